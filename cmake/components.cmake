@@ -1,10 +1,10 @@
 # What every user of the headers needs. Contraction is off because `plain` arithmetic and the
 # error-free transforms rely on each operation rounding once.
-add_library(ulpine_base INTERFACE)
-target_include_directories(ulpine_base INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
-target_compile_features(ulpine_base INTERFACE cxx_std_20)
-target_compile_options(ulpine_base INTERFACE -ffp-contract=off)
-target_link_libraries(ulpine_base INTERFACE Boost::headers PkgConfig::ULPINE_MPFR quadmath Threads::Threads)
+add_library(ulpine_settings INTERFACE)
+target_include_directories(ulpine_settings INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+target_compile_features(ulpine_settings INTERFACE cxx_std_20)
+target_compile_options(ulpine_settings INTERFACE -ffp-contract=off)
+target_link_libraries(ulpine_settings INTERFACE Boost::headers PkgConfig::ULPINE_MPFR quadmath Threads::Threads)
 
 function(ulpine_configure target)
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -fno-math-errno
@@ -13,25 +13,40 @@ function(ulpine_configure target)
     set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
-# ulpine_component(NAME FOLDER [COLD] [NEEDS ...]): the static library ulpine_NAME, from the
-# sources in FOLDER and FOLDER/detail. COLD marks code whose speed does not matter.
+# ulpine_component(NAME FOLDER [NEEDS ...]): the static library ulpine_NAME, from the sources in FOLDER and
+# FOLDER/detail.
 function(ulpine_component name folder)
-    cmake_parse_arguments(ARG "COLD" "" "NEEDS" ${ARGN})
+    cmake_parse_arguments(ARG "" "" "NEEDS" ${ARGN})
     file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp ${folder}/detail/*.cpp)
     add_library(ulpine_${name} STATIC ${sources})
-    target_link_libraries(ulpine_${name} PUBLIC ulpine_base ${ARG_NEEDS})
+    target_link_libraries(ulpine_${name} PUBLIC ulpine_settings ${ARG_NEEDS})
     ulpine_configure(ulpine_${name})
-    if(ARG_COLD)
-        target_compile_options(ulpine_${name} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-Og>)
-    endif()
     set_property(GLOBAL APPEND PROPERTY ULPINE_COMPONENTS ulpine_${name})
 endfunction()
 
-# Adds each subfolder that has a CMakeLists.txt.
-function(ulpine_add_subfolders)
-    file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
-    foreach(list IN LISTS lists)
-        cmake_path(GET list PARENT_PATH folder)
-        add_subdirectory(${folder})
+# ulpine_study(NAME [NOT_SWEPT] [NEEDS ...]): the command NAME, which NAME/study.cpp defines as NAME_study().
+macro(ulpine_study name)
+    cmake_parse_arguments(STUDY "NOT_SWEPT" "" "NEEDS" ${ARGN})
+    ulpine_component(study_${name} ${name} NEEDS ulpine_common ${STUDY_NEEDS})
+    list(APPEND all_studies ${name})
+    if(NOT STUDY_NOT_SWEPT)
+        list(APPEND problem_studies ${name})
+    endif()
+endmacro()
+
+# Gives the target a function, named as the list is, that returns the list's studies.
+function(ulpine_list_studies target list)
+    foreach(name IN LISTS ${list})
+        string(APPEND declarations "Study ${name}_study();\n")
+        string(APPEND rows "${name}_study(), ")
+        target_link_libraries(${target} PUBLIC ulpine_study_${name})
     endforeach()
+    configure_file(${PROJECT_SOURCE_DIR}/cmake/studies.cpp.in ${list}.cpp @ONLY)
+    target_sources(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${list}.cpp)
+endfunction()
+
+# ulpine_embed(TARGET NAME TEXT): a file that the target's sources include as "NAME".
+function(ulpine_embed target name text)
+    file(CONFIGURE OUTPUT ${target}/${name} CONTENT "@text@" @ONLY)
+    target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${target})
 endfunction()

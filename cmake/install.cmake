@@ -12,13 +12,15 @@ include(CMakePackageConfigHelpers)
 install(TARGETS ulpine)
 
 set(headers ${CMAKE_INSTALL_INCLUDEDIR}/ulpine)
-install(DIRECTORY precision lib studies DESTINATION ${headers} FILES_MATCHING PATTERN *.hpp
-        REGEX "/studies/(api|bench|cli|python)$" EXCLUDE)
-install(DIRECTORY studies/api/ DESTINATION ${headers} FILES_MATCHING PATTERN *.hpp)
+install(DIRECTORY ${ULPINE_FORWARDING}/ DESTINATION ${headers})
+foreach(header IN LISTS ULPINE_HEADERS)
+    cmake_path(GET header PARENT_PATH folder)
+    install(FILES ${header} DESTINATION ${headers}/${folder})
+endforeach()
 
 get_property(components GLOBAL PROPERTY ULPINE_COMPONENTS)
-install(TARGETS ulpine_api ulpine_base ulpine_kernels ${components} EXPORT ulpineTargets
-        ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}/ulpine INCLUDES DESTINATION ${headers})
+install(TARGETS ulpine_settings ulpine_kernels ${components} EXPORT ulpineTargets
+        ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}/ulpine INCLUDES DESTINATION ${headers} ${CMAKE_INSTALL_INCLUDEDIR})
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/ulpine)
 install(EXPORT ulpineTargets NAMESPACE ulpine:: DESTINATION ${package})
 configure_file(cmake/ulpineConfig.cmake.in ulpineConfig.cmake @ONLY)

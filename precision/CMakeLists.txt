@@ -1,2 +1,1 @@
 ulpine_component(precision .)
-ulpine_add_subfolders()

@@ -2,7 +2,7 @@ find_package(Boost 1.81 REQUIRED COMPONENTS unit_test_framework)
 find_program(ULPINE_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 add_library(ulpine_test_main STATIC support/main.cpp)
-target_link_libraries(ulpine_test_main PUBLIC ulpine_base Boost::unit_test_framework)
+target_link_libraries(ulpine_test_main PUBLIC ulpine_settings Boost::unit_test_framework)
 target_compile_definitions(ulpine_test_main PUBLIC ULPINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 ulpine_configure(ulpine_test_main)
 
@@ -28,4 +28,8 @@ function(ulpine_test name)
     set_tests_properties(${name} PROPERTIES LABELS quick)
 endfunction()
 
-ulpine_add_subfolders()
+file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(list IN LISTS lists)
+    cmake_path(GET list PARENT_PATH folder)
+    add_subdirectory(${folder})
+endforeach()

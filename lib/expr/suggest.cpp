@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <vector>
 
+#include "lib/base/text.hpp"
+
 namespace ulpine {
 namespace {
-
-char lower_case(char letter) {
-    return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter + 32) : letter;
-}
 
 // Insertions, deletions, changes and swaps of neighbours; case is free.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -17,7 +15,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
         for (std::size_t j = 0; j <= b.size(); ++j) {
             cost[i][j] = i + j;
             if (i == 0 || j == 0) continue;
-            const std::size_t change = lower_case(a[i - 1]) == lower_case(b[j - 1]) ? 0 : 1;
+            const std::size_t change = lowered(a[i - 1]) == lowered(b[j - 1]) ? 0 : 1;
             cost[i][j] = std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1, cost[i - 1][j - 1] + change});
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
                 cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
@@ -51,21 +49,6 @@ std::string alternatives(std::span<const std::string> names) {
         text += names[i];
     }
     return text;
-}
-
-std::size_t character_length(std::string_view text) {
-    if (text.empty()) return 0;
-    const auto lead = static_cast<unsigned char>(text[0]);
-    if (lead < 0x80) return 1;
-    const std::size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-    if (lead < 0xc2 || lead > 0xf4 || text.size() < length) return 0;
-    char32_t code = lead & (0x7f >> length);
-    for (std::size_t i = 1; i < length; ++i) {
-        if ((text[i] & 0xc0) != 0x80) return 0;
-        code = code << 6 | (text[i] & 0x3f);
-    }
-    const bool overlong = (length == 3 && code < 0x800) || (length == 4 && code < 0x10000);
-    return overlong || (code >= 0xd800 && code < 0xe000) || code > 0x10ffff ? 0 : length;
 }
 
 std::string in_quotes(std::string_view text) {

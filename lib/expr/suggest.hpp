@@ -15,7 +15,4 @@ std::string alternatives(std::span<const std::string> names);
 // Users' text for a message: in quotes, cut to a line, with control characters and broken UTF-8 replaced.
 std::string in_quotes(std::string_view text);
 
-// Bytes in the well-formed UTF-8 character that starts the text, or 0.
-std::size_t character_length(std::string_view text);
-
 }  // namespace ulpine

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "lib/integrate/archive.hpp"
+#include "lib/base/archive.hpp"
+#include "lib/integrate/batch/batch.hpp"
 #include "lib/integrate/system.hpp"
-#include "lib/series/bound_tape.hpp"
-#include "precision/kernels/cruiser.hpp"
+#include "lib/kernels/bound_tape.hpp"
 
 namespace ulpine {
 

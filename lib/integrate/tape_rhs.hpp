@@ -1,9 +1,9 @@
 #pragma once
 
-#include "lib/integrate/detail/faulty_term.hpp"
-#include "lib/integrate/detail/frozen_tape.hpp"
-#include "lib/integrate/detail/rounding_noise.hpp"
+#include "lib/expr/frozen_tape.hpp"
+#include "lib/expr/rounding_noise.hpp"
 #include "lib/integrate/stepper.hpp"
+#include "lib/series/faulty_term.hpp"
 
 namespace ulpine {
 
@@ -15,9 +15,9 @@ public:
 
     explicit TapeRhs(const StepperInput<T>& input) : tape_(input.system.size()), names_(input.system.names) {
         for (const Expr& derivative : input.system.derivatives) results_.push_back(tape_.add(derivative));
-        branch_slots_ = detail::branch_slots(tape_, input.switches());
+        branch_slots_ = branch_slots(tape_, input.switches());
         slots_ = make_slots(tape_, input.round);
-        evaluator_ = make_evaluator<T>(detail::instructions_without(tape_, branch_slots_));
+        evaluator_ = make_evaluator<T>(instructions_without(tape_, branch_slots_));
     }
 
     State make_state() const { return State(results_.size(), T(0)); }
@@ -34,17 +34,17 @@ public:
 
     // For a cruiser.
     RhsProgram program() const {
-        return {detail::instructions_without(tape_, branch_slots_), results_, tape_.slot_count()};
+        return {instructions_without(tape_, branch_slots_), results_, tape_.slot_count()};
     }
     const T* slots() const { return slots_.data(); }
 
     // Of the last evaluation: the term that was not finite, if any, and the log size of each result's
     // round-off.
-    std::string fault() const { return detail::non_finite_term(tape_, slots_.data(), names_); }
+    std::string fault() const { return non_finite_term(tape_, slots_.data(), names_); }
     std::vector<double> noise() const {
         std::vector<double> sizes(results_.size());
         for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = log_size(slots_[i]);
-        const std::vector<double> by_slot = detail::rounding_noise(tape_, slots_.data(), sizes.data());
+        const std::vector<double> by_slot = rounding_noise(tape_, slots_.data(), sizes.data());
         for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = by_slot[results_[i]];
         return sizes;
     }

@@ -1,5 +1,6 @@
 #include "lib/models/problem.hpp"
 
+#include "lib/base/digest.hpp"
 #include "lib/expr/constant.hpp"
 #include "lib/expr/transform.hpp"
 
@@ -9,16 +10,6 @@ namespace {
 // Hashes each node once, from its operands' digests.
 class Digester {
 public:
-    static std::string of_text(const std::string& text) {
-        mpz_class value(0);
-        // A polynomial hash modulo the prime 2^127 - 1, in a base that has no structure of its own.
-        static const mpz_class prime = (mpz_class(1) << 127) - 1;
-        static const mpz_class base("5851f42d4c957f2d14057b7ef767814f", 16);
-        for (const char byte : text) value = (value * base + static_cast<unsigned char>(byte) + 1) % prime;
-        value = value * base % prime;
-        return value.get_str(16);
-    }
-
     std::string operator()(const Expr& e) {
         if (e.is_number()) return e.value().get_str();
         if (e.kind() != Expr::Kind::operation)
@@ -27,7 +18,7 @@ public:
         const std::string left = (*this)(e.left());
         const std::string right = (*this)(e.right());
         return done_[e.identity()] =
-                   "@" + of_text(std::string(name_of(e.op())) + "(" + left + "," + right + ")");
+                   "@" + long_digest_of(std::string(name_of(e.op())) + "(" + left + "," + right + ")");
     }
 
 private:
@@ -63,7 +54,14 @@ std::string fingerprint(const Problem& problem) {
         const Expr time_unit = problem.particle->time_unit();
         text += "\n" + digest(time_unit) + " " + digest(problem.particle->length_unit);
     }
-    return Digester::of_text(text);
+    return long_digest_of(text);
+}
+
+std::string fingerprint(std::span<const Expr> expressions, const std::string& name) {
+    const std::size_t count = expressions.size();
+    Problem holder;
+    holder.system = {std::vector(count, name), {expressions.begin(), expressions.end()}, std::vector<Expr>(count), 0, {}};
+    return fingerprint(holder);
 }
 
 }  // namespace ulpine

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -60,5 +61,7 @@ Expr at_start(const System& system, const Expr& expression);
 // A digest of the names, equations, start and events, the same on every machine. Problems that differ in
 // any of these have different digests; spacing, comments and the names of parameters do not count.
 std::string fingerprint(const Problem& problem);
+// The same for expressions, each under this name.
+std::string fingerprint(std::span<const Expr> expressions, const std::string& name);
 
 }  // namespace ulpine

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lib/report/detail/text.hpp"
+#include "lib/base/text.hpp"
 
 namespace ulpine {
 namespace {
@@ -52,7 +52,7 @@ std::string table_row(const std::vector<std::string>& cells, const std::vector<b
 std::string escape_markup(std::string_view text) {
     std::string result;
     while (!text.empty()) {
-        const detail::Character character = detail::take_character(text);
+        const Character character = take_character(text);
         switch (character.code) {
             case '&': result += "&amp;"; break;
             case '<': result += "&lt;"; break;
@@ -123,8 +123,7 @@ HtmlPage& HtmlPage::figure(std::string_view trusted_svg, std::string_view captio
 HtmlPage& HtmlPage::data(std::string_view id, std::string_view json) {
     raw("<script type=\"application/json\" id=\"").raw(escape_markup(id)).raw("\">");
     // Only "</script" and "<!--" mean anything to HTML here, and JSON has '<' only inside strings.
-    for (const char byte : detail::valid_utf8(json))
-        raw(byte == '<' ? "\\u003c" : std::string_view(&byte, 1));
+    for (const char byte : valid_utf8(json)) raw(byte == '<' ? "\\u003c" : std::string_view(&byte, 1));
     return raw("</script>\n");
 }
 

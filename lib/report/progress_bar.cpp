@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "lib/report/detail/descriptor.hpp"
-#include "lib/report/detail/text.hpp"
+#include "lib/base/descriptor.hpp"
+#include "lib/base/text.hpp"
 #include "lib/report/text_table.hpp"
 
 namespace ulpine {
@@ -39,7 +39,7 @@ std::string progress_line(const std::string& label, double fraction, double elap
     }
     std::string line;
     for (std::string_view rest = label; !rest.empty();) {
-        const std::string_view next = detail::take_character(rest).bytes;
+        const std::string_view next = take_character(rest).bytes;
         if (display_width(line) + display_width(next) + status.size() > room) break;
         line += next;
     }
@@ -66,7 +66,7 @@ void ProgressBar::update(double fraction) {
     const double done = fraction > 0 ? std::min(fraction, 1.0) : 0;  // NaN counts as 0
     const double elapsed = std::chrono::duration<double>(now - start_).count();
     // A terminal that has gone away is no reason to stop the work.
-    detail::write_fully(STDERR_FILENO, "\r" + progress_line(label_, done, elapsed) + "\x1b[K");
+    write_fully(STDERR_FILENO, "\r" + progress_line(label_, done, elapsed) + "\x1b[K");
     visible_ = true;
 }
 
@@ -78,7 +78,7 @@ void ProgressBar::restart(const std::string& label) {
 
 void ProgressBar::clear() {
     const std::lock_guard lock(mutex_);
-    if (visible_) detail::write_fully(STDERR_FILENO, "\r\x1b[K");
+    if (visible_) write_fully(STDERR_FILENO, "\r\x1b[K");
     visible_ = false;
 }
 

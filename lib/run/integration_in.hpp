@@ -10,7 +10,7 @@
 #include "lib/run/detail/pacer.hpp"
 
 namespace ulpine {
-namespace detail {
+namespace detail::inline of_run {
 
 template <class T>
 using StepperFactory = std::function<std::unique_ptr<Stepper<T>>(const StepperInput<T>&)>;
@@ -236,7 +236,7 @@ private:
     double seconds_ = 0;
 };
 
-}  // namespace detail
+}  // namespace detail::inline of_run
 
 // settings.precision is ignored, but for the bit count of an Mpfr.
 template <class T>

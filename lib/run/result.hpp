@@ -1,9 +1,9 @@
 #pragma once
 
-#include <functional>
 #include <string>
 #include <vector>
 
+#include "lib/base/progress.hpp"
 #include "lib/integrate/outcome.hpp"
 #include "lib/integrate/system.hpp"
 #include "precision/mpfr.hpp"
@@ -46,8 +46,5 @@ struct RunResult {
     std::vector<Sample> samples;      // likewise
     std::vector<std::string> warnings;
 };
-
-// Told the fraction done, about fifty times a second, between steps. To end the work it throws Interrupted.
-using Monitor = std::function<void(double fraction)>;
 
 }  // namespace ulpine

@@ -3,15 +3,13 @@
 #include <map>
 
 #include "lib/expr/suggest.hpp"
-#include "lib/scenario/detail/text.hpp"
+#include "lib/scenario/detail/place.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine {
 namespace {
 
 using detail::lead;
-using detail::lower_cased;
-using detail::stripped;
 
 // A table with no keys listed takes the user's own names.
 const std::map<std::string, std::vector<std::string>>& schema() {
@@ -38,7 +36,7 @@ std::string known_key(const std::string& table, const std::string& key, const st
     const std::vector<std::string>& known = schema().at(table);
     if (known.empty()) return key;
     for (const std::string& candidate : known) {
-        if (lower_cased(candidate) == lower_cased(key)) return candidate;
+        if (lowered(candidate) == lowered(key)) return candidate;
     }
     std::string hint = suggestion(key, known);
     for (const auto& [other, keys] : schema()) {
@@ -67,7 +65,7 @@ std::string toml_string(std::string_view text) {
 }
 
 std::string toml_key(const std::string& key) {
-    const bool bare = !key.empty() && lower_cased(key).find_first_not_of(
+    const bool bare = !key.empty() && lowered(key).find_first_not_of(
                                           "abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos;
     return bare ? key : toml_string(key);
 }
@@ -93,7 +91,7 @@ void Scenario::Table::put(Entry entry) {
 }
 
 Scenario::Table& Scenario::open(std::string_view table, const std::string& place) {
-    const std::string name = lower_cased(table);
+    const std::string name = lowered(table);
     if (!schema().contains(name)) {
         std::vector<std::string> known;
         for (const auto& entry : schema()) known.push_back(entry.first);
@@ -123,12 +121,12 @@ const Scenario::Entry* Scenario::find(std::string_view path) const {
 }
 
 void Scenario::set(std::string_view path, std::string_view value, const std::string& place) {
-    path = stripped(path);
-    value = stripped(value);
+    path = trimmed(path);
+    value = trimmed(value);
     const std::size_t dot = path.find('.');
     if (dot == std::string_view::npos)
         throw InputError(lead(place) + "expected TABLE.KEY, such as run.step, not " + in_quotes(path));
-    const std::string table_name = lower_cased(path.substr(0, dot));
+    const std::string table_name = lowered(path.substr(0, dot));
     if (table_name == "events")
         throw InputError(lead(place) + "an event cannot be changed by key; give it a parameter and set that");
     Table& target = open(table_name, place);
@@ -153,7 +151,7 @@ void Scenario::set(std::string_view path, std::string_view value, const std::str
 
 void Scenario::add_equation(std::string_view equation, const std::string& place) {
     const std::size_t equals = equation.find('=');
-    std::string left(stripped(equation.substr(0, equals)));
+    std::string left(trimmed(equation.substr(0, equals)));
     if (left.size() > 4 && left[0] == 'd' && left.ends_with("/dt"))
         left = left.substr(1, left.size() - 4) + "'";
     if (equals == std::string_view::npos || !left.ends_with('\'')) {
@@ -164,7 +162,7 @@ void Scenario::add_equation(std::string_view equation, const std::string& place)
     if (const Entry* earlier = equations.find(left); earlier != nullptr && earlier->place == place) {
         throw InputError(lead(place) + in_quotes(left) + " has two equations");
     }
-    equations.put({left, {std::string(stripped(equation.substr(equals + 1)))}, false, place});
+    equations.put({left, {std::string(trimmed(equation.substr(equals + 1)))}, false, place});
 }
 
 std::string Scenario::to_toml() const {
@@ -197,7 +195,7 @@ std::vector<std::string> split_list(std::string_view text) {
             parts.back() += letter;
         }
     }
-    for (std::string& part : parts) part = std::string(stripped(part));
+    for (std::string& part : parts) part = std::string(trimmed(part));
     return parts;
 }
 

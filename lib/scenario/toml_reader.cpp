@@ -23,7 +23,7 @@
 #include <fstream>
 
 #include "lib/expr/suggest.hpp"
-#include "lib/scenario/detail/text.hpp"
+#include "lib/scenario/detail/place.hpp"
 #include "lib/scenario/scenario.hpp"
 #include "precision/errors.hpp"
 
@@ -82,7 +82,7 @@ public:
         const toml::table root = parse();
         for (const auto& [key, node] : in_source_order(root)) {
             const std::string place = place_of(key->source());
-            const bool is_events = detail::lower_cased(key->str()) == "events";
+            const bool is_events = lowered(key->str()) == "events";
             if (const auto* table = node->as_table()) {
                 read_table(*table, scenario_.open(key->str(), place));
             } else if (is_events && node->is_array_of_tables()) {
@@ -125,7 +125,7 @@ private:
             std::string cause(error.description());
             std::replace_if(
                 cause.begin(), cause.end(), [](char letter) { return letter >= 0 && letter < ' '; }, '?');
-            const std::string_view line = detail::stripped(line_text(error.source().begin.line));
+            const std::string_view line = trimmed(line_text(error.source().begin.line));
             throw InputError(place_of(error.source()) + ": not valid TOML: " + cause + "\n    in " +
                              in_quotes(line) + advice_for(line, cause));
         }

@@ -17,7 +17,7 @@ T polynomial_value(const std::vector<T>& coefficients, const T& x) {
     return value;
 }
 
-namespace detail {
+namespace detail::inline of_series {
 
 // `local` is the polynomial in u, where x = from + u * width and u runs over [0, 1].
 template <class T>
@@ -45,7 +45,7 @@ void split_into_pieces(std::vector<T> local, const T& from, const T& width, cons
     split_into_pieces(std::move(local), T(from + half), half, noise, splits_left - 1, ends);
 }
 
-}  // namespace detail
+}  // namespace detail::inline of_series
 
 // Rising points of (0, 1], the last being 1, between which the polynomial changes sign at most once.
 // Wiggles below the round-off of its coefficients are not resolved. Needs degree 1 or more.

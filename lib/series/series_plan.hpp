@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "lib/expr/tape.hpp"
-#include "precision/kernels/series_program.hpp"
+#include "lib/series/series_program.hpp"
 
 namespace ulpine {
 

@@ -1,15 +1,15 @@
 #include <cstdio>
 
-#include "lib/report/atomic_file.hpp"
+#include "lib/base/atomic_file.hpp"
 #include "lib/report/progress_bar.hpp"
 #include "lib/report/text_table.hpp"
 #include "precision/errors.hpp"
-#include "studies/catalog/catalog.hpp"
+#include "studies/api/catalog.hpp"
 #include "studies/cli/arguments.hpp"
 #include "studies/cli/completion.hpp"
 #include "studies/cli/signals.hpp"
 #include "studies/common/problem_flags.hpp"
-#include "studies/jobs/ranks.hpp"
+#include "studies/common/ranks.hpp"
 
 namespace ulpine::cli {
 namespace {

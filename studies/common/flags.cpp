@@ -1,8 +1,13 @@
 #include "studies/common/flags.hpp"
 
+#include <filesystem>
+
+#include "lib/base/text.hpp"
+#include "lib/jobs/checkpoint.hpp"
 #include "precision/errors.hpp"
 
-namespace ulpine::flags {
+namespace ulpine {
+namespace flags {
 
 SampleTimes read_times(const Options& options, const Job& job) {
     const Expr& start = job.problem.system.start;
@@ -27,4 +32,42 @@ bool read_si(const Options& options) {
     return options.choice(units.name, {"si", "normalised", "normalized"}) == 0;
 }
 
-}  // namespace ulpine::flags
+JobPlacement read_placement(const Options& options, int threads) {
+    JobPlacement placement{
+        .threads = threads, .state = options.text(state.name), .merge_only = options.has(merge.name)};
+    if (options.has(state.name) && placement.state.empty()) throw InputError("--state: the name is empty");
+    if (placement.merge_only && placement.state.empty())
+        throw InputError("--merge: give the folder of the shards with --state");
+    if (options.has(shard.name)) {
+        const std::string text = options.text(shard.name);
+        const std::size_t slash = text.find('/');
+        if (slash == std::string::npos)
+            throw InputError("--shard: expected I/N, such as 2/4, not '" + printable(text) + "'");
+        const long count = parse_whole_number(text.substr(slash + 1), 1, 1'000'000'000, "--shard: N in I/N");
+        placement.shard = {parse_whole_number(text.substr(0, slash), 0, count, "--shard: I in I/N"), count};
+    }
+    return placement;
+}
+
+}  // namespace flags
+
+std::optional<Checkpoint> Checkpoint::from_options(const Options& options, const std::string& command,
+                                                   Identity identity) {
+    const std::optional<double> every = options.estimate(flags::checkpoint_every.name, 0, 1e9);
+    if (!options.has(flags::checkpoint.name)) {
+        if (every) throw InputError("--checkpoint-every: needs --checkpoint FILE");
+        return std::nullopt;
+    }
+    const std::string path = options.text(flags::checkpoint.name);
+    const auto place = [](const std::string& name) {
+        std::error_code ignored;
+        return std::filesystem::weakly_canonical(std::filesystem::absolute(name, ignored), ignored);
+    };
+    for (const std::string& flag : {flags::output.name, flags::report.name}) {
+        if (options.has(flag) && place(options.text(flag)) == place(path))
+            throw InputError(("--checkpoint and " + flag).append(": both name ").append(path));
+    }
+    return Checkpoint(path, command, std::move(identity), every.value_or(60));
+}
+
+}  // namespace ulpine

@@ -2,6 +2,7 @@
 
 // Flags that several studies take, each with its reader.
 
+#include "lib/jobs/jobs.hpp"
 #include "lib/run/sample_times.hpp"
 #include "lib/scenario/job.hpp"
 #include "studies/common/options.hpp"
@@ -24,5 +25,12 @@ SampleTimes read_times(const Options& options, const Job& job);
 
 // Whether --units asks for SI.
 bool read_si(const Options& options);
+
+inline const OptionSpec shard{"--shard", "I/N", "Do jobs I, I+N, ... only; I runs from 1 to N, or 0 to N-1"};
+inline const OptionSpec state{"--state", "DIR", "Keep finished jobs here, to resume and to merge shards"};
+inline const OptionSpec merge{"--merge", "", "Run no job: fail unless --state holds them all"};
+
+// From those of --shard, --state and --merge that were given.
+JobPlacement read_placement(const Options& options, int threads);
 
 }  // namespace ulpine::flags

@@ -1,6 +1,6 @@
 #include "studies/common/json.hpp"
 
-#include "precision/kernels/instruction_set.hpp"
+#include "lib/kernels/instruction_set.hpp"
 
 namespace ulpine {
 
@@ -16,20 +16,11 @@ Json json_header(const std::string& command, const Scenario* scenario) {
     return header;
 }
 
-void json_append(Json& object, std::string key, Json value) {
-    if (object.is_null()) object = Json::object();
-    object.get_ref<Json::object_t&>().emplace_back(std::move(key), std::move(value));
-}
-
 Json json_state(std::span<const std::string> names, std::span<const Mpfr> values) {
     Json state = Json::object();
     state.get_ref<Json::object_t&>().reserve(names.size());
     for (std::size_t i = 0; i < names.size(); ++i) json_append(state, names[i], to_decimal(values[i]));
     return state;
-}
-
-std::string json_text(const Json& value, int indent) {
-    return value.dump(indent, ' ', false, Json::error_handler_t::replace);
 }
 
 }  // namespace ulpine

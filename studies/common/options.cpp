@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <sstream>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/constant.hpp"
 #include "lib/expr/parser.hpp"
 #include "lib/expr/suggest.hpp"
@@ -36,9 +37,7 @@ long parse_whole_number(const std::string& text, long least, long most, const st
 }
 
 int parse_choice(const std::string& text, const std::vector<std::string>& choices, const std::string& place) {
-    std::string word = text;
-    for (char& letter : word)
-        letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+    const std::string word = lowered(text);
     const auto found = std::find(choices.begin(), choices.end(), word);
     if (found != choices.end()) return static_cast<int>(found - choices.begin());
     throw InputError(place + ": must be " + alternatives(choices) + ", not " + in_quotes(text) +

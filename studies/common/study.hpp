@@ -1,9 +1,10 @@
 #pragma once
 
+#include "lib/base/progress.hpp"
+#include "lib/base/text.hpp"
 #include "lib/scenario/scenario.hpp"
 #include "studies/common/json.hpp"
 #include "studies/common/options.hpp"
-#include "studies/common/progress.hpp"
 
 namespace ulpine {
 
@@ -40,7 +41,7 @@ struct Study {
     bool takes_problem = true;
     std::vector<OptionSpec> options{};
     Answer (*answer)(const Request&) = nullptr;
-    bool shares_jobs = false;  // among the ranks of an MPI launcher: see studies/jobs/ranks.hpp
+    bool shares_jobs = false;  // among the ranks of an MPI launcher: see studies/common/ranks.hpp
 };
 
 }  // namespace ulpine

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "lib/expr/constant.hpp"
-#include "lib/run/parallel.hpp"
+#include "lib/jobs/parallel.hpp"
 #include "precision/errors.hpp"
 #include "studies/compare/detail/curve_tracer.hpp"
 #include "studies/floor/survey.hpp"

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "studies/floor/recipe.hpp"
+#include "lib/reference/recipe.hpp"
 
 namespace ulpine {
 

@@ -4,21 +4,19 @@
 #include <charconv>
 #include <filesystem>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/suggest.hpp"
+#include "lib/reference/metric.hpp"
 #include "lib/report/html.hpp"
 #include "precision/errors.hpp"
 #include "precision/scalar.hpp"
 #include "studies/floor/cell.hpp"
-#include "studies/floor/metric.hpp"
 
 namespace ulpine {
 namespace {
 
 std::string extension_of(const std::string& path) {
-    std::string extension = std::filesystem::path(path).extension();
-    for (char& letter : extension)
-        letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-    return extension;
+    return lowered(std::filesystem::path(path).extension().string());
 }
 
 // A paragraph that starts with a space is a command, and stays on one line.
@@ -136,11 +134,6 @@ std::string error_text(const Mpfr& error) {
 std::string measured_text(const Mpfr& error, int reference_digits) {
     const int least = unresolved_log10(reference_digits);
     return log10_of(error) < least ? "<1e" + std::to_string(least) : error_text(error);
-}
-
-std::string fixed_text(double value, int decimals) {
-    char text[400];
-    return {text, std::to_chars(text, text + sizeof text, value, std::chars_format::fixed, decimals).ptr};
 }
 
 std::string metric_text(const std::string& metric) {

@@ -2,10 +2,10 @@
 
 // What a study found, in a form from which the terminal's text, a table, an SVG and a page are all made.
 
-#include "lib/report/atomic_file.hpp"
+#include "lib/base/atomic_file.hpp"
 #include "lib/report/plot.hpp"
-#include "lib/report/table_writer.hpp"
 #include "lib/report/text_table.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "studies/common/study.hpp"
 
 namespace ulpine {
@@ -61,9 +61,6 @@ std::string error_text(const Mpfr& error);
 
 // The same for a distance from a reference of so many digits: "<1e-76" if it is too small to measure.
 std::string measured_text(const Mpfr& error, int reference_digits);
-
-// With so many decimals, whatever the locale.
-std::string fixed_text(double value, int decimals);
 
 // "the end state", or the invariant's name.
 std::string metric_text(const std::string& metric);

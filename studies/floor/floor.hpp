@@ -2,11 +2,11 @@
 
 // Where the error of a problem stops falling with the order, for each precision, and what sets it there.
 
-#include "studies/common/progress.hpp"
+#include "lib/base/line_fit.hpp"
+#include "lib/base/progress.hpp"
+#include "lib/jobs/jobs.hpp"
+#include "lib/reference/metric.hpp"
 #include "studies/floor/cell.hpp"
-#include "studies/floor/line_fit.hpp"
-#include "studies/floor/metric.hpp"
-#include "studies/jobs/jobs.hpp"
 
 namespace ulpine {
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
@@ -32,8 +33,7 @@ std::vector<int> read_range(const std::string& text, int least, int most, const 
 }
 
 std::vector<Precision> read_precisions(std::string text) {
-    for (char& letter : text)
-        letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+    text = lowered(text);
     if (!text.starts_with("mpfr:")) {
         try {
             return {Precision::parse(text)};

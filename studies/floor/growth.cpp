@@ -4,11 +4,11 @@
 #include <cmath>
 
 #include "lib/expr/constant.hpp"
+#include "lib/reference/reference.hpp"
 #include "precision/errors.hpp"
 #include "studies/floor/detail/ensemble.hpp"
 #include "studies/floor/detail/stored.hpp"
 #include "studies/floor/survey.hpp"
-#include "studies/reference/reference.hpp"
 
 namespace ulpine {
 namespace {
@@ -107,8 +107,8 @@ GrowthCurve growth_curve(const Job& job, const Recipe& recipe, const GrowthOptio
                                                   : ensemble.track(static_cast<int>(index - extra), watch);
         return detail::to_stored(track, transfer_track);
     };
-    const JobList list{.name = "growth" + digest_of(detail::identity_of(recipe)),
-                       .identity = detail::identity_of(job, options.metric),
+    const JobList list{.name = "growth" + digest_of(identity_of(recipe)),
+                       .identity = identity_of(job, options.metric),
                        .count = options.members + extra,
                        .run = follow};
     std::vector<detail::MemberTrack> all;

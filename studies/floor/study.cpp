@@ -1,5 +1,6 @@
 #include "studies/common/study.hpp"
 
+#include "lib/base/text.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/floor/detail/reports.hpp"

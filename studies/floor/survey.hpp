@@ -2,8 +2,8 @@
 
 // What a quick adaptive run tells of the step and the size of study that suit a problem.
 
-#include "studies/common/progress.hpp"
-#include "studies/floor/recipe.hpp"
+#include "lib/base/progress.hpp"
+#include "lib/reference/recipe.hpp"
 
 namespace ulpine {
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
 #include "studies/paper/detail/items.hpp"
@@ -53,8 +54,7 @@ const std::vector<ItemRecipe>& item_recipes() {
 std::string item_name(const std::string& typed) {
     std::string name;
     for (const char letter : typed) {
-        if (letter != '.' && letter != ' ')
-            name += letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+        if (letter != '.' && letter != ' ') name += lowered(letter);
     }
     if (name.starts_with("table")) name.erase(0, 5);
     if (name.starts_with("figure")) name.erase(3, 3);

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "lib/base/progress.hpp"
 #include "lib/report/plot.hpp"
 #include "lib/report/text_table.hpp"
-#include "studies/common/progress.hpp"
 
 namespace ulpine {
 

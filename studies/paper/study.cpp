@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "lib/report/atomic_file.hpp"
+#include "lib/base/atomic_file.hpp"
+#include "lib/base/text.hpp"
+#include "lib/jobs/jobs.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
-#include "studies/jobs/jobs.hpp"
-#include "studies/jobs/ranks.hpp"
+#include "studies/common/ranks.hpp"
 #include "studies/paper/summary.hpp"
 
 namespace ulpine {

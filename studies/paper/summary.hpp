@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/report/table_writer.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "studies/common/json.hpp"
 #include "studies/paper/paper.hpp"
 

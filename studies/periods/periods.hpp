@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "lib/base/progress.hpp"
 #include "lib/scenario/job.hpp"
-#include "studies/common/progress.hpp"
 
 namespace ulpine {
 

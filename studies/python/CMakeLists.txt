@@ -18,8 +18,7 @@ if(NOT pybind11_FOUND)
 endif()
 
 pybind11_add_module(ulpine_python MODULE NO_EXTRAS module.cpp)
-target_link_libraries(ulpine_python PRIVATE ulpine_catalog)
-target_compile_options(ulpine_python PRIVATE -O0)
+target_link_libraries(ulpine_python PRIVATE ulpine_api)
 ulpine_configure(ulpine_python)
 
 # The build folder holds the whole package, for PYTHONPATH.

@@ -4,16 +4,16 @@
 #include <pybind11/stl.h>
 
 #include "lib/expr/suggest.hpp"
-#include "lib/report/input/array_source.hpp"
+#include "lib/table/input/array_source.hpp"
 #include "precision/errors.hpp"
-#include "studies/catalog/catalog.hpp"
+#include "studies/api/catalog.hpp"
 #include "studies/common/problem_flags.hpp"
 #include "studies/scenarios/built_in.hpp"
 #include "studies/validate/answer.hpp"
 
 namespace py = pybind11;
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_python {
 namespace {
 
 using GivenFlags = std::vector<std::pair<std::string, std::string>>;
@@ -113,7 +113,7 @@ void add_event(Scenario& scenario, const GivenFlags& keys) {
 }
 
 }  // namespace
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_python
 
 PYBIND11_MODULE(_core, module) {
     using namespace ulpine;

@@ -3,13 +3,14 @@
 #include <chrono>
 #include <filesystem>
 
-#include "lib/report/atomic_file.hpp"
-#include "lib/report/table_writer.hpp"
+#include "lib/base/atomic_file.hpp"
+#include "lib/reference/stored_format.hpp"
 #include "lib/report/text_table.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/reference/detail/printer.hpp"
-#include "studies/reference/detail/stored_format.hpp"
+#include "precision/log_size.hpp"
 
 namespace ulpine {
 namespace {
@@ -43,7 +44,7 @@ void warn_of_unused_flags(const Options& options, std::vector<std::string>& warn
 Answer answer_reference(const Request& request) {
     const Job job = resolve(request.scenario);
     const ReferenceOptions options = read_reference_options(request);
-    const detail::reference::Printer printer(job.problem, flags::read_si(request.options));
+    const detail::Printer printer(job.problem, flags::read_si(request.options));
     SampleTimes times = flags::read_times(request.options, job);
     const bool rows_asked = times.size() > 0;
     const bool to_file = request.options.has("--output");
@@ -65,7 +66,7 @@ Answer answer_reference(const Request& request) {
     std::unique_ptr<TableWriter> table;
     std::optional<AtomicFile> stored_file;
     if (to_table) {
-        const int bits = floor_to_int(detail::reference::bits_for(options.digits));
+        const int bits = floor_to_int(bits_for(options.digits));
         table = open_table(path, printer.columns(), bits, json_text(answer.json, -1));
     } else if (to_file) {
         stored_file.emplace(path);
@@ -86,7 +87,7 @@ Answer answer_reference(const Request& request) {
     }
     if (stored_file) {
         Json document = answer.json;
-        document["stored"] = detail::reference::stored_json(job.problem, solution.digits, solution.anchors);
+        document["stored"] = stored_json(job.problem, solution.digits, solution.anchors);
         stored_file->write(json_text(document) + "\n");
         stored_file->commit();
     }

@@ -1,7 +1,7 @@
 #include "studies/common/study.hpp"
 
-#include "lib/report/atomic_file.hpp"
-#include "lib/report/table_writer.hpp"
+#include "lib/base/atomic_file.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/run/detail/page.hpp"

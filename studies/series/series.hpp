@@ -8,8 +8,8 @@
 #include <limits>
 #include <optional>
 
+#include "lib/base/progress.hpp"
 #include "lib/scenario/job.hpp"
-#include "studies/common/progress.hpp"
 #include "studies/series/recurrences.hpp"
 
 namespace ulpine {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "lib/base/atomic_file.hpp"
 #include "lib/expr/suggest.hpp"
-#include "lib/report/atomic_file.hpp"
-#include "lib/report/table_writer.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/series/detail/views.hpp"

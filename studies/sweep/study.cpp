@@ -7,7 +7,7 @@
 #include "lib/report/text_table.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
-#include "studies/jobs/ranks.hpp"
+#include "studies/common/ranks.hpp"
 #include "studies/sweep/detail/tidy_table.hpp"
 #include "studies/sweep/sweep.hpp"
 

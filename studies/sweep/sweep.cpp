@@ -3,17 +3,20 @@
 #include <algorithm>
 
 #include "precision/errors.hpp"
-#include "studies/catalog/catalog.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/sweep/detail/runner.hpp"
 
 namespace ulpine {
+
+// The build makes it from the rows of studies/CMakeLists.txt.
+const std::vector<Study>& problem_studies();
+
 namespace {
 
 const Study& swept_study(const std::string& name) {
     const std::vector<std::string> names = swept_studies();
     const std::string& known = names[parse_choice(name, names, "--study")];
-    return *std::find_if(all_studies().begin(), all_studies().end(),
+    return *std::find_if(problem_studies().begin(), problem_studies().end(),
                          [&](const Study& study) { return study.name == known; });
 }
 
@@ -113,9 +116,7 @@ SweepSummary sweep(const Scenario& scenario, const SweepPlan& plan,
 
 std::vector<std::string> swept_studies() {
     std::vector<std::string> names;
-    for (const Study& study : all_studies()) {
-        if (study.takes_problem && study.name != "sweep") names.push_back(study.name);
-    }
+    for (const Study& study : problem_studies()) names.push_back(study.name);
     return names;
 }
 

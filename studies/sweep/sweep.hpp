@@ -2,8 +2,8 @@
 
 // One study over a grid or a table of values.
 
+#include "lib/jobs/jobs.hpp"
 #include "studies/common/study.hpp"
-#include "studies/jobs/jobs.hpp"
 
 namespace ulpine {
 

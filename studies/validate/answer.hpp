@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/report/input/row_source.hpp"
+#include "lib/table/input/row_source.hpp"
 #include "studies/common/study.hpp"
 
 namespace ulpine {

@@ -1,8 +1,8 @@
 #include <filesystem>
 
-#include "lib/report/atomic_file.hpp"
-#include "lib/report/input/open_rows.hpp"
-#include "lib/report/table_writer.hpp"
+#include "lib/base/atomic_file.hpp"
+#include "lib/table/input/open_rows.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/validate/answer.hpp"

@@ -7,8 +7,8 @@
 #include <optional>
 #include <span>
 
-#include "lib/report/input/row_source.hpp"
-#include "studies/reference/reference.hpp"
+#include "lib/reference/reference.hpp"
+#include "lib/table/input/row_source.hpp"
 
 namespace ulpine {
 

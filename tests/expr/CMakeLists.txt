@@ -1,1 +1,1 @@
-ulpine_test(expr NEEDS ulpine_series)
+ulpine_test(expr NEEDS ulpine_kernels)

@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 #include <tuple>
 
-#include "precision/kernels/select.hpp"
+#include "lib/kernels/select.hpp"
 #include "tests/hardware_kernels/hostile.hpp"
 
 using namespace ulpine;

@@ -3,8 +3,8 @@
 #include <random>
 #include <vector>
 
-#include "precision/kernels/instruction_set.hpp"
-#include "precision/kernels/series_program.hpp"
+#include "lib/kernels/instruction_set.hpp"
+#include "lib/series/series_program.hpp"
 #include "precision/scalar.hpp"
 
 namespace ulpine::hostile {

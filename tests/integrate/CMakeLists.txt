@@ -1,1 +1,1 @@
-ulpine_test(integrate NEEDS ulpine_run ulpine_scenarios)
+ulpine_test(integrate NEEDS ulpine_run ulpine_jobs ulpine_scenarios)

@@ -2,11 +2,11 @@
 #include <boost/test/unit_test.hpp>
 #include <random>
 
-#include "lib/integrate/step_growth.hpp"
+#include "lib/integrate/methods/step_growth.hpp"
+#include "lib/kernels/instruction_set.hpp"
 #include "lib/run/detail/cruising.hpp"
 #include "lib/run/ensemble.hpp"
 #include "precision/errors.hpp"
-#include "precision/kernels/instruction_set.hpp"
 #include "precision/scalar.hpp"
 #include "tests/integrate/jobs.hpp"
 

@@ -1,6 +1,6 @@
 #include <boost/test/unit_test.hpp>
 
-#include "lib/run/parallel.hpp"
+#include "lib/jobs/parallel.hpp"
 #include "tests/integrate/jobs.hpp"
 #include "tests/support/checks.hpp"
 

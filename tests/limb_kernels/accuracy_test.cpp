@@ -2,8 +2,8 @@
 
 #include <boost/test/unit_test.hpp>
 
-#include "precision/kernels/instruction_set.hpp"
-#include "precision/kernels/select.hpp"
+#include "lib/kernels/instruction_set.hpp"
+#include "lib/kernels/select.hpp"
 #include "tests/limb_kernels/problems.hpp"
 
 namespace ulpine::limb_test {

@@ -2,9 +2,9 @@
 
 #include <boost/test/unit_test.hpp>
 
-#include "precision/kernels/instruction_set.hpp"
-#include "precision/kernels/limbs/step_threads.hpp"
-#include "precision/kernels/select.hpp"
+#include "lib/kernels/instruction_set.hpp"
+#include "lib/kernels/limbs/step_threads.hpp"
+#include "lib/kernels/select.hpp"
 #include "tests/limb_kernels/problems.hpp"
 
 namespace ulpine::limb_test {

@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "precision/kernels/series_program.hpp"
+#include "lib/series/series_program.hpp"
 #include "precision/scalar.hpp"
 
 namespace ulpine::limb_test {

@@ -5,9 +5,9 @@
 #include <random>
 #include <tuple>
 
+#include "lib/kernels/select.hpp"
 #include "precision/apply.hpp"
 #include "precision/errors.hpp"
-#include "precision/kernels/select.hpp"
 
 using namespace ulpine;
 

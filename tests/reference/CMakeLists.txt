@@ -1,1 +1,1 @@
-ulpine_test(reference NEEDS ulpine_study_reference)
+ulpine_test(reference NEEDS ulpine_reference)

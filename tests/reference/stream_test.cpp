@@ -1,5 +1,5 @@
 #include "lib/expr/constant.hpp"
-#include "studies/reference/solution.hpp"
+#include "lib/reference/solution.hpp"
 #include "tests/support/checks.hpp"
 
 using namespace ulpine;

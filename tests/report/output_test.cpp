@@ -6,8 +6,8 @@
 #include <boost/test/unit_test.hpp>
 #include <csignal>
 
-#include "lib/report/atomic_file.hpp"
-#include "lib/report/table_writer.hpp"
+#include "lib/base/atomic_file.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 #include "tests/report/fixtures.hpp"
 

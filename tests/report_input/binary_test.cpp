@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 
-#include "lib/report/input/array_source.hpp"
-#include "lib/report/table_writer.hpp"
+#include "lib/table/input/array_source.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "tests/report_input/reading.hpp"
 
 #ifdef ULPINE_READS_HDF5

@@ -6,7 +6,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "lib/report/input/open_rows.hpp"
+#include "lib/table/input/open_rows.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine::test {

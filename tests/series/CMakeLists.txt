@@ -1,1 +1,1 @@
-ulpine_test(recurrences NEEDS ulpine_series)
+ulpine_test(recurrences NEEDS ulpine_kernels)

@@ -2,7 +2,7 @@
 #include <random>
 
 #include "lib/expr/transform.hpp"
-#include "lib/series/bound_tape.hpp"
+#include "lib/kernels/bound_tape.hpp"
 #include "lib/series/roots.hpp"
 #include "lib/series/series_plan.hpp"
 

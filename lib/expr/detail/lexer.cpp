@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <array>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_expr {
 namespace {
 
 struct Spelling {
@@ -26,8 +27,6 @@ const Spelling* spelling_at(std::string_view text) {
     }
     return nullptr;
 }
-
-bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
 }  // namespace
 
@@ -100,4 +99,4 @@ void Lexer::fail(std::size_t offset, const std::string& cause) const {
     throw InputError(cause + "\n    " + line + "\n    " + std::string(column, ' ') + "^");
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_expr

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_expr {
 
 struct Token {
     enum class Kind { end, number, name, symbol };
@@ -31,4 +31,4 @@ private:
     std::size_t position_ = 0;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_expr

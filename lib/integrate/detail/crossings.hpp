@@ -3,7 +3,7 @@
 #include "lib/integrate/stepper.hpp"
 #include "lib/series/roots.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_integrate {
 
 // A watched function leaves one side of zero, or leaves zero itself.
 template <class T>
@@ -45,4 +45,4 @@ void find_crossings(Stepper<T>& stepper, int function, int side, bool strict, co
     }
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_integrate

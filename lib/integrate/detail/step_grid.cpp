@@ -3,7 +3,7 @@
 #include "lib/expr/constant.hpp"
 #include "precision/errors.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_integrate {
 
 StepGrid::StepGrid(const Expr& span, const Expr& size)
     : step(constant_sign(span) == constant_sign(size) ? size : -size) {
@@ -16,4 +16,4 @@ StepGrid::StepGrid(const Expr& span, const Expr& size)
     last_step = span - (count - 1) * step;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_integrate

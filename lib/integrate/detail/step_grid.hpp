@@ -2,7 +2,7 @@
 
 #include "lib/expr/expr.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_integrate {
 
 // How many fixed steps cover a span, counted exactly, and the length of the last. Lengths carry the
 // span's sign. Too many steps to count is an InputError.
@@ -14,4 +14,4 @@ struct StepGrid {
     Expr last_step;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_integrate

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "lib/series/bound_tape.hpp"
+#include "lib/kernels/bound_tape.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_integrate {
 
 // Whether a decaying mode, not the solution, limits a step: the Jacobian's dominant eigenvalue, found by
 // power iteration on differences, damps by more than e in a step over which the state barely moves.
@@ -45,4 +45,4 @@ bool step_is_stiff(Functions<T>& rhs, const Split<T>& time, const std::vector<T>
     return false;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_integrate

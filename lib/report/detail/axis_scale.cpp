@@ -4,9 +4,10 @@
 #include <array>
 #include <cmath>
 
-#include "lib/report/detail/text.hpp"
+#include "lib/base/number_text.hpp"
+#include "lib/base/text.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_report {
 namespace {
 
 using Ticks = std::vector<Tick>;
@@ -170,4 +171,4 @@ std::vector<long double> minor_ticks(const AxisScale& scale) {
     return values;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_report

@@ -4,7 +4,7 @@
 
 #include "lib/report/detail/canvas.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_report {
 
 // Maps a range of values, or of their log10, to pixels. The ends are long doubles so that the span of
 // any two doubles is finite.
@@ -33,4 +33,4 @@ struct Tick {
 std::vector<Tick> major_ticks(const AxisScale& scale);
 std::vector<long double> minor_ticks(const AxisScale& scale);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_report

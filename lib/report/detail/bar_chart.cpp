@@ -3,7 +3,7 @@
 
 #include "lib/report/detail/panel.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_report {
 namespace {
 
 struct Bar {
@@ -70,4 +70,4 @@ Canvas draw_panel(const BarChart& chart) {
     return canvas;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_report

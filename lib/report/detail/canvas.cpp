@@ -5,10 +5,11 @@
 #include <cmath>
 #include <numbers>
 
-#include "lib/report/detail/text.hpp"
+#include "lib/base/number_text.hpp"
+#include "lib/base/text.hpp"
 #include "lib/report/html.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_report {
 namespace {
 
 constexpr double exponent_scale = 0.75;
@@ -172,4 +173,4 @@ std::string Canvas::document(std::string_view title) const {
            coordinates(origin) + ")\">\n" + elements_ + "</g>\n</svg>\n";
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_report

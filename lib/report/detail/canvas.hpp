@@ -6,7 +6,7 @@
 
 #include "lib/report/plot.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_report {
 
 // In pixels, with y downwards.
 struct CanvasPoint {
@@ -68,4 +68,4 @@ private:
 // "x y", as path commands take a point.
 std::string coordinates(CanvasPoint point);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_report

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_report {
 namespace {
 
 constexpr std::size_t long_curve_size = 2000;
@@ -146,4 +146,4 @@ std::vector<CanvasPoint> marker_places(const Curve& curve, const AxisScale& x, c
     return places;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_report

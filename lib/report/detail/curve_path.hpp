@@ -2,7 +2,7 @@
 
 #include "lib/report/detail/axis_scale.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_report {
 
 // Path commands for the curve, clipped to the axes. A long curve is thinned without moving it by more
 // than about a pixel, so spikes stay, and the size is bounded by the area of the plot.
@@ -14,4 +14,4 @@ std::vector<CanvasPoint> marker_places(const Curve& curve, const AxisScale& x, c
 
 inline bool has_markers(const Curve& curve) { return curve.markers || curve.line == LineStyle::none; }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_report

@@ -3,7 +3,7 @@
 
 #include "lib/report/detail/panel.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_report {
 namespace {
 
 constexpr double cell_font_size = 11;
@@ -76,4 +76,4 @@ Canvas draw_panel(const HeatMap& map) {
     return canvas;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_report

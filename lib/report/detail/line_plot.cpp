@@ -5,7 +5,7 @@
 #include "lib/report/detail/curve_path.hpp"
 #include "lib/report/detail/panel.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_report {
 namespace {
 
 constexpr double marker_radius = 3.2;
@@ -105,4 +105,4 @@ Canvas draw_panel(const LinePlot& plot) {
     return canvas;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_report

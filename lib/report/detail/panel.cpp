@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_report {
 namespace {
 
 constexpr Pen frame_pen{.color = "#222", .width = 0.9};
@@ -116,4 +116,4 @@ void draw_legend(Canvas& canvas, std::vector<LegendEntry> entries, double width)
     }
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_report

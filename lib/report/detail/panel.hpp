@@ -5,7 +5,7 @@
 // A panel is a canvas whose origin is the top left corner of its data. Its parts are added from the
 // inside out, each beyond what is there already.
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_report {
 
 inline constexpr CanvasPoint panel_size{440, 290};
 
@@ -34,4 +34,4 @@ LegendEntry swatch_entry(const std::string& label, std::string_view color, doubl
 // Under the panel, where it can hide no data. Entries without a label are left out.
 void draw_legend(Canvas& canvas, std::vector<LegendEntry> entries, double width);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_report

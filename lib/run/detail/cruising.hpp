@@ -1,9 +1,9 @@
 #pragma once
 
+#include "lib/integrate/batch/batch.hpp"
 #include "lib/run/integration.hpp"
-#include "precision/kernels/cruiser.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run {
 
 // An integration whose ordinary steps a cruiser can take, perhaps beside those of others.
 class Cruising : public Integration {
@@ -33,4 +33,4 @@ private:
     int rest_ = 0;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run

@@ -1,6 +1,6 @@
 #include "lib/run/detail/invariant_tracker.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run {
 
 InvariantPlan::InvariantPlan(const Problem& problem, const Chart& chart) {
     Substitution in_chart([&](const Expr& leaf) {
@@ -22,4 +22,4 @@ InvariantPlan::InvariantPlan(const Problem& problem, const Chart& chart) {
     }
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run

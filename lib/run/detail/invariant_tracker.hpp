@@ -1,12 +1,12 @@
 #pragma once
 
+#include "lib/base/archive.hpp"
 #include "lib/expr/transform.hpp"
-#include "lib/integrate/archive.hpp"
+#include "lib/kernels/bound_tape.hpp"
 #include "lib/models/lorentz.hpp"
 #include "lib/run/result.hpp"
-#include "lib/series/bound_tape.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run {
 
 // A problem's invariants in the variables of its chart.
 struct InvariantPlan {
@@ -93,4 +93,4 @@ private:
     long tail_count_ = 0;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run

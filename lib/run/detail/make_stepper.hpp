@@ -1,11 +1,11 @@
 #pragma once
 
-#include "lib/integrate/gauss_legendre.hpp"
-#include "lib/integrate/ps_adaptive.hpp"
-#include "lib/integrate/ps_fixed.hpp"
-#include "lib/integrate/rk45.hpp"
+#include "lib/integrate/methods/gauss_legendre.hpp"
+#include "lib/integrate/methods/ps_adaptive.hpp"
+#include "lib/integrate/methods/ps_fixed.hpp"
+#include "lib/integrate/methods/rk45.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run {
 
 template <class T, class Rhs>
 std::unique_ptr<Stepper<T>> make_rk_stepper(const StepperInput<T>& input, Rhs rhs) {
@@ -45,4 +45,4 @@ std::unique_ptr<Stepper<T>> make_stepper(const StepperInput<T>& input) {
     return stepper;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run

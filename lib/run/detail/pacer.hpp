@@ -2,7 +2,7 @@
 
 #include <chrono>
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run {
 
 // Says when about 20 ms have passed, reading the clock only a few times in that span.
 class Pacer {
@@ -51,4 +51,4 @@ private:
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run

@@ -2,7 +2,7 @@
 #include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_scenario {
 namespace {
 
 constexpr std::size_t highest_derivative = 20;
@@ -51,4 +51,4 @@ void read_equations(const Scenario& scenario, Job& job) {
     if (initial.has("t")) system.start = initial.measure("t").value;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_scenario

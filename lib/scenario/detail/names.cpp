@@ -2,7 +2,7 @@
 #include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_scenario {
 
 // Names may use each other in any order. Each is parsed once all that it uses are known; an explicit
 // stack, not recursion, since a chain of definitions may be long.
@@ -47,4 +47,4 @@ void read_names(const Scenario& scenario, Scope& scope) {
     }
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_scenario

@@ -4,7 +4,7 @@
 #include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_scenario {
 namespace {
 
 const std::vector<std::string> particle_variables{"x", "y", "z", "vx", "vy", "vz"};
@@ -191,4 +191,4 @@ void read_particle(const Scenario& scenario, Job& job) {
     }
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_scenario

@@ -4,7 +4,7 @@
 
 #include "lib/scenario/job.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_scenario {
 
 // Adds the parameters and definitions to a scope that already holds the variables.
 void read_names(const Scenario& scenario, Scope& scope);
@@ -13,4 +13,4 @@ void read_equations(const Scenario& scenario, Job& job);
 void read_particle(const Scenario& scenario, Job& job);
 void read_settings(const Scenario& scenario, EndTime end_time, Job& job);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_scenario

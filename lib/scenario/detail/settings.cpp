@@ -1,9 +1,9 @@
 #include "lib/expr/constant.hpp"
+#include "lib/scenario/detail/place.hpp"
 #include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
-#include "lib/scenario/detail/text.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_scenario {
 namespace {
 
 void read_times(const TableReader& run, EndTime end_time, Job& job) {
@@ -16,7 +16,7 @@ void read_times(const TableReader& run, EndTime end_time, Job& job) {
     } else if (end_time == EndTime::required) {
         run.fail("until", "is missing; give the end time here or with --until");
     }
-    if (!run.has("step") || lower_cased(run.text("step")) == "adaptive") return;
+    if (!run.has("step") || lowered(run.text("step")) == "adaptive") return;
     job.settings.step = time("step");
     const int side = constant_sign(*job.settings.step);
     const bool backward =
@@ -55,7 +55,7 @@ void read_settings(const Scenario& scenario, EndTime end_time, Job& job) {
         settings.formulation =
             static_cast<Formulation>(run.choice("formulation", {"velocity", "hamiltonian"}));
     if (run.has("precision")) {
-        const std::string name = lower_cased(stripped(run.text("precision")));
+        const std::string name = lowered(trimmed(run.text("precision")));
         settings.precision = run.at("precision", [&] { return Precision::parse(name); });
     }
     settings.order = run.whole_number("order", 1, StepSettings::order_limit);
@@ -71,4 +71,4 @@ void read_settings(const Scenario& scenario, EndTime end_time, Job& job) {
     }
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_scenario

@@ -2,9 +2,9 @@
 
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
-#include "lib/scenario/detail/text.hpp"
+#include "lib/scenario/detail/place.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_scenario {
 
 Measure parse_measure(std::string_view text, const Scope& scope, std::optional<Dimension> dimension) {
     const Quantity quantity =
@@ -65,7 +65,7 @@ std::array<Measure, 3> TableReader::vector(const std::string& key, Dimension dim
 }
 
 std::size_t TableReader::choice(const std::string& key, const std::vector<std::string>& names) const {
-    const auto found = std::find(names.begin(), names.end(), lower_cased(stripped(text(key))));
+    const auto found = std::find(names.begin(), names.end(), lowered(trimmed(text(key))));
     require(found != names.end(), key, alternatives(names));
     return found - names.begin();
 }
@@ -83,4 +83,4 @@ bool TableReader::flag(const std::string& key, bool otherwise) const {
     return has(key) ? choice(key, {"true", "false"}) == 0 : otherwise;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_scenario

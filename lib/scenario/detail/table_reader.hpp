@@ -7,7 +7,7 @@
 #include "lib/scenario/scenario.hpp"
 #include "precision/errors.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_scenario {
 
 // A constant, in SI if it came with a unit.
 struct Measure {
@@ -65,4 +65,4 @@ private:
     const Scope& scope_;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_scenario

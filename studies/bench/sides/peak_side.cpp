@@ -7,9 +7,9 @@
 
 #include <algorithm>
 
+#include "lib/kernels/instruction_set.hpp"
 #include "lib/scenario/job.hpp"
 #include "lib/series/series_plan.hpp"
-#include "precision/kernels/instruction_set.hpp"
 #include "protocol.hpp"
 
 namespace {

@@ -5,7 +5,7 @@
 
 #include "lib/expr/constant.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_compare {
 namespace {
 
 double knob_of(const WorkPoint& point) {
@@ -106,4 +106,4 @@ MatchedCost CurveTracer::match(const Mpfr& target) const {
     return {cheapest};
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_compare

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "lib/reference/yardstick.hpp"
 #include "studies/compare/compare.hpp"
-#include "studies/floor/yardstick.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_compare {
 
 // Runs one method ever more finely. Its `knob` is log10 of the tolerance or of the step.
 class CurveTracer {
@@ -32,4 +32,4 @@ private:
     bool out_of_time_ = false;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_compare

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "lib/expr/constant.hpp"
-#include "studies/floor/detail/reports.hpp"
+#include "studies/floor/labels.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_compare {
 namespace {
 
 std::string work_label(const CompareResult& result, const Recipe& recipe) {
@@ -166,4 +166,4 @@ Findings compare_findings(const std::string& name, const RunSettings& given, con
     return findings;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_compare

@@ -3,7 +3,7 @@
 #include "studies/compare/compare.hpp"
 #include "studies/floor/findings.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_compare {
 
 extern const std::vector<TableColumn> work_columns;
 
@@ -11,4 +11,4 @@ extern const std::vector<TableColumn> work_columns;
 Findings compare_findings(const std::string& name, const RunSettings& given, const CompareResult& result,
                           Json& json);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_compare

@@ -4,7 +4,7 @@
 
 #include "studies/floor/detail/stored.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 namespace {
 
 // Widened by more than the roundings of its own measurement, so that the parts still bound the error.
@@ -102,4 +102,4 @@ std::optional<FloorCell> CellBench::cell(const Recipe& recipe) const {
     return cell;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

@@ -3,11 +3,11 @@
 #include <map>
 #include <tuple>
 
+#include "lib/jobs/jobs.hpp"
+#include "lib/reference/yardstick.hpp"
 #include "studies/floor/cell.hpp"
-#include "studies/floor/yardstick.hpp"
-#include "studies/jobs/jobs.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 
 // Measures cells. Each takes three runs, of which the two wide ones are shared with other cells.
 class CellBench {
@@ -35,4 +35,4 @@ private:
     std::map<Key, std::optional<Trial>> trials_;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

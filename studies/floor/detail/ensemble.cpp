@@ -6,11 +6,11 @@
 #include <utility>
 
 #include "lib/expr/constant.hpp"
+#include "lib/reference/yardstick.hpp"
 #include "lib/run/integration.hpp"
 #include "precision/errors.hpp"
-#include "studies/floor/yardstick.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 
 Ensemble::Ensemble(const Job& job, Recipe recipe, std::string metric, std::vector<Mpfr> scales, int members)
     : job_(job),
@@ -109,4 +109,4 @@ MemberTrack Ensemble::follow(int member, const RunSettings& settings, const Moni
     return track;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

@@ -2,7 +2,7 @@
 
 #include "studies/floor/growth.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 
 // One member's errors, with their signs, at the leading times that it reached.
 struct MemberTrack {
@@ -38,4 +38,4 @@ private:
     std::vector<Mpfr> elapsed_;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

@@ -1,6 +1,6 @@
 #include "studies/floor/detail/reports.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 namespace {
 
 Json cell_json(const FloorCell& cell) {
@@ -51,15 +51,6 @@ const std::vector<TableColumn> cell_columns{{"precision", "", ColumnType::text},
                                             {"steps", "", ColumnType::count},
                                             {"seconds", "", ColumnType::estimate}};
 
-Json recipe_json(const Recipe& recipe) {
-    return {{"precision", recipe.precision.name()},
-            {"bits", recipe.precision.bits},
-            {"arithmetic", name_of(recipe.arithmetic)},
-            {"method", name_of(recipe.method)},
-            {"order", recipe.order > 0 ? Json(recipe.order) : Json()},
-            {"step", recipe.step ? Json(recipe.step->decimal(recipe.precision.bits)) : Json()}};
-}
-
 void add_floor_fields(Json& json, const FloorResult& result) {
     Json cells = Json::array(), floors = Json::array(), laws = Json::array();
     for (const FloorRow& row : result.rows) {
@@ -82,4 +73,4 @@ void add_floor_fields(Json& json, const FloorResult& result) {
                       {"flags", cheapest ? Json(cheapest->recipe.flags()) : Json()}};
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

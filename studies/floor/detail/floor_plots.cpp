@@ -4,7 +4,7 @@
 
 #include "studies/floor/detail/reports.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 namespace {
 
 using Rows = std::vector<const FloorRow*>;
@@ -214,4 +214,4 @@ std::vector<Findings::Figure> floor_figures(const FloorResult& result) {
     return figures;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

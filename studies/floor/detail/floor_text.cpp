@@ -4,7 +4,7 @@
 
 #include "studies/floor/detail/reports.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 namespace {
 
 using Passages = std::vector<Findings::Passage>;
@@ -168,4 +168,4 @@ Passages floor_passages(const FloorResult& result) {
     return passages;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

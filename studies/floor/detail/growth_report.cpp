@@ -3,7 +3,7 @@
 
 #include "studies/floor/detail/reports.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 namespace {
 
 std::string verdict_text(GrowthKind kind) {
@@ -116,4 +116,4 @@ Findings growth_findings(const std::string& name, const GrowthResult& result, Js
     return findings;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

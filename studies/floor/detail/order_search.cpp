@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 namespace {
 
 int rung_above(int order) {
@@ -74,4 +74,4 @@ std::vector<int> next_orders(std::span<const FloorCell> cells, int lost_bits, in
     return orders.empty() ? narrow_down(cells, floor) : orders;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

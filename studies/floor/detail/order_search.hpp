@@ -2,7 +2,7 @@
 
 #include "studies/floor/cell.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 
 // The ladder is 2, 4, 6, 8, 12, 16, 20, 24, 32, 40, 48, 64, 80 and so on.
 bool is_on_ladder(int order);
@@ -12,4 +12,4 @@ bool is_on_ladder(int order);
 // A row that has reached its floor climbs on to `least_top`.
 std::vector<int> next_orders(std::span<const FloorCell> cells, int lost_bits, int least_top);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

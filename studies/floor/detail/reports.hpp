@@ -1,10 +1,10 @@
 #pragma once
 
-#include "studies/floor/detail/labels.hpp"
 #include "studies/floor/findings.hpp"
 #include "studies/floor/growth.hpp"
+#include "studies/floor/labels.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 
 RecipeLabels labels_of(const FloorResult& result);
 
@@ -23,7 +23,4 @@ extern const std::vector<TableColumn> growth_columns;
 // Also adds the result's fields to `json`.
 Findings growth_findings(const std::string& name, const GrowthResult& result, Json& json);
 
-// precision, bits, arithmetic, method, order and step; the last two are null where they are adaptive.
-Json recipe_json(const Recipe& recipe);
-
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

@@ -2,16 +2,12 @@
 
 // Results of jobs as exact text, which goes between ranks and into state folders.
 
-#include "lib/integrate/archive.hpp"
-#include "studies/floor/metric.hpp"
-#include "studies/floor/recipe.hpp"
-#include "studies/jobs/jobs.hpp"
+#include "lib/base/archive.hpp"
+#include "lib/jobs/jobs.hpp"
+#include "lib/reference/metric.hpp"
+#include "lib/reference/recipe.hpp"
 
-namespace ulpine::detail {
-
-// Text that differs between any two that could give different results.
-std::string identity_of(const Job& job, const std::string& metric);
-std::string identity_of(const Recipe& recipe);
+namespace ulpine::detail::inline of_floor {
 
 void transfer_reading(Archive& archive, Reading& reading);
 
@@ -32,4 +28,4 @@ Value from_stored(const JobResult& result, void (*transfer)(Archive&, Value&)) {
     return value;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

@@ -6,7 +6,7 @@
 #include "lib/expr/constant.hpp"
 #include "studies/floor/detail/stored.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_floor {
 namespace {
 
 struct Candidate {
@@ -215,4 +215,4 @@ TargetAdvice advise(std::span<const FloorRow> rows, const FloorOptions& options,
     return advice;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_floor

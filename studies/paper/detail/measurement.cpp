@@ -7,9 +7,9 @@
 #include <ctime>
 
 #include "lib/expr/constant.hpp"
+#include "lib/reference/reference.hpp"
 #include "lib/run/run.hpp"
 #include "precision/errors.hpp"
-#include "studies/reference/reference.hpp"
 
 namespace ulpine::paper {
 namespace {

@@ -7,7 +7,7 @@
 #include <numbers>
 
 #include "lib/expr/constant.hpp"
-#include "studies/jobs/jobs.hpp"
+#include "lib/jobs/jobs.hpp"
 #include "studies/periods/periods.hpp"
 #include "studies/periods/walt.hpp"
 

@@ -5,7 +5,7 @@
 
 #include "lib/expr/transform.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_periods {
 namespace {
 
 std::vector<Expr> probed_functions(const Particle& particle) {
@@ -80,4 +80,4 @@ bool is_axisymmetric(const Problem& problem) {
     return true;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_periods

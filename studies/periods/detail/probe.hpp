@@ -2,10 +2,10 @@
 
 #include <array>
 
+#include "lib/kernels/bound_tape.hpp"
 #include "lib/models/problem.hpp"
-#include "lib/series/bound_tape.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_periods {
 
 // A particle's place and its relation to the field there, in normalised units.
 struct OrbitPoint {
@@ -39,4 +39,4 @@ private:
 // Whether the fields are the same after a turn about the z axis, judged at the start and one more point.
 bool is_axisymmetric(const Problem& problem);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_periods

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_periods {
 namespace {
 
 constexpr double full_turn = 2 * std::numbers::pi;
@@ -85,4 +85,4 @@ std::optional<PeriodEstimate> OrbitTrack::drift() const {
     return estimate(mean_until(last), mean_until(last < 4 ? last : last / 4 * 2), marks[last].t - marks[0].t);
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_periods

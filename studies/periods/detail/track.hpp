@@ -5,7 +5,7 @@
 
 #include "studies/periods/detail/probe.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_periods {
 
 struct PeriodEstimate {
     double value;
@@ -60,4 +60,4 @@ private:
     double reversal_gap_ = 0;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_periods

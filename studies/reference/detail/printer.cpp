@@ -1,9 +1,8 @@
 #include "studies/reference/detail/printer.hpp"
 
 #include "lib/report/text_table.hpp"
-#include "studies/reference/detail/verdict.hpp"
 
-namespace ulpine::detail::reference {
+namespace ulpine::detail::inline of_reference_study {
 namespace {
 
 void convert_part(const OutputUnits& units, CheckedState& row, Mpfr CheckedValue::*part) {
@@ -110,4 +109,4 @@ std::string Printer::summary(const std::string& name, const ReferenceSolution& s
     return text;
 }
 
-}  // namespace ulpine::detail::reference
+}  // namespace ulpine::detail::inline of_reference_study

@@ -1,12 +1,11 @@
 #pragma once
 
-#include "lib/report/table_writer.hpp"
+#include "lib/reference/solution.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "studies/common/json.hpp"
 #include "studies/common/output_units.hpp"
-#include "studies/reference/detail/estimate.hpp"
-#include "studies/reference/solution.hpp"
 
-namespace ulpine::detail::reference {
+namespace ulpine::detail::inline of_reference_study {
 
 // Shows a solution with the digits that hold, and no more. `problem` must outlive it.
 class Printer {
@@ -27,4 +26,4 @@ private:
     OutputUnits units_;
 };
 
-}  // namespace ulpine::detail::reference
+}  // namespace ulpine::detail::inline of_reference_study

@@ -7,7 +7,7 @@
 #include "lib/report/plot.hpp"
 #include "studies/run/summary.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run_study {
 namespace {
 
 // About eight points to a turn or more. A line through fewer would show a path that was never taken.
@@ -150,4 +150,4 @@ std::string run_page(const Scenario& scenario, const Job& job, const RunResult& 
     return page.details("The build", json_text(answer.json.at("build"))).str();
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run_study

@@ -2,13 +2,13 @@
 
 #include <limits>
 
+#include "lib/jobs/parallel.hpp"
+#include "lib/kernels/limbs/step_threads.hpp"
 #include "lib/report/text_table.hpp"
-#include "lib/run/parallel.hpp"
 #include "precision/errors.hpp"
-#include "precision/kernels/limbs/step_threads.hpp"
 #include "studies/common/flags.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run_study {
 
 Recorder::Recorder(const Request& request, const Job& job, const OutputUnits& units, RecordingPlan plan)
     : request_(request), units_(units), plan_(std::move(plan)) {
@@ -103,4 +103,4 @@ void Recorder::emit(Sample& sample, const RowSink& sink) {
     sink(cells);
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run_study

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "studies/checkpoint/checkpoint.hpp"
+#include "lib/jobs/checkpoint.hpp"
 #include "studies/common/study.hpp"
 #include "studies/run/detail/row_log.hpp"
 #include "studies/run/detail/trace.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run_study {
 
 struct RecordingPlan {
     SampleTimes times{};
@@ -47,4 +47,4 @@ private:
     bool complete_ = false;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run_study

@@ -7,12 +7,12 @@
 #include <fstream>
 #include <numeric>
 
-#include "lib/report/detail/descriptor.hpp"
+#include "lib/base/descriptor.hpp"
+#include "lib/jobs/jobs.hpp"
 #include "lib/report/text_table.hpp"
 #include "precision/errors.hpp"
-#include "studies/jobs/jobs.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run_study {
 namespace {
 
 constexpr std::string_view rows_heading = "ulpine-rows 1\n";
@@ -90,4 +90,4 @@ void RowLog::replay(const std::function<void(std::span<const std::string>)>& vis
     replay_block(newest_);
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run_study

@@ -3,9 +3,9 @@
 #include <functional>
 #include <span>
 
-#include "lib/integrate/archive.hpp"
+#include "lib/base/archive.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run_study {
 
 // The rows of a run so far, for its checkpoint. The newest are stored in the checkpoint itself. Older ones
 // move to a second file a block at a time, so that neither memory nor the cost of a save grows with the run.
@@ -32,4 +32,4 @@ private:
     std::string newest_;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run_study

@@ -6,7 +6,7 @@
 
 #include "lib/expr/constant.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run_study {
 namespace {
 
 constexpr std::size_t most_trace_points = 8192;
@@ -82,4 +82,4 @@ void Trace::transfer(Archive& archive) {
     archive(times_, variables_, errors_);
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run_study

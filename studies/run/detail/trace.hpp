@@ -1,11 +1,11 @@
 #pragma once
 
-#include "lib/integrate/archive.hpp"
+#include "lib/base/archive.hpp"
 #include "lib/run/integration.hpp"
 #include "lib/run/sample_times.hpp"
 #include "studies/common/output_units.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_run_study {
 
 // A few thousand evenly spaced points of a run, for plots. The spacing starts below that of the steps and
 // doubles whenever there are too many points, so a run that stops early is still well covered.
@@ -39,4 +39,4 @@ private:
     std::vector<std::vector<double>> variables_, errors_;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_run_study

@@ -8,7 +8,7 @@
 #include "lib/expr/print.hpp"
 #include "studies/series/detail/views.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 namespace {
 
 std::string marked_name(const std::string& name, const SeriesMarkup& markup) {
@@ -274,4 +274,4 @@ void describe_steps(const SeriesResult& result, SeriesMarkup& out) {
     }
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

@@ -5,7 +5,7 @@
 
 #include "lib/expr/expr.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 
 // Bounds the work of Exact arithmetic, for this thread and this scope. Past it, results are unknown.
 class ExactBudget {
@@ -78,4 +78,4 @@ private:
     Expr value_;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

@@ -1,13 +1,13 @@
 #include "studies/series/detail/expander.hpp"
 
 #include "lib/expr/constant.hpp"
-#include "lib/integrate/detail/faulty_term.hpp"
-#include "lib/integrate/detail/frozen_tape.hpp"
+#include "lib/expr/frozen_tape.hpp"
+#include "lib/series/faulty_term.hpp"
+#include "lib/series/generic_kernel.hpp"
 #include "precision/apply.hpp"
 #include "precision/errors.hpp"
-#include "precision/kernels/generic_kernel.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 namespace {
 
 System without_events(System system) {
@@ -154,4 +154,4 @@ template SeriesPoint<Exact> Expander::start() const;
 template SeriesRows<Mpfr> Expander::expand(const SeriesPoint<Mpfr>&, int) const;
 template SeriesRows<Exact> Expander::expand(const SeriesPoint<Exact>&, int) const;
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

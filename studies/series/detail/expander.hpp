@@ -5,7 +5,7 @@
 #include "precision/mpfr.hpp"
 #include "studies/series/detail/exact.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 
 template <class T>
 using SeriesRows = std::vector<std::vector<T>>;  // [series][order]
@@ -64,4 +64,4 @@ std::vector<T> terms_at(std::vector<T> coefficients, const T& step) {
     return coefficients;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

@@ -2,11 +2,12 @@
 
 #include <cmath>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/constant.hpp"
 #include "lib/report/html.hpp"
 #include "studies/series/detail/views.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 namespace {
 
 constexpr std::string_view lesson_script =
@@ -127,4 +128,4 @@ std::string series_lesson(const std::string& title, const Json& header, const Se
     return page.script(lesson_script).str();
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
+#include "lib/base/text.hpp"
 #include "studies/series/detail/views.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 namespace {
 
 class TerminalMarkup final : public SeriesMarkup {
@@ -104,4 +105,4 @@ std::string series_latex(const SeriesResult& result) {
     return out.text + "\n\\end{document}\n";
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

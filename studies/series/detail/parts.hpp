@@ -5,7 +5,7 @@
 #include "studies/series/detail/expander.hpp"
 #include "studies/series/series.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 
 // A "wide" value has this many more bits than the working precision.
 inline constexpr int series_guard_bits = 64;
@@ -39,4 +39,4 @@ PartialSums partial_sums(int variable, const std::vector<Mpfr>& working, const s
 // Fills in result.steps and result.worked_names.
 void work_steps(const Expander& expander, int count, const TrueSolution& truth, SeriesResult& result);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

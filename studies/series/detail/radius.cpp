@@ -7,7 +7,7 @@
 
 #include "studies/series/detail/parts.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 namespace {
 
 using RadiusKind = RadiusEstimate::Kind;
@@ -90,4 +90,4 @@ RadiusEstimate estimate_radius(const Expander& expander) {
     return least;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

@@ -3,7 +3,7 @@
 #include "lib/expr/constant.hpp"
 #include "studies/series/detail/views.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 namespace {
 
 template <class T>
@@ -99,4 +99,4 @@ void add_series_fields(Json& json, const SeriesResult& result) {
     }
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

@@ -7,7 +7,7 @@
 #include "precision/errors.hpp"
 #include "studies/series/detail/parts.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 namespace {
 
 // Takes fixed steps. Tethered, the auxiliaries' sums are dropped, and each step recomputes them.
@@ -152,4 +152,4 @@ void work_steps(const Expander& expander, int count, const TrueSolution& truth, 
     }
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

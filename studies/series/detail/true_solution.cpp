@@ -4,12 +4,12 @@
 #include <cmath>
 
 #include "lib/expr/constant.hpp"
+#include "lib/reference/reference.hpp"
 #include "lib/run/integration.hpp"
 #include "precision/errors.hpp"
-#include "studies/reference/reference.hpp"
 #include "studies/series/detail/parts.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 namespace {
 
 class TrueRuns {
@@ -124,4 +124,4 @@ TrueSolution true_solution(const Problem& problem, const Expander& expander, con
     return truth;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

@@ -6,7 +6,7 @@
 #include "studies/common/json.hpp"
 #include "studies/series/series.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_series_study {
 
 // Words given to it are our own. A user's names and all numbers go through math().
 class SeriesMarkup {
@@ -47,4 +47,4 @@ std::string series_latex(const SeriesResult& result);  // a whole document
 std::string series_lesson(const std::string& title, const Json& header, const SeriesResult& result);
 void add_series_fields(Json& json, const SeriesResult& result);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_series_study

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/constant.hpp"
 #include "lib/expr/parser.hpp"
 #include "lib/expr/suggest.hpp"
 #include "lib/models/units.hpp"
-#include "lib/report/input/detail/characters.hpp"
 #include "precision/errors.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 namespace {
 
 struct ValueRange {
@@ -117,4 +117,4 @@ bool is_unit_name(std::string_view name) {
     return false;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

@@ -4,7 +4,7 @@
 
 #include "studies/sweep/detail/keys.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 
 struct AxisValue {
     std::string shown{};
@@ -32,4 +32,4 @@ Axis table_axis(const std::string& path, const std::vector<std::string>& carried
 // Whether a scenario knows this unit, in any dimension.
 bool is_unit_name(std::string_view name);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

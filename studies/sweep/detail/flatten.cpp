@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 
-#include "lib/report/detail/cell.hpp"
+#include "lib/table/output/detail/cell.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 namespace {
 
 // What a run's input already says.
@@ -127,4 +127,4 @@ std::vector<std::vector<NamedCell>> flatten(const Json& result, const FlattenRul
     return rows;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

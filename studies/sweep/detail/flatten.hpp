@@ -1,9 +1,9 @@
 #pragma once
 
-#include "lib/report/table_writer.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "studies/common/json.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 
 struct NamedCell {
     TableColumn column;
@@ -22,4 +22,4 @@ const Json* row_list(const Json& result, const FlattenRules& rules);
 // A study's JSON as rows of a table; at least one, which may be empty.
 std::vector<std::vector<NamedCell>> flatten(const Json& result, const FlattenRules& rules);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

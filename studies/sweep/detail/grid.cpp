@@ -2,7 +2,7 @@
 
 #include "precision/errors.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 
 SweepGrid::SweepGrid(const Scenario& scenario, const SweepPlan& plan)
     : base_{.scenario = scenario, .wanted = Wanted::json, .threads = 1} {
@@ -77,4 +77,4 @@ bool SweepGrid::has_option(const std::string& flag) const {
     return base_.options.has(flag);
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

@@ -3,7 +3,7 @@
 #include "studies/sweep/detail/axis.hpp"
 #include "studies/sweep/sweep.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 
 // The jobs of a sweep, each made from its index when asked for, on any thread.
 class SweepGrid {
@@ -30,4 +30,4 @@ private:
     long size_ = 1;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/parser.hpp"
 #include "lib/expr/suggest.hpp"
-#include "lib/report/input/detail/characters.hpp"
 #include "precision/errors.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 namespace {
 
 const std::vector<std::string> phase_space_names{"x", "y", "z", "vx", "vy", "vz"};
@@ -182,4 +182,4 @@ void make_room_for(const std::vector<SweepKey>& keys, Scenario& scenario) {
     }
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

@@ -5,7 +5,7 @@
 #include "lib/scenario/scenario.hpp"
 #include "studies/common/options.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 
 // What a varied name changes. With neither a path nor an option, it only labels a job.
 struct SweepKey {
@@ -50,4 +50,4 @@ private:
 // velocity, not both.
 void make_room_for(const std::vector<SweepKey>& keys, Scenario& scenario);
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

@@ -8,7 +8,7 @@
 #include "studies/common/flags.hpp"
 #include "studies/run/summary.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 namespace {
 
 constexpr long lane_batch = 32;
@@ -159,4 +159,4 @@ JobList SweepRunner::job_list() const {
     return list;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

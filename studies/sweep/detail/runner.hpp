@@ -3,7 +3,7 @@
 #include "lib/scenario/job.hpp"
 #include "studies/sweep/detail/grid.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 
 // What a job leaves. It is stored in state folders as {"status", "failure", "warnings", "result",
 // "rescaled"}, of which the last four may be absent.
@@ -36,4 +36,4 @@ private:
     Job first_;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

@@ -2,13 +2,13 @@
 
 #include <array>
 
-#include "lib/report/input/detail/characters.hpp"
-#include "lib/report/input/detail/fields.hpp"
-#include "lib/report/input/detail/formats.hpp"
-#include "lib/report/input/detail/line_reader.hpp"
+#include "lib/table/input/detail/characters.hpp"
+#include "lib/table/input/detail/fields.hpp"
+#include "lib/table/input/detail/formats.hpp"
+#include "lib/table/input/detail/line_reader.hpp"
 #include "studies/sweep/detail/axis.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 namespace {
 
 constexpr char one_column = '\n';
@@ -221,4 +221,4 @@ std::unique_ptr<RowSource> open_settings_text(InputFile file,
     return std::make_unique<SettingsText>(std::move(file), is_known);
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

@@ -1,17 +1,17 @@
 #include <algorithm>
 #include <array>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
-#include "lib/report/input/detail/characters.hpp"
-#include "lib/report/input/open_rows.hpp"
+#include "lib/jobs/jobs.hpp"
+#include "lib/table/input/open_rows.hpp"
 #include "precision/errors.hpp"
 #include "precision/scalar.hpp"
-#include "studies/jobs/jobs.hpp"
 #include "studies/sweep/detail/axis.hpp"
 #include "studies/sweep/detail/settings_text.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 namespace {
 
 constexpr std::array usual_labels{"id",   "index", "name",   "label",   "comment",    "comments",
@@ -183,4 +183,4 @@ Axis table_axis(const std::string& path, const std::vector<std::string>& carried
     return axis;
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

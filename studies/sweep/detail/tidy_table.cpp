@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
-#include "lib/report/detail/cell.hpp"
-#include "lib/report/input/detail/characters.hpp"
-#include "lib/report/input/detail/line_reader.hpp"
+#include "lib/base/text.hpp"
 #include "lib/report/text_table.hpp"
+#include "lib/table/input/detail/line_reader.hpp"
+#include "lib/table/output/detail/cell.hpp"
 #include "studies/sweep/detail/axis.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 namespace {
 
 constexpr std::size_t digits_of_a_double = 17;
@@ -174,4 +174,4 @@ void TidyTable::commit(const std::string& metadata) {
     table->commit();
 }
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

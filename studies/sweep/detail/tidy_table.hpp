@@ -2,11 +2,11 @@
 
 #include <unordered_map>
 
-#include "lib/report/input/detail/input_file.hpp"
+#include "lib/table/input/detail/input_file.hpp"
 #include "studies/sweep/detail/flatten.hpp"
 #include "studies/sweep/sweep.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_sweep {
 
 // "done", "unmet", "refused" or "failed".
 std::string status_word(Status status);
@@ -46,4 +46,4 @@ private:
     std::string unwritten_;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_sweep

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
 #include "studies/validate/detail/columns.hpp"
@@ -111,7 +112,7 @@ std::string folded(std::string_view name) {
     std::string plain;
     for (const char letter : name) {
         if (std::string_view(" _-.:\"[](){}$\\").find(letter) != std::string_view::npos) continue;
-        plain += letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+        plain += lowered(letter);
     }
     return plain;
 }

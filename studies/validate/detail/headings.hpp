@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/models/problem.hpp"
-#include "lib/report/input/row_source.hpp"
+#include "lib/table/input/row_source.hpp"
 
 namespace ulpine::detail::validation {
 

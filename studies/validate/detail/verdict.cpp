@@ -1,3 +1,4 @@
+#include "lib/base/text.hpp"
 #include "studies/validate/detail/presentation.hpp"
 #include "studies/validate/detail/words.hpp"
 

@@ -4,7 +4,7 @@
 #include <unordered_map>
 
 #include "lib/expr/expr.hpp"
-#include "lib/report/input/cell.hpp"
+#include "lib/table/input/cell.hpp"
 #include "precision/mpfr.hpp"
 
 namespace ulpine::detail::validation {

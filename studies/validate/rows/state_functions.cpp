@@ -1,6 +1,6 @@
 #include "studies/validate/rows/state_functions.hpp"
 
-#include "lib/series/bound_tape.hpp"
+#include "lib/kernels/bound_tape.hpp"
 
 namespace ulpine::detail::validation {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <optional>
 
-#include "lib/report/input/row_source.hpp"
-#include "studies/common/progress.hpp"
+#include "lib/base/progress.hpp"
+#include "lib/table/input/row_source.hpp"
 #include "studies/validate/rows/cell_values.hpp"
 #include "studies/validate/rows/column_map.hpp"
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <sstream>
 
-#include "lib/report/table_writer.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 
 int main(int argument_count, char** arguments) try {

@@ -1,0 +1,36 @@
+# Makes the forwarding headers of headers.txt, and lists in ULPINE_HEADERS the source headers that they reach.
+
+# Both folders are on the include path, so <ulpine.hpp> is also <ulpine/ulpine.hpp>.
+set(ULPINE_FORWARDING ${PROJECT_BINARY_DIR}/include/ulpine)
+target_include_directories(ulpine_api INTERFACE $<BUILD_INTERFACE:${ULPINE_FORWARDING}>
+                           $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
+
+block(PROPAGATE ULPINE_HEADERS)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS cmake/headers.txt)
+    file(STRINGS cmake/headers.txt rows REGEX "^[^#]")
+    set(pending "")
+    foreach(row IN LISTS rows)
+        separate_arguments(row)
+        list(POP_FRONT row path)
+        if(NOT row)
+            list(APPEND pending ${path})
+            continue()
+        endif()
+        list(APPEND pending ${row})
+        list(TRANSFORM row REPLACE ".+" "#include \"\\0\"\n")
+        list(JOIN row "" includes)
+        string(REGEX REPLACE "^ulpine/([^/]+)$" "\\1" path ${path})
+        file(CONFIGURE OUTPUT ${ULPINE_FORWARDING}/${path} CONTENT "#pragma once\n\n${includes}")
+    endforeach()
+
+    set(ULPINE_HEADERS "")
+    while(pending)
+        list(POP_BACK pending header)
+        if(NOT header IN_LIST ULPINE_HEADERS)
+            list(APPEND ULPINE_HEADERS ${header})
+            file(STRINGS ${header} includes REGEX "^#include \"")
+            list(TRANSFORM includes REPLACE "^#include \"(.+)\".*" "\\1")
+            list(APPEND pending ${includes})
+        endif()
+    endwhile()
+endblock()

@@ -1,1 +1,0 @@
-ulpine_component(expr . NEEDS ulpine_precision)

@@ -1,1 +1,0 @@
-ulpine_component(integrate . NEEDS ulpine_series)

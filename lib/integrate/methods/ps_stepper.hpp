@@ -1,0 +1,272 @@
+#pragma once
+
+#include "lib/expr/frozen_tape.hpp"
+#include "lib/expr/rounding_noise.hpp"
+#include "lib/integrate/methods/detail/term_sizes.hpp"
+#include "lib/integrate/stepper.hpp"
+#include "lib/series/faulty_term.hpp"
+#include "lib/series/roots.hpp"
+
+namespace ulpine {
+
+// The Parker-Sochacki step: expand, sum, check. Its subclasses choose the order and the length.
+template <class T>
+class PsStepper : public Stepper<T> {
+public:
+    void state_at(const T& offset, T* result) override {
+        kernel_->sum(tau_of(offset), order_, high_.data(), low_.data(), nullptr);
+        for (int i = 0; i < this->size(); ++i) result[i] = this->moved(i, high_[i], low_[i]).high;
+    }
+
+    std::vector<T> pieces(int function) override { return isolate_roots(polynomials_[function]); }
+    T function_at(int function, const T& fraction) override {
+        return polynomial_value(polynomials_[function], fraction);
+    }
+
+    void commit(const T& offset) override {
+        if (offset != length_) go_to(offset, false);
+        for (int i = 0; i < this->size(); ++i) this->state[i] = end_slots_[i];
+        this->remainder.swap(end_remainder_);
+        this->time = end_time_;
+        slots_.swap(end_slots_);
+        if (offset != 0) count_orders(1);
+    }
+
+    bool begin_leg(Leg& leg) override {
+        if constexpr (has_cruisers<T>) leg.slots = slots_.data();
+        return Stepper<T>::begin_leg(leg);
+    }
+
+    void end_leg(const Leg& leg) override {
+        count_orders(leg.steps);
+        stale_ = true;
+    }
+
+    void set_branch(int index, int side) override {
+        slots_[branch_slots_[index]] = end_slots_[branch_slots_[index]] = side;
+        stale_ = true;
+    }
+
+    void transfer(Archive& archive) override {
+        Stepper<T>::transfer(archive);
+        for (const int slot : carried_slots_) archive(slots_[slot]);
+        stale_ = stale_ || archive.reading();
+    }
+
+protected:
+    enum class Defect { small, large, unseen };
+
+    explicit PsStepper(const StepperInput<T>& input)
+        : Stepper<T>(input),
+          plan_(make_series_plan(input.system.derivatives, input.functions, !input.settings.tether)),
+          branch_slots_(branch_slots(plan_.tape, input.switches())),
+          carried_slots_(plan_.output_slots.begin() + plan_.first_auxiliary, plan_.output_slots.end()),
+          names_(input.system.names),
+          slots_(make_slots(plan_.tape, input.round)),
+          end_remainder_(this->remainder),
+          high_(this->remainder),
+          low_(this->remainder),
+          slope_(this->remainder),
+          polynomials_(input.functions.size()),
+          sizes_(plan_.output_slots) {
+        load_state();
+        GenericEvaluator<T>(plan_.tape.instructions()).evaluate(slots_.data());
+        end_slots_ = slots_;
+        std::vector<int> frozen = branch_slots_;
+        frozen.insert(frozen.end(), carried_slots_.begin(), carried_slots_.end());
+        evaluator_ = make_evaluator<T>(instructions_without(plan_.tape, frozen));
+        kernel_ = make_kernel<T>(plan_.program, input.settings.arithmetic);
+        read_tolerances(input.settings);
+    }
+
+    // Computes the series to `order` or beyond, in units of 2^scale_exponent.
+    void expand(int order, int scale_exponent, double log_reach) {
+        if (stale_) {
+            load_state();
+            evaluator_->evaluate(slots_.data());
+            stale_ = false;
+        }
+        if (order > checked_order_) check_memory(order);
+        // Functions and carried auxiliaries need the last order too, which only the variables get.
+        const int computed =
+            order + static_cast<int>(plan_.first_function < static_cast<int>(plan_.output_slots.size()));
+        scale_exponent_ = scale_exponent;
+        kernel_->expand(slots_.data(), {computed, scale_exponent,
+                                        kernel_->tapers() ? from_log_size<double>(log_reach + 0.02) : 2});
+    }
+
+    // Sums the terms up to order_ at `offset`, and evaluates the tape there.
+    void go_to(const T& offset, bool with_slope) {
+        length_ = offset;
+        tau_ = tau_of(offset);
+        kernel_->sum(tau_, order_, high_.data(), low_.data(), with_slope ? slope_.data() : nullptr);
+        for (int i = 0; i < this->size(); ++i) {
+            Split<T> value = this->moved(i, high_[i], low_[i]);
+            end_slots_[i] = std::move(value.high);
+            end_remainder_[i] = std::move(value.low);
+        }
+        end_time_ = this->time_after(offset);
+        end_slots_[plan_.tape.time_slot()] = end_time_.high;
+        for (std::size_t j = 0; j < carried_slots_.size(); ++j) {
+            end_slots_[carried_slots_[j]] = polynomial_value(terms_of(plan_.first_auxiliary + j), T(1));
+        }
+        for (std::size_t j = 0; j < polynomials_.size(); ++j)
+            polynomials_[j] = terms_of(plan_.first_function + j);
+        evaluator_->evaluate(end_slots_.data());
+    }
+
+    // Log sizes, relative and absolute. The defect times the step is about `order` times the step's error.
+    std::pair<double, double> allowed_defect() const {
+        const double slack = log_size(static_cast<double>(order_ + 2)) + 2;
+        return {std::max(log_tolerance_, 1.0 - scalar_bits<T>()) + slack, log_absolute_tolerance_ + slack};
+    }
+
+    // Whether the summed series still solve the equations at the end of the step. The last terms cannot
+    // show that for a sparse series, or for a feature that lies ahead. Needs go_to(offset, true).
+    Defect defect() {
+        const double log_tau = log_size(tau_);
+        std::vector<double> noise;
+        const auto exceeds_noise = [&](int slot, double size) {
+            if (noise.empty()) noise = end_noise(log_tau);
+            return is_infinite_size(size) || size > std::max(noise[slot], underflow_log_size<T>()) + 6;
+        };
+        const auto [relative, absolute] = allowed_defect();
+        Defect verdict = Defect::small;
+        for (int i = 0; i < this->size(); ++i) {
+            const int slot = plan_.program.integrals[i].derivative_slot;
+            const double size =
+                log_size(T(slope_[i] - times_power_of_two(end_slots_[slot], scale_exponent_)));
+            const double scale = sizes_.scale(i, log_tau);
+            if (size + log_tau <= std::max(scale + relative, absolute)) continue;
+            if (!is_infinite_size(size) &&
+                size + log_tau <= std::max(log_size(end_slots_[i]) + relative, underflow_log_size<T>()))
+                continue;
+            if (!exceeds_noise(slot, size - scale_exponent_)) continue;
+            if (!is_zero_size(scale)) return Defect::large;
+            if (size + log_tau > smallest_scale(log_tau) + 2 * log_tolerance_) verdict = Defect::unseen;
+        }
+        for (std::size_t j = 0; j < polynomials_.size(); ++j) {
+            const int output = plan_.first_function + static_cast<int>(j);
+            const int slot = plan_.output_slots[output];
+            const double size = log_size(T(polynomial_value(polynomials_[j], T(1)) - end_slots_[slot]));
+            const double scale = sizes_.scale(output, log_tau);
+            if (!is_zero_size(scale) && size > scale + relative && exceeds_noise(slot, size))
+                return Defect::large;
+        }
+        return verdict;
+    }
+
+    bool end_is_finite() const {
+        return std::all_of(end_slots_.begin(), end_slots_.begin() + this->size(),
+                           [](const T& value) { return is_finite(value); });
+    }
+
+    // Throws a Stall that names the term, if one is at fault.
+    void check_terms() const {
+        const std::string cause = singular_term(plan_, slots_.data(), names_);
+        if (!cause.empty()) throw Stall{cause};
+    }
+
+    const SeriesKernel<T>& kernel() const { return *kernel_; }
+    const SeriesPlan& plan() const { return plan_; }
+
+    // The sizes of the present expansion, which reaches `order`.
+    detail::TermSizes<T>& read_sizes(int order) {
+        sizes_.read(*kernel_, slots_.data(), order);
+        return sizes_;
+    }
+
+    int order_ = 0;  // the last term that is summed
+    double log_tolerance_ = 0;
+    double log_absolute_tolerance_ = zero_log_size;
+
+private:
+    void read_tolerances(const StepSettings& settings) {
+        // Truncation errors of successive steps have one sign, while round-off grows as their square
+        // root. Seven bits below epsilon keep round-off on top for millions of steps.
+        const int bits = scalar_bits<T>();
+        log_tolerance_ = settings.tolerance ? log_size(evaluate(*settings.tolerance, 24)) : -bits - 6;
+        if (log_tolerance_ < -2 * bits - 32) {
+            log_tolerance_ = -2 * bits - 32;
+            this->warn("the tolerance is far below this precision's round-off, and was raised");
+        }
+        if (settings.absolute_tolerance)
+            log_absolute_tolerance_ = log_size(evaluate(*settings.absolute_tolerance, 24));
+    }
+
+    void count_orders(long steps) {
+        StepCounts& tally = this->counts;
+        tally.lowest_order = tally.order_sum == 0 ? order_ : std::min<long>(tally.lowest_order, order_);
+        tally.highest_order = std::max<long>(tally.highest_order, order_);
+        tally.order_sum += steps * order_;
+    }
+
+    void check_memory(int order) {
+        const double gibibytes =
+            0x1p-30 * order * plan_.program.series_count * (sizeof(T) + scalar_bits<T>() / 8.0);
+        if (gibibytes > 8) {
+            throw InputError("order " + std::to_string(order) + " at " + std::to_string(scalar_bits<T>()) +
+                             " bits needs " + std::to_string(static_cast<long>(gibibytes)) +
+                             " GiB, and the limit is 8; set a lower run.order");
+        }
+        checked_order_ = order;
+    }
+
+    void load_state() {
+        std::copy(this->state.begin(), this->state.end(), slots_.begin());
+        slots_[plan_.tape.time_slot()] = this->time.high;
+    }
+
+    T tau_of(const T& offset) const { return times_power_of_two(offset, -scale_exponent_); }
+
+    // An output's polynomial in the fraction of the step.
+    std::vector<T> terms_of(int output) const {
+        std::vector<T> terms;
+        terms.reserve(order_ + 1);
+        terms.push_back(slots_[plan_.output_slots[output]]);
+        T power = tau_;
+        for (int k = 1; k <= order_; ++k, power *= tau_)
+            terms.push_back(kernel_->coefficient(output, k) * power);
+        return terms;
+    }
+
+    std::vector<double> end_noise(double log_tau) const {
+        std::vector<double> scales(this->size());
+        for (int i = 0; i < this->size(); ++i)
+            scales[i] = std::max(sizes_.scale(i, log_tau), log_size(end_slots_[i]));
+        return rounding_noise(plan_.tape, end_slots_.data(), scales.data());
+    }
+
+    // Stands in for the scale of a variable that has none yet.
+    double smallest_scale(double log_tau) const {
+        double smallest = 0;
+        for (int i = 0; i < this->size(); ++i) {
+            if (const double scale = sizes_.scale(i, log_tau); !is_zero_size(scale))
+                smallest = std::min(smallest, scale);
+        }
+        return smallest;
+    }
+
+    SeriesPlan plan_;
+    std::vector<int> branch_slots_;
+    std::vector<int> carried_slots_;  // untethered auxiliaries, which continue from their own series
+    std::vector<std::string> names_;
+    std::vector<T> slots_;
+    std::vector<T> end_slots_;
+    std::vector<T> end_remainder_;
+    std::vector<T> high_;
+    std::vector<T> low_;
+    std::vector<T> slope_;
+    std::vector<std::vector<T>> polynomials_;
+    detail::TermSizes<T> sizes_;
+    std::unique_ptr<Evaluator<T>> evaluator_;
+    std::unique_ptr<SeriesKernel<T>> kernel_;
+    Split<T> end_time_{T(0), T(0)};
+    T length_ = T(0);
+    T tau_ = T(0);
+    int scale_exponent_ = 0;
+    int checked_order_ = 0;
+    bool stale_ = false;  // slots_ lag behind the state or a branch
+};
+
+}  // namespace ulpine

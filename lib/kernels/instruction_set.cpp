@@ -1,0 +1,47 @@
+#include "lib/kernels/instruction_set.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <string>
+
+#include "precision/errors.hpp"
+
+namespace ulpine {
+namespace {
+
+constexpr std::array<std::string_view, 2> level_names{"baseline", "avx2"};
+
+thread_local InstructionSet thread_limit = InstructionSet::avx2;
+
+InstructionSet environment_limit() {
+    const char* wanted = std::getenv("ULPINE_ISA");
+    if (wanted == nullptr || *wanted == '\0') return InstructionSet::avx2;
+    const auto* found = std::find(level_names.begin(), level_names.end(), wanted);
+    if (found == level_names.end()) {
+        throw InputError("ULPINE_ISA is '" + std::string(wanted) + "'; expected baseline or avx2");
+    }
+    return static_cast<InstructionSet>(found - level_names.begin());
+}
+
+}  // namespace
+
+InstructionSet supported_instruction_set() {
+    const bool has_all =
+        __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
+    return has_all ? InstructionSet::avx2 : InstructionSet::baseline;
+}
+
+InstructionSet instruction_set() {
+    static const InstructionSet allowed = std::min(supported_instruction_set(), environment_limit());
+    return std::min(allowed, thread_limit);
+}
+
+std::string_view name_of(InstructionSet level) { return level_names[static_cast<int>(level)]; }
+
+InstructionSetLimit::InstructionSetLimit(InstructionSet limit) : outer_(thread_limit) {
+    thread_limit = limit;
+}
+InstructionSetLimit::~InstructionSetLimit() { thread_limit = outer_; }
+
+}  // namespace ulpine

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "lib/integrate/batch/batch.hpp"
+#include "lib/kernels/x86/detail/assembler.hpp"
+
+namespace ulpine::x86 {
+
+// Whole steps of an explicit Runge-Kutta method as machine code, with the right-hand side inside.
+class RkCode {
+public:
+    // Where the numbers of the run are, in doubles: all that stays the same from step to step.
+    struct Constants {
+        static constexpr int step = 0;
+        static constexpr int zero = 1;
+        static constexpr int least = 2;  // the least positive double
+        static constexpr int relative_tolerance = 3;
+        static constexpr int absolute_tolerance = 4;
+        static constexpr int most_stages = 7;
+        static constexpr int nodes = 5;
+        static constexpr int error_weights = nodes + most_stages;
+        static constexpr int matrix(int row) { return error_weights + most_stages * (1 + row); }
+        static constexpr int slots = error_weights + most_stages * (1 + most_stages);
+    };
+
+    // And those of one end of a step.
+    struct Point {
+        static constexpr int time = 0;       // two parts
+        static constexpr int error_sum = 2;  // of the squares, over their tolerances
+        static constexpr int state_sum = 3;  // finite if the state is
+        static constexpr int state = 4;
+        int remainder;
+        int slope;  // for adaptive steps, as are the two sums
+        int error;  // for adaptive steps in tuned arithmetic
+        int size;
+    };
+
+    // Goes from `start` to `end`, and then back and forth, for as many steps as `stop` is bytes after
+    // `constants`. Adaptive code must take just one.
+    using Steps = void(double* constants, double* start, double* end, std::uintptr_t stop);
+
+    // Null if the system or the program's size rules out emitted code. Needs AVX2.
+    static std::shared_ptr<const RkCode> make(const RhsProgram& rhs, const RkRules& rules);
+    RkCode(const RhsProgram& rhs, const RkRules& rules);
+    bool is_executable() const { return steps != nullptr; }
+
+    Point point;
+    int constant_count = 0;  // with the room for stages and spills
+    Steps* steps = nullptr;
+    Steps* first_slope = nullptr;  // of adaptive code: fills in that of `start`
+
+private:
+    Assembler assembler_;
+};
+
+}  // namespace ulpine::x86

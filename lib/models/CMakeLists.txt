@@ -1,2 +1,0 @@
-ulpine_component(models . NEEDS ulpine_integrate)
-ulpine_add_subfolders()

@@ -1,0 +1,155 @@
+#include "lib/reference/detail/blind_spots.hpp"
+
+#include <unordered_set>
+
+#include "lib/expr/rounding_noise.hpp"
+#include "lib/expr/transform.hpp"
+#include "lib/kernels/bound_tape.hpp"
+
+namespace ulpine::detail::reference {
+namespace {
+
+// The margin between the two runs covers a loss of this many bits.
+constexpr int usual_cancellation = 12;
+
+// The start, the initial values, and the constants in the equations and events.
+std::vector<Expr> constants_of(const System& system) {
+    Tape tape(system.size());
+    for (const Expr& derivative : system.derivatives) tape.add(derivative);
+    for (const Event& event : system.events) tape.add(event.when);
+    std::vector<Expr> constants = system.initial;
+    constants.push_back(system.start);
+    for (int slot = 0; slot < tape.slot_count(); ++slot) {
+        if (tape.content(slot).is_constant()) constants.push_back(tape.content(slot));
+    }
+    return constants;
+}
+
+int fraction_bits(const Rational& value) {
+    return static_cast<int>(
+        std::max(mpz_sizeinbase(value.get_num_mpz_t(), 2), mpz_sizeinbase(value.get_den_mpz_t(), 2)));
+}
+
+int longest_in(std::vector<Expr> pending) {
+    std::unordered_set<const void*> seen;
+    const std::vector<Expr> kept_alive = pending;
+    int longest = 0;
+    while (!pending.empty()) {
+        const Expr next = pending.back();
+        pending.pop_back();
+        if (!seen.insert(next.identity()).second) continue;
+        if (next.is_number()) longest = std::max(longest, fraction_bits(next.value()));
+        if (next.kind() == Expr::Kind::operation) pending.insert(pending.end(), {next.left(), next.right()});
+    }
+    return longest;
+}
+
+}  // namespace
+
+System with_drift(System system, const Expr& span, const Widths& widths) {
+    const Mpfr length = evaluate(span, 8);
+    if (length == 0) return system;
+    const long exponent = std::min(widths.drift(), -8) - floor_to_int(log_size(length));
+    // Sizes and signs differ among the variables, and among the passes.
+    auto random = static_cast<std::uint64_t>(widths.bits);
+    for (int i = 0; i < system.size(); ++i) {
+        random = random * 6364136223846793005U + 1442695040888963407U;
+        random ^= random >> 29;
+        const long size = 65536 + static_cast<long>(random >> 40 & 65535);
+        const WorkingBits width(32);
+        const Mpfr rate = ldexp(Mpfr(random >> 63 != 0 ? size : -size), static_cast<int>(exponent - 17));
+        system.derivatives[i] += exactly(rate) * Expr::variable(i);
+    }
+    return system;
+}
+
+std::vector<bool> lasting_zeros(const System& system) {
+    std::vector<bool> zero(system.size());
+    for (int i = 0; i < system.size(); ++i) zero[i] = constant_sign(system.initial[i]) == 0;
+    try {
+        for (bool changed = true; changed;) {
+            changed = false;
+            Substitution at_zero([&](const Expr& leaf) {
+                return leaf.kind() == Expr::Kind::variable && zero[leaf.index()] ? Expr(0) : leaf;
+            });
+            for (int i = 0; i < system.size(); ++i) {
+                if (!zero[i] || at_zero(system.derivatives[i]).is_number(0)) continue;
+                zero[i] = false;
+                changed = true;
+            }
+        }
+    } catch (const InputError&) {  // a division by zero, which the run will report
+        zero.assign(zero.size(), false);
+    }
+    return zero;
+}
+
+int cancelled_bits(const System& system, const std::vector<const Point*>& points,
+                   const std::vector<double>& scales, double elapsed, int bits) {
+    const WorkingBits width(bits);
+    Tape tape(system.size());
+    std::vector<int> derivative_slots;
+    derivative_slots.reserve(system.size());
+    for (const Expr& derivative : system.derivatives) derivative_slots.push_back(tape.add(derivative));
+    Rounder<Mpfr> round;
+    std::vector<Mpfr> slots = make_slots(tape, round);
+    GenericEvaluator<Mpfr> evaluator(tape.instructions());
+    std::vector<double> sizes(system.size());
+    double most = 0;
+    for (const Point* point : points) {
+        for (int i = 0; i < system.size(); ++i) {
+            slots[i] = point->state[i].value;
+            sizes[i] = log_size(slots[i]);
+        }
+        slots[tape.time_slot()] = point->t.value;
+        evaluator.evaluate(slots.data());
+        const std::vector<double> noise = rounding_noise(tape, slots.data(), sizes.data());
+        for (int i = 0; i < system.size(); ++i) {
+            const int slot = derivative_slots[i];
+            const double lost = noise[slot] + bits - std::max(log_size(slots[slot]), scales[i] - elapsed);
+            if (!is_infinite_size(lost)) most = std::max(most, lost);
+        }
+    }
+    return std::max(0, floor_to_int(std::min(most, 1e7)) - usual_cancellation);
+}
+
+int clock_bits(const Expr& start, const Expr& until) {
+    const double span = log_size(evaluate(until - start, 24));
+    if (is_zero_size(span)) return 0;
+    return floor_to_int(std::clamp(log_size(evaluate(start, 24)) - span, 0.0, 1e7));
+}
+
+int longest_number(const System& system, const Expr& until) {
+    std::vector<Expr> constants = constants_of(system);
+    constants.push_back(until);
+    return longest_in(std::move(constants));
+}
+
+bool suits_double_double(const System& system, const Expr& until) {
+    std::vector<Expr> constants = constants_of(system);
+    constants.push_back(until);
+    return std::ranges::all_of(constants, [](const Expr& constant) {
+        const double size = log_size(evaluate(constant, 24));
+        return is_zero_size(size) || std::abs(size) < 150;
+    });
+}
+
+int deciding_bits(const System& system) {
+    if (watched_functions(system).empty()) return 0;
+    int deciding = 0;
+    double smallest = 0;
+    double largest = 0;
+    for (const Expr& constant : constants_of(system)) {
+        const Mpfr value = evaluate(constant, 4096 + 2L * longest_in({constant}));
+        if (value == 0) continue;
+        smallest = std::min(smallest, log_size(value));
+        largest = std::max(largest, log_size(value));
+        const double hidden = log_size(value - rounded(value, 64));
+        if (is_zero_size(hidden)) continue;
+        deciding = std::max(deciding, floor_to_int(log_size(value) - hidden));
+    }
+    deciding = std::max(deciding, floor_to_int(std::min(largest - smallest, 1e7)));
+    return deciding > 80 ? deciding : 0;
+}
+
+}  // namespace ulpine::detail::reference

@@ -1,0 +1,56 @@
+#pragma once
+
+// Sizes and errors are log_size values: bits, which every machine computes alike.
+
+#include <vector>
+
+#include "lib/base/archive.hpp"
+#include "lib/reference/reference.hpp"
+#include "precision/log_size.hpp"
+
+namespace ulpine::detail::reference {
+
+// The fine run's value, with its distance from the coarse run's.
+struct Estimate {
+    Mpfr value{};
+    double error = zero_log_size;
+
+    bool is_exact() const { return is_zero_size(error); }
+    // Whether it can be told from zero.
+    bool is_resolved() const { return log_size(value) > error + 4; }
+};
+
+struct Point {
+    Estimate t{};
+    std::vector<Estimate> state{};
+};
+
+// The precision of a pair of runs.
+struct Widths {
+    int bits = 0;       // of the fine run
+    int cancelled = 0;  // bits that evaluating the equations loses
+    bool in_double_double = false;
+
+    // Ten times as quick as MPFR. The coarse run has the same type, and a looser tolerance.
+    static constexpr Widths double_double() { return {106, 0, true}; }
+
+    int coarse_bits() const { return in_double_double ? 96 : bits - std::min(24, bits / 4); }
+    // The relative size of the error that the coarse run is given on purpose.
+    int drift() const { return (in_double_double ? 4 : std::min(10, bits / 8)) + cancelled - coarse_bits(); }
+};
+
+// The bits of accuracy that the estimate lacks, or, if negative, has to spare. `scale` is its variable's.
+// A value that cannot be told from zero is settled at 2 digits + 100.
+double shortfall_of(const Estimate& estimate, double scale, int digits);
+
+// The digits that hold. For a value that cannot be told from zero they count from the scale.
+double digits_of(const Estimate& estimate, double scale);
+
+// At most `digits` significant digits, without trailing zeros.
+std::string short_decimal(const Mpfr& value, int digits);
+
+// Values are read at the WorkingBits.
+void transfer(Archive& archive, Point& point);
+void transfer(Archive& archive, std::vector<Point>& points);
+
+}  // namespace ulpine::detail::reference

@@ -1,0 +1,89 @@
+#pragma once
+
+#include "lib/reference/detail/run_pair.hpp"
+
+namespace ulpine::detail::reference {
+
+enum class Ending {
+    none,
+    complete,  // at `until`, or at a stopping event
+    parted,    // the two runs no longer agree
+    disputed,  // they differ on an event
+    failed,    // both broke down at the same time
+    faltered,  // one broke down alone
+};
+
+inline bool is_breakdown(Ending ending) { return ending == Ending::failed || ending == Ending::faltered; }
+
+// What a pass teaches about the precision that the next one needs.
+struct PassReport {
+    Ending ending = Ending::none;
+    std::string cause{};   // if not complete
+    double reached = 0;    // the fraction of the span
+    double loss = 0;       // bits lost to the growth of errors
+    double full_loss = 0;  // the same, extrapolated to the end
+    int cancelled = 0;
+};
+
+// One journey of a pair of runs. Besides the times that it is asked for, it checks at about seventy
+// milestones, and ends as soon as the runs part. `task` must outlive it. If the monitor throws, the call can
+// be made again.
+class Pass {
+public:
+    static constexpr std::size_t early_milestones = 7;  // those in the first hundredth of the span
+
+    Pass(const Task& task, const Widths& widths, Monitor monitor);
+
+    // Times must not go back. False if the pass ends first.
+    bool check_at(const Mpfr& time, Point& point);
+    // The fine run alone, where its error is known from a check in the same step.
+    bool sample_at(const Mpfr& time, Sample& sample);
+    // The start of the fine run's present step.
+    Mpfr step_start() { return pair_.fine().present().t; }
+    // Goes to `until`, and compares the events.
+    void finish();
+
+    int time_bits() const { return widths_.bits + 32; }
+    Ending ending() const { return ending_; }
+    bool stopped() const { return stopped_; }
+    // The start, the milestones that were passed, and the end of a complete pass.
+    const std::vector<Point>& milestones() const { return milestones_; }
+    Expr milestone_time(std::size_t index) const;
+    const std::vector<EventPoint>& events() const { return events_; }
+    // Each variable's largest magnitude so far; 1 if it has not been told from zero.
+    const std::vector<double>& scales() const { return scales_; }
+    bool is_lasting_zero(int variable) const { return pair_.is_lasting_zero(variable); }
+    // The time of the last check, or of the breakdown.
+    const Estimate& last_time() const { return last_.t; }
+
+    PassReport report() const;
+    void transfer(Archive& archive);
+
+private:
+    bool pass_milestones(const Mpfr& time);
+    bool check(const Mpfr& time, Point& point);
+    bool accept(const Point& point);
+    void end_early();
+    void end_at(Point end);
+    double worst_error(const Point& point) const;
+    double fraction_at(const Mpfr& time) const;
+
+    const Task& task_;
+    Widths widths_;
+    RunPair pair_;
+    Mpfr start_;
+    Mpfr span_;
+    Mpfr next_milestone_;
+
+    Ending ending_ = Ending::none;
+    bool stopped_ = false;
+    std::string cause_;
+    std::vector<Point> milestones_;
+    std::vector<double> losses_;  // at each milestone
+    std::vector<EventPoint> events_;
+    std::vector<double> largest_;
+    std::vector<double> scales_;
+    Point last_;
+};
+
+}  // namespace ulpine::detail::reference

@@ -1,0 +1,160 @@
+#include "lib/reference/detail/planner.hpp"
+
+#include <chrono>
+
+#include "lib/base/number_text.hpp"
+#include "lib/reference/detail/blind_spots.hpp"
+#include "precision/errors.hpp"
+
+namespace ulpine::detail::reference {
+namespace {
+
+constexpr int pilot_bits = 128;
+constexpr int longest_first_pass = 224;
+constexpr double usual_loss = 16;  // what the errors of a regular orbit grow by
+constexpr double spare_bits = 12;
+constexpr int fruitless_limit = 3;
+
+}  // namespace
+
+Planner::Planner(const Task& task, const ReferenceOptions& options, Judged judged)
+    : options_(options),
+      patient_bits_(256 + 2 * longest_number(task.problem.system, task.until)),
+      deciding_bits_(deciding_bits(task.problem.system)),
+      widths_{pilot_bits, clock_bits(task.problem.system.start, task.until)} {
+    if (options.digits < 1 || options.digits > ReferenceOptions::digit_limit)
+        throw InputError("digits: must be from 1 to " + std::to_string(ReferenceOptions::digit_limit));
+    if (options.max_bits < ReferenceOptions::least_bits || options.max_bits > Precision::max_bits) {
+        throw InputError("max_bits: must be from " + std::to_string(ReferenceOptions::least_bits) + " to " +
+                         std::to_string(Precision::max_bits));
+    }
+    widths_.bits = first_bits();
+    Widths quick = Widths::double_double();
+    quick.cancelled = widths_.cancelled;
+    if (judged == Judged::all_rows && bits_for(options.digits) + 10 < -quick.drift() && deciding_bits_ == 0 &&
+        widths_.bits > quick.bits && suits_double_double(task.problem.system, task.until)) {
+        widths_ = quick;
+    }
+}
+
+int Planner::first_bits() const {
+    int bits = floor_to_int(bits_after_loss(usual_loss)) - widths_.cancelled;
+    if (bits > longest_first_pass) bits = pilot_bits;
+    bits = std::max(bits, deciding_bits_ + 64);
+    return std::min(bits + widths_.cancelled, options_.max_bits);
+}
+
+bool Planner::must_leave_double_double(const PassReport& report, double shortfall) {
+    if (report.ending == Ending::complete && shortfall <= 0 && report.cancelled <= widths_.cancelled)
+        return false;
+    const bool saturated = report.ending == Ending::parted && report.loss > 40;
+    const double wanted = saturated                           ? bits_after_parting(report)
+                          : report.ending == Ending::complete ? bits_after_loss(report.loss)
+                                                              : 0;
+    widths_.in_double_double = false;
+    widths_.bits = floor_to_int(std::clamp<double>(wanted, first_bits(), options_.max_bits));
+    return true;
+}
+
+double Planner::bits_after_loss(double loss) const {
+    const Widths wide{1000, widths_.cancelled};
+    return bits_for(options_.digits) + loss + wide.bits + wide.drift() + spare_bits;
+}
+
+// An extrapolation from a short way is first tested by a pass that costs a few percent of the last one.
+double Planner::bits_after_parting(const PassReport& report) const {
+    const double bits = widths_.bits;
+    const double wanted = bits_after_loss(report.full_loss + 0.04 * (report.full_loss - report.loss));
+    if (fruitless_ > 0) return 2 * bits;
+    if (wanted > 4.5 * bits) return std::min(wanted / 3, 4 * bits);
+    return std::max(wanted, 1.25 * bits);
+}
+
+bool Planner::is_singular(const PassReport& report) const {
+    if (!is_breakdown(report.ending) || widths_.in_double_double) return false;
+    // One run may step across a mild singularity. The place where the other fails then recurs.
+    const bool recurs = std::abs(report.reached - last_breakdown_) < 1e-7 * report.reached;
+    return widths_.bits >= options_.max_bits ||
+           (widths_.bits >= patient_bits_ && (report.ending == Ending::failed || recurs));
+}
+
+bool Planner::must_repeat(const PassReport& report, double shortfall) {
+    if (widths_.in_double_double) return must_leave_double_double(report, shortfall);
+    const int bits = widths_.bits;
+    double wanted = shortfall > 0 ? bits + shortfall + spare_bits : bits;
+    if (is_breakdown(report.ending) && !is_singular(report)) {
+        wanted = std::max(std::min(2 * bits, patient_bits_), bits + bits / 4);
+        last_breakdown_ = report.reached;
+    } else if (report.ending == Ending::disputed) {
+        if (++disputes_ >= fruitless_limit) {
+            obstacle_ =
+                report.cause + " even at " + std::to_string(bits) + " bits; an event may only touch zero";
+            return false;
+        }
+        wanted = 1.25 * bits;
+    } else if (report.ending == Ending::parted || shortfall > 0) {
+        const double error = report.ending == Ending::parted ? report.loss + widths_.drift() : shortfall;
+        const bool gained = report.reached > furthest_ || error < least_error_ - 8;
+        fruitless_ = gained ? 0 : fruitless_ + 1;
+        furthest_ = std::max(furthest_, report.reached);
+        least_error_ = error;
+        if (report.ending == Ending::parted) wanted = bits_after_parting(report);
+    }
+    const int unforeseen = std::max(0, report.cancelled - widths_.cancelled);
+    blind_ = unforeseen > 0 || widths_.coarse_bits() < deciding_bits_;
+    const int added = unforeseen > 0 ? unforeseen + 8 : 0;
+    if (wanted + added <= bits && !blind_) {
+        obstacle_.clear();
+        return false;
+    }
+    if (bits >= options_.max_bits) {
+        obstacle_ = "the limit of " + std::to_string(bits) + " bits (--max-bits) is reached";
+        return false;
+    }
+    if (!blind_ && fruitless_ >= fruitless_limit && bits >= 3 * patient_bits_) {
+        obstacle_ = (report.cause.empty() ? "the two runs differ" : report.cause) + " even at " +
+                    std::to_string(bits) + " bits";
+        return false;
+    }
+    widths_.cancelled += added;
+    widths_.bits = floor_to_int(std::min<double>(wanted + added + 1, options_.max_bits));
+    return true;
+}
+
+Monitor Planner::announce(const Progress& progress) const {
+    using Clock = std::chrono::steady_clock;
+    struct Mark {
+        double seconds;
+        double fraction;
+    };
+    const std::string label = std::to_string(widths_.bits) + " bits";
+    progress.stage("at " + label);
+    // The pace is read twice, since a run that slows down toward a singularity gives no estimate.
+    return [&progress, label, began = Clock::now(), marks = std::vector<Mark>()](double fraction) mutable {
+        if (progress.monitor) progress.monitor(fraction);
+        if (marks.size() == 3) return;
+        const double seconds = std::chrono::duration<double>(Clock::now() - began).count();
+        if (seconds < (marks.empty() ? 0.2 : marks.back().seconds + 0.8)) return;
+        marks.push_back({seconds, fraction});
+        if (marks.size() < 3) return;
+        const auto pace = [&](int from, int to) {
+            return (marks[to].fraction - marks[from].fraction) / (marks[to].seconds - marks[from].seconds);
+        };
+        if (pace(1, 2) <= std::max(pace(0, 1) / 4, 1e-9)) return;
+        const double left = (1 - fraction) / pace(0, 2);
+        if (left > 5)
+            progress.note("at " + label + " the expected time is " + format_duration(seconds + left));
+    };
+}
+
+void Planner::transfer(Archive& archive) {
+    archive(widths_.bits, widths_.cancelled, furthest_, least_error_, fruitless_, disputes_, last_breakdown_);
+    if (widths_.bits < ReferenceOptions::least_bits || widths_.bits > options_.max_bits) Archive::refuse();
+}
+
+std::string breakdown_text(const Estimate& time, const std::string& cause) {
+    const int digits = floor_to_int(std::clamp(digits_of(time, 0), 1.0, 16.0));
+    return cause + " near t = " + short_decimal(time.is_resolved() ? time.value : Mpfr(0), digits);
+}
+
+}  // namespace ulpine::detail::reference

@@ -1,0 +1,61 @@
+#include "lib/reference/metric.hpp"
+
+#include "lib/expr/constant.hpp"
+#include "lib/expr/suggest.hpp"
+#include "lib/expr/transform.hpp"
+#include "precision/errors.hpp"
+
+namespace ulpine {
+
+Mpfr distance_between(const Reading& a, const Reading& b) {
+    if (a.empty() || b.empty()) return from_decimal("inf", 53);
+    Mpfr largest = mpfr_zero(53);
+    for (std::size_t i = 0; i < a.size(); ++i) largest = std::max(largest, rounded(abs(a[i] - b[i]), 53));
+    return largest;
+}
+
+const Invariant* find_metric(const Problem& problem, const std::string& name) {
+    if (name == state_metric) return nullptr;
+    std::vector<std::string> choices{state_metric};
+    for (const Invariant& invariant : problem.invariants) {
+        if (invariant.name == name) return &invariant;
+        choices.push_back(invariant.name);
+    }
+    throw InputError("--metric: must be " + alternatives(choices) + ", not " + in_quotes(name) +
+                     suggestion(name, choices));
+}
+
+Metric::Metric(const Problem& problem, const std::string& name, std::vector<Mpfr> scales, int bits)
+    : initial_(problem.system.initial), scales_(std::move(scales)), bits_(bits) {
+    const Invariant* invariant = find_metric(problem, name);
+    if (invariant == nullptr) return;
+    invariant_ = invariant->value;
+    try {
+        const Mpfr start = abs(evaluate(at_start(problem.system, invariant->value), 53));
+        scales_ = {start == 0 ? Mpfr(1) : start};
+    } catch (const InputError&) {
+        throw InputError("--metric: " + in_quotes(name) + " has no value at the start");
+    }
+}
+
+Reading Metric::read(const Expr& time, const std::vector<Mpfr>& state) const {
+    Reading reading;
+    if (!invariant_) {
+        reading.reserve(state.size());
+        for (std::size_t i = 0; i < state.size(); ++i)
+            reading.push_back(rounded(state[i], bits_) / scales_[i]);
+        return reading;
+    }
+    Substitution at_state([&](const Expr& leaf) -> Expr {
+        if (leaf.kind() == Expr::Kind::variable) return exactly(state[leaf.index()]);
+        if (leaf.kind() == Expr::Kind::initial_value) return initial_[leaf.index()];
+        return leaf.kind() == Expr::Kind::time ? time : 0;
+    });
+    try {
+        return {evaluate(at_state(*invariant_), bits_) / scales_[0]};
+    } catch (const InputError&) {
+        return {};  // the state has left the invariant's domain
+    }
+}
+
+}  // namespace ulpine

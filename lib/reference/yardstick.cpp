@@ -1,0 +1,111 @@
+#include "lib/reference/yardstick.hpp"
+
+#include <cmath>
+#include <ctime>
+#include <limits>
+
+#include "lib/expr/constant.hpp"
+#include "lib/expr/suggest.hpp"
+#include "lib/reference/reference.hpp"
+#include "lib/run/integration.hpp"
+#include "precision/errors.hpp"
+
+namespace ulpine {
+namespace {
+
+double thread_seconds() {
+    timespec now{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+}  // namespace
+
+int Yardstick::resolution_for(double bits) {
+    if (bits > Precision::max_bits / 2.0) {
+        throw InputError("this study needs a reference far wider than its runs, so their limit is " +
+                         std::to_string(Precision::max_bits / 2) + " bits");
+    }
+    return static_cast<int>(bits) + guard_bits;
+}
+
+Yardstick::Yardstick(const Job& job, const std::string& metric, int bits, int threads,
+                     const Progress& progress)
+    : job_(job),
+      identity_(identity_of(job, metric)),
+      digits_(static_cast<int>(std::ceil(bits * std::log10(2.0)))) {
+    const Expr span = span_of(job);
+    job_.problem = without_observers(job.problem);
+    const int max_bits = std::clamp(4 * bits, ReferenceOptions{}.max_bits, Precision::max_bits);
+    const ReferenceEnd reference =
+        reference_end(job_, {.digits = digits_, .max_bits = max_bits, .threads = threads}, progress);
+    lost_bits_ = static_cast<int>(std::ceil(std::max(reference.accuracy.growth, 0.0) * std::log2(10.0)));
+    wide_bits_ = std::min(bits + lost_bits_ + 16, Precision::max_bits);
+    end_time_ = reference.end.t;
+
+    const Expr& start = job.problem.system.start;
+    const Mpfr covered = end_time_ - evaluate(start, wide_bits_);
+    log10_span_ = log10_of(covered);
+    stops_early_ = abs(covered) / evaluate(span, wide_bits_) < 1 - 1e-15;
+    // A run that misses the event must not go on to an end time that was never meant to be reached.
+    if (2 * abs(covered) < evaluate(span, 53)) job_.settings.until = start + exactly(rounded(2 * covered, 8));
+
+    for (const Mpfr& scale : reference.accuracy.scales) log10_scales_.push_back(log10_of(scale));
+    metric_.emplace(job.problem, metric, reference.accuracy.scales, wide_bits_);
+    truth_ = metric_->read(stops_early_ ? exactly(end_time_) : *job.settings.until, reference.end.state);
+    if (truth_.empty()) throw InputError("--metric: " + in_quotes(metric) + " has no value at the end");
+}
+
+std::string Yardstick::identity() const { return identity_ + " " + std::to_string(wide_bits_); }
+
+bool Yardstick::has_diverged(const std::vector<Mpfr>& state) const {
+    for (std::size_t i = 0; i < state.size(); ++i) {
+        if (!(log10_of(state[i]) < log10_scales_[i] + 100)) return true;
+    }
+    return false;
+}
+
+Trial Yardstick::attempt(const RunSettings& settings, const Monitor& monitor) const {
+    const auto integration = start_integration(job_.problem, settings, {.monitor = monitor});
+    const double started = thread_seconds();
+    if (settings.precision.kind == ScalarKind::mpfr) {
+        // MPFR hardly overflows, and the sine of a number with a billion digits takes hours.
+        while (integration->advance(1) && !has_diverged(integration->present().state)) {
+        }
+    } else {
+        integration->advance(std::numeric_limits<long>::max());
+    }
+    const double seconds = thread_seconds() - started;
+    const RunResult result = integration->result();
+    Trial trial{.failure = result.failure, .steps = result.counts.steps, .seconds = seconds};
+    if (!trial.failure.empty()) return trial;
+    if (has_diverged(result.state)) {
+        trial.failure = "diverged by t = " + to_decimal(result.t, 6);
+    } else if (stops_early_ && result.outcome != Outcome::stopped) {
+        trial.failure = "missed the stopping event";
+    } else {
+        const bool stopped = result.outcome == Outcome::stopped;
+        trial.reading = metric_->read(stopped ? exactly(result.t) : *settings.until, result.state);
+        if (trial.reading.empty()) trial.failure = "the invariant has no value at the end";
+    }
+    return trial;
+}
+
+Trial Yardstick::run(const Recipe& recipe, const Monitor& monitor, std::optional<int> input_bits) const {
+    RunSettings settings = recipe.settings(job_);
+    settings.input_bits = input_bits;
+    try {
+        return attempt(settings, monitor);
+    } catch (const InputError& error) {
+        return {.failure = error.what()};
+    }
+}
+
+Trial Yardstick::timed_run(const Recipe& recipe, const Monitor& monitor) const {
+    Trial trial = run(recipe, monitor);
+    for (int repeat = 0; repeat < 2 && trial.failure.empty() && trial.seconds < 2e-3; ++repeat)
+        trial.seconds = std::min(trial.seconds, run(recipe, monitor).seconds);
+    return trial;
+}
+
+}  // namespace ulpine

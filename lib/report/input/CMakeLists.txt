@@ -1,5 +1,0 @@
-ulpine_component(report_input . NEEDS ulpine_precision fmt::fmt nlohmann_json::nlohmann_json)
-if(ULPINE_HDF5_LIBRARY_FOUND)
-    target_link_libraries(ulpine_report_input PRIVATE PkgConfig::ULPINE_HDF5_LIBRARY)
-    target_compile_definitions(ulpine_report_input PRIVATE ULPINE_READS_HDF5)
-endif()

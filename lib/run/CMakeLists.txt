@@ -1,1 +1,0 @@
-ulpine_component(run . NEEDS ulpine_scenario)

@@ -1,1 +1,0 @@
-ulpine_component(series . NEEDS ulpine_expr ulpine_kernels)

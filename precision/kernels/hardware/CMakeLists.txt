@@ -1,4 +1,0 @@
-find_path(ULPINE_XBYAK_INCLUDE xbyak/xbyak.h REQUIRED)
-ulpine_component(hardware_kernels . NEEDS ulpine_instruction_set)
-target_include_directories(ulpine_hardware_kernels SYSTEM PRIVATE ${ULPINE_XBYAK_INCLUDE})
-target_link_libraries(ulpine_kernels INTERFACE ulpine_hardware_kernels)

@@ -1,2 +1,0 @@
-ulpine_component(limb_kernels . NEEDS ulpine_instruction_set)
-target_link_libraries(ulpine_kernels INTERFACE ulpine_limb_kernels)

@@ -1,5 +1,0 @@
-add_library(ulpine_api INTERFACE)
-add_library(ulpine::ulpine ALIAS ulpine_api)
-set_target_properties(ulpine_api PROPERTIES EXPORT_NAME ulpine)
-target_include_directories(ulpine_api INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
-target_link_libraries(ulpine_api INTERFACE ulpine_catalog)

@@ -1,1 +1,0 @@
-ulpine_component(checkpoint . COLD NEEDS ulpine_common)

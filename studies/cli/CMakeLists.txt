@@ -1,6 +1,0 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(ulpine ${sources})
-target_link_libraries(ulpine PRIVATE ulpine_catalog ulpine_jobs)
-target_include_directories(ulpine SYSTEM PRIVATE ${ULPINE_CLI11_INCLUDE})
-ulpine_configure(ulpine)
-target_compile_options(ulpine PRIVATE -O0)

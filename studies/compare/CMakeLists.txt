@@ -1,1 +1,0 @@
-ulpine_component(study_compare . COLD NEEDS ulpine_study_floor)

@@ -1,1 +1,0 @@
-ulpine_component(study_examples . COLD NEEDS ulpine_common)

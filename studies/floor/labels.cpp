@@ -1,0 +1,52 @@
+#include "studies/floor/labels.hpp"
+
+namespace ulpine {
+namespace {
+
+std::string step_label(const Recipe& recipe) {
+    return recipe.step ? "step " + recipe.step->text : "adaptive step";
+}
+
+// The stages of RKG vary along a row, as the order of PS does.
+std::string family_label(const Recipe& recipe) {
+    return recipe.method == Method::rkg ? "RKG" : recipe.method_label();
+}
+
+}  // namespace
+
+RecipeLabels::RecipeLabels(std::span<const Recipe> recipes) {
+    const Recipe& first = recipes.front();
+    for (const Recipe& recipe : recipes) {
+        methods_vary_ = methods_vary_ || recipe.method != first.method;
+        arithmetics_vary_ = arithmetics_vary_ || recipe.arithmetic != first.arithmetic;
+        steps_vary_ = steps_vary_ || step_label(recipe) != step_label(first);
+    }
+    if (!methods_vary_) shared_ = family_label(first);
+    if (!arithmetics_vary_) shared_ = joined(shared_, std::string(name_of(first.arithmetic)) + " arithmetic");
+    if (!steps_vary_) shared_ = joined(shared_, step_label(first));
+}
+
+std::string RecipeLabels::of(const Recipe& recipe) const {
+    return joined(recipe.precision.name(), scheme_of(recipe));
+}
+
+std::string RecipeLabels::scheme_of(const Recipe& recipe) const {
+    std::string label = methods_vary_ ? family_label(recipe) : "";
+    if (arithmetics_vary_) label = joined(label, std::string(name_of(recipe.arithmetic)));
+    return steps_vary_ ? joined(label, step_label(recipe)) : label;
+}
+
+std::string joined(const std::string& a, const std::string& b) {
+    return a.empty() || b.empty() ? a + b : a + ", " + b;
+}
+
+Json recipe_json(const Recipe& recipe) {
+    return {{"precision", recipe.precision.name()},
+            {"bits", recipe.precision.bits},
+            {"arithmetic", name_of(recipe.arithmetic)},
+            {"method", name_of(recipe.method)},
+            {"order", recipe.order > 0 ? Json(recipe.order) : Json()},
+            {"step", recipe.step ? Json(recipe.step->decimal(recipe.precision.bits)) : Json()}};
+}
+
+}  // namespace ulpine

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <span>
+
+#include "lib/base/json.hpp"
+#include "lib/reference/recipe.hpp"
+
+namespace ulpine {
+
+// Names each of a set of recipes by what tells it from the others, and the set by what they share.
+class RecipeLabels {
+public:
+    explicit RecipeLabels(std::span<const Recipe> recipes);
+
+    // "double, tuned, step 0.5".
+    std::string of(const Recipe& recipe) const;
+    // The same without the precision; empty if nothing else varies.
+    std::string scheme_of(const Recipe& recipe) const;
+    // "PS, plain arithmetic, step 0.5"; empty if everything varies.
+    const std::string& shared() const { return shared_; }
+
+private:
+    bool methods_vary_ = false;
+    bool arithmetics_vary_ = false;
+    bool steps_vary_ = false;
+    std::string shared_;
+};
+
+// "a, b", or whichever is not empty.
+std::string joined(const std::string& a, const std::string& b);
+
+// precision, bits, arithmetic, method, order and step; the last two are null where they are adaptive.
+Json recipe_json(const Recipe& recipe);
+
+}  // namespace ulpine

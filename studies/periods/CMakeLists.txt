@@ -1,1 +1,0 @@
-ulpine_component(study_periods . COLD NEEDS ulpine_common fmt::fmt)

@@ -1,1 +1,0 @@
-ulpine_component(study_reference . COLD NEEDS ulpine_checkpoint)

@@ -1,2 +1,0 @@
-ulpine_component(validate_rows rows NEEDS ulpine_study_reference ulpine_report_input)
-ulpine_component(study_validate . COLD NEEDS ulpine_validate_rows ulpine_common)
