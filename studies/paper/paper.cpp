@@ -10,18 +10,18 @@
 namespace ulpine {
 namespace {
 
-struct ItemRecipe {
+struct ItemDefinition {
     std::string name;
     std::string title;
-    std::function<void(paper::Workbench&, PaperItem&)> fill;
+    std::function<void(paper::RunCache&, PaperItem&)> fill;
 };
 
-const std::vector<ItemRecipe>& item_recipes() {
+const std::vector<ItemDefinition>& item_definitions() {
     using namespace paper;
-    const auto of = [](void (*fill)(Workbench&, PaperItem&, std::string_view), std::string_view which) {
-        return [=](Workbench& bench, PaperItem& item) { fill(bench, item, which); };
+    const auto of = [](void (*fill)(RunCache&, PaperItem&, std::string_view), std::string_view which) {
+        return [=](RunCache& cache, PaperItem& item) { fill(cache, item, which); };
     };
-    static const std::vector<ItemRecipe> recipes{
+    static const std::vector<ItemDefinition> definitions{
         {"fig1", "Fig. 1. Errors in a uniform field", uniform_figure},
         {"fig2", "Fig. 2. An electron in a thick current sheet", of(sheet_figure, "mild")},
         {"fig3", "Fig. 3. An electron in a thin current sheet", of(sheet_figure, "strong")},
@@ -47,7 +47,7 @@ const std::vector<ItemRecipe>& item_recipes() {
         {"rkg-electrons", "Past the paper: RKG on electrons, with the right sign", electron_rkg_study},
         {"trajectory", "Past the paper: the error of the orbit beside that of the energy", trajectory_study},
         {"claims", "The headline claims", judge_claims}};
-    return recipes;
+    return definitions;
 }
 
 // "Fig. 6" and "Table A.1" name fig6 and a1.
@@ -61,10 +61,10 @@ std::string item_name(const std::string& typed) {
     return name;
 }
 
-std::vector<const ItemRecipe*> chosen_recipes(const std::vector<std::string>& asked) {
+std::vector<const ItemDefinition*> chosen_items(const std::vector<std::string>& asked) {
     std::vector<std::string> names;
-    for (const ItemRecipe& recipe : item_recipes()) names.push_back(recipe.name);
-    std::vector<const ItemRecipe*> chosen;
+    for (const ItemDefinition& definition : item_definitions()) names.push_back(definition.name);
+    std::vector<const ItemDefinition*> chosen;
     for (const std::string& typed : asked.empty() ? names : asked) {
         const auto found = std::find(names.begin(), names.end(), item_name(typed));
         if (found == names.end()) {
@@ -72,8 +72,8 @@ std::vector<const ItemRecipe*> chosen_recipes(const std::vector<std::string>& as
             throw InputError("the paper has no item " + in_quotes(typed) +
                              (nearest.empty() ? "; see `ulpine paper --list`" : nearest));
         }
-        const ItemRecipe* recipe = &item_recipes()[found - names.begin()];
-        if (std::find(chosen.begin(), chosen.end(), recipe) == chosen.end()) chosen.push_back(recipe);
+        const ItemDefinition* definition = &item_definitions()[found - names.begin()];
+        if (std::find(chosen.begin(), chosen.end(), definition) == chosen.end()) chosen.push_back(definition);
     }
     return chosen;
 }
@@ -81,8 +81,8 @@ std::vector<const ItemRecipe*> chosen_recipes(const std::vector<std::string>& as
 }  // namespace
 
 std::string_view name_of(Agreement agreement) {
-    constexpr std::string_view names[] = {"not_compared", "matches",   "smaller",
-                                          "fails_too",    "explained", "differs"};
+    constexpr std::string_view names[] = {"not_compared", "matches", "smaller",       "fails_too",
+                                          "explained",    "differs", "not_comparable"};
     return names[static_cast<int>(agreement)];
 }
 
@@ -93,28 +93,26 @@ std::string_view name_of(Verdict verdict) {
 
 std::vector<std::pair<std::string, std::string>> paper_items() {
     std::vector<std::pair<std::string, std::string>> items;
-    for (const ItemRecipe& recipe : item_recipes()) items.emplace_back(recipe.name, recipe.title);
+    for (const ItemDefinition& definition : item_definitions())
+        items.emplace_back(definition.name, definition.title);
     return items;
 }
 
 PaperResult reproduce_paper(const PaperOptions& options, const Progress& progress) {
     if (options.shorten < 1 || options.shorten > PaperOptions::most_shortening)
         throw InputError("--shorten: must be from 1 to " + std::to_string(PaperOptions::most_shortening));
-    const std::vector<const ItemRecipe*> recipes = chosen_recipes(options.items);
-    paper::Workbench bench(options);
+    const std::vector<const ItemDefinition*> definitions = chosen_items(options.items);
+    paper::RunCache cache(options);
     PaperResult result;
     do {
         result.items.clear();
-        for (const ItemRecipe* recipe : recipes) {
+        for (const ItemDefinition* definition : definitions) {
             PaperItem& item =
-                result.items.emplace_back(PaperItem{recipe->name, recipe->title, !bench.full()});
-            recipe->fill(bench, item);
+                result.items.emplace_back(PaperItem{definition->name, definition->title, !cache.full()});
+            definition->fill(cache, item);
             if (item.figure) item.figure->title = item.title + (item.shortened ? " (shortened)" : "");
         }
-    } while (bench.run_missing(progress));
-    result.runs = bench.runs();
-    result.restored = bench.restored();
-    result.cpu_seconds = bench.cpu_seconds();
+    } while (cache.run_missing(result, progress));
     return result;
 }
 

@@ -30,8 +30,9 @@ enum class Agreement {
     matches,       // within 1%
     smaller,       // an error set by round-off, and ours is no larger
     fails_too,     // a run that blows up or stalls, whose digits mean nothing
-    explained,     // by an erratum
+    explained,     // by an erratum that predicts our value
     differs,
+    not_comparable,  // an erratum shows that the printed number tells nothing about ours
 };
 
 struct Comparison {

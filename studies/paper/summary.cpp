@@ -18,8 +18,7 @@ std::string length_notice(const PaperOptions& options) {
     if (options.shorten == 1) return "Full length: the runs are as long as those of the paper's tables.";
     return fmt::format(
         "SHORTENED: the runs are 1/{} of the paper's length, so their errors are not compared with the "
-        "printed "
-        "ones, and most claims get no verdict. --full runs the paper's lengths.",
+        "printed ones, and most claims get no verdict. --full runs the paper's lengths.",
         options.shorten);
 }
 

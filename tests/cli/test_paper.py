@@ -75,8 +75,9 @@ def test_truncation_that_grows_with_time_extrapolates_to_the_printed_errors(ulpi
 
 def test_the_proton_periods_agree_with_the_printed_ones(ulpine):
     compared = [one for one in item(ulpine.json("paper", "a4"), "a4")["comparisons"] if one["quantity"][0] != "w"]
-    others = {(one["run"], one["erratum"]) for one in compared if one["agreement"] not in ("matches", "not_compared")}
-    assert others == {("proton 1e3 eV L=1", 16), ("proton 1e7 eV L=8", 13)}
+    others = {(one["run"], one["agreement"], one["erratum"]) for one in compared if one["erratum"]}
+    assert others == {("proton 1e3 eV L=1", "explained", 16), ("proton 1e7 eV L=8", "not_comparable", 13)}
+    assert all(one["agreement"] != "differs" for one in compared)
     assert sum(one["agreement"] == "matches" for one in compared) == 97
 
 
@@ -86,6 +87,14 @@ def test_the_missing_sign_predicts_the_printed_failures_of_rkg(whole):
     for row in found:
         assert row["predicted for the wrong sign"] == row["printed energy error"]
         assert float(row["with the right sign"]) < 1e-5
+
+
+def test_rkg_has_the_energy_error_of_an_independent_program(ulpine):
+    """The paper cannot check it (erratum 2). These are from a separate program with converged stages."""
+    flags = ("--method", "rkg", "--set", "run.formulation=hamiltonian")
+    for case, until, expected, slack in (("100kev-30", "1.21e7", 2.476e-5, 1e-3), ("10kev-90", "1.21e6", 1.3e-8, 0.04)):
+        found = ulpine.json("run", f"paper-proton-{case}", *flags, "--until", until)["invariants"]["energy"]
+        assert float(found["max"]) == pytest.approx(expected, rel=slack, abs=0)
 
 
 def test_each_precision_reaches_its_own_round_off(whole):
@@ -139,7 +148,14 @@ def test_a_longer_extension_goes_on_from_a_shorter_one(ulpine):
 
 def test_stored_runs_of_the_first_format_are_read(ulpine):
     shutil.copytree(ROOT / "tests/paper/state-v1", ulpine.folder / "state")
-    assert ulpine.json("paper", "fig1", "fig9", *SHORTEST, "--state", "state")["restored"] == 2
+    stored = {path: path.read_bytes() for path in (ulpine.folder / "state").iterdir()}
+    answer = ulpine.json("paper", "fig1", "fig9", "timings", "precisions", *SHORTEST, "--state", "state")
+    assert answer["restored"] == 4
+    # The fifth is a long run's first 100 gyroperiods. Two more segments and the finished run join it.
+    longer = ("paper", "fig10", *SHORTEST, "--extend", 230)
+    assert rows(ulpine.json(*longer, "--state", "state"), "fig10") == rows(ulpine.json(*longer), "fig10")
+    assert len(list(ulpine.folder.glob("state/*long*"))) == 4
+    assert all(path.read_bytes() == content for path, content in stored.items())
 
 
 @pytest.mark.parametrize(

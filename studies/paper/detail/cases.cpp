@@ -1,5 +1,6 @@
 #include "studies/paper/detail/cases.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <numbers>
@@ -17,14 +18,14 @@ Case read_case(const BuiltInScenario& source) {
     const Job job = resolve(scenario);
     const std::vector<Expr>& start = job.problem.system.initial;
     const FieldKind field = job.problem.particle->field.kind;
-    const double weakness = field == FieldKind::dipole ? std::pow(approximate(start[0]), 3) : 1;
+    const double inverse_field = field == FieldKind::dipole ? std::pow(approximate(start[0]), 3) : 1;
     return {.name = std::string(source.name.substr(scenario_prefix.size())),
             .scenario = scenario,
             .field = field,
             .until = approximate(job.settings.until.value()),
             .step = approximate(job.settings.step.value()),
-            .gyroperiod = 2 * std::numbers::pi * weakness,
-            .gyroradius = std::hypot(approximate(start[3]), approximate(start[4])) * weakness};
+            .gyroperiod = 2 * std::numbers::pi * inverse_field,
+            .gyroradius = std::hypot(approximate(start[3]), approximate(start[4])) * inverse_field};
 }
 
 std::map<std::string, Case, std::less<>> read_cases() {
@@ -66,18 +67,16 @@ const Case& featured_case(std::string_view species) {
     return find_case(species == "proton" ? "proton-100kev-30" : "electron-100mev-60");
 }
 
-Solver Solver::with_step(const std::string& size) const {
+Solver Solver::with_step(const std::string& size, const std::string& shown) const {
     Solver changed = *this;
     changed.step = size;
-    changed.label += ", h = " + size;
+    changed.label += ", " + (shown.empty() ? "h = " + size : shown);
     return changed;
 }
 
 Solver Solver::at(int steps_per_gyroperiod) const {
-    Solver changed = *this;
-    changed.step = steps_per_gyroperiod == 10 ? "0.63" : "2*pi/" + std::to_string(steps_per_gyroperiod);
-    changed.label += ", N = " + std::to_string(steps_per_gyroperiod);
-    return changed;
+    const std::string count = std::to_string(steps_per_gyroperiod);
+    return with_step(steps_per_gyroperiod == 10 ? "0.63" : "2*pi/" + count, "N = " + count);
 }
 
 Solver solver(std::string_view label) {
@@ -108,12 +107,6 @@ std::vector<Solver> solvers(std::initializer_list<std::string_view> labels) {
     return all;
 }
 
-Solver velocity_form_rkg() { return {"RKG, velocity form", Method::rkg}; }
-
-Solver adaptive_ps(const std::string& precision) {
-    return {.label = precision, .step = "adaptive", .precision = precision};
-}
-
 Scenario scenario_for(const Case& problem, const Solver& method) {
     Scenario scenario = problem.scenario;
     scenario.set("run.method", name_of(method.method));
@@ -137,6 +130,28 @@ double paper_gyroperiods(const Case& problem, const Solver& method) {
     const bool is_proton = problem.name.starts_with("proton");
     if (method.method == Method::ps) return is_proton ? 4e8 : 1.5e8;
     return method.method == Method::rkg && is_proton ? 1e7 : problem.until / problem.gyroperiod;
+}
+
+const std::vector<TimedPair>& timed_pairs() {
+    static const Solver rk4 = solver("RK4");
+    static const std::vector<TimedPair> pairs{
+        {"uniform, equal steps", "uniform", solver("PS16"), rk4, "3 to 4"},
+        {"uniform, RK45", "uniform", solver("PS16"), solver("RK45"), "under 0.1"},
+        {"uniform, long steps", "uniform", solver("PS16").at(10), rk4, "0.5"},
+        {"uniform, matched", "uniform", rk4.at(1000), solver("PS16").at(5), "over 20"},
+        {"mild, PS10", "harris-mild", solver("PS10"), rk4, "2.9"},
+        {"mild, PS20", "harris-mild", solver("PS20"), rk4, "5.6"},
+        {"mild, long steps", "harris-mild", solver("PS20").at(10), rk4, "0.63"},
+        {"mild, halfway", "harris-mild", rk4.at(200), solver("PS20").at(5), "5.2"},
+        {"mild, matched", "harris-mild", rk4.at(1000), solver("PS20").at(5), "24"},
+        {"dipole, equal steps", "proton-100kev-30", solver("PS"), rk4, "6.0"},
+        {"dipole, RKG", "proton-100kev-30", solver("RKG"), solver("PS"), "5.0"},
+        {"drift, matched", "drift-period", rk4.with_step("0.5"), solver("PS16"), "about 10"}};
+    return pairs;
+}
+
+const TimedPair& timed_pair(std::string_view name) {
+    return *std::ranges::find(timed_pairs(), name, &TimedPair::name);
 }
 
 }  // namespace ulpine::paper

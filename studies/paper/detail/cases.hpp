@@ -38,19 +38,29 @@ struct Solver {
 
     // With this many steps to the gyroperiod, rounded as the paper's runs of Table A.1 were.
     Solver at(int steps_per_gyroperiod) const;
-    Solver with_step(const std::string& size) const;
+    Solver with_step(const std::string& size, const std::string& shown = {}) const;
 };
 
 // From the paper's label: RK4, RK45, RKG, PS (terms until negligible), PS10, or PS10* for long double.
 Solver solver(std::string_view label);
 Solver solver(const PrintedSheetRun& printed);
 std::vector<Solver> solvers(std::initializer_list<std::string_view> labels);
-Solver velocity_form_rkg();
-Solver adaptive_ps(const std::string& precision);
 
 Scenario scenario_for(const Case& problem, const Solver& method);
 
 // How far the paper follows that run, which in Figs. 6 and 10 is past the case's end.
 double paper_gyroperiods(const Case& problem, const Solver& method);
+
+// Two runs whose times the paper compares.
+struct TimedPair {
+    std::string name;
+    std::string problem;
+    Solver first;
+    Solver second;
+    std::string printed;  // the first's time over the second's
+};
+
+const std::vector<TimedPair>& timed_pairs();
+const TimedPair& timed_pair(std::string_view name);
 
 }  // namespace ulpine::paper

@@ -30,34 +30,31 @@ int color_of(const Solver& method) {
     return static_cast<int>(method.method);
 }
 
-LinePlot error_plot(const std::string& title, const std::string& quantity) {
-    return {
-        .title = title, .x = {.label = "gyroperiods", .log = true}, .y = {.label = quantity, .log = true}};
+LinePlot log_plot(const std::string& title, const std::string& y, const std::string& x) {
+    return {.title = title, .x = {.label = x, .log = true}, .y = {.label = y, .log = true}};
 }
 
 Curve error_curve(const Case& problem, const Solver& method, const Measurement& run,
-                  double Milestone::*error) {
+                  double HistoryPoint::*error) {
     Curve curve{.label = method.label, .color = color_of(method)};
-    for (const Milestone& at : run.history) {
+    for (const HistoryPoint& at : run.history) {
         curve.x.push_back(std::log10(at.t / problem.gyroperiod));
         curve.y.push_back(std::log10(at.*error));
     }
     return curve;
 }
 
-Curve orbit_curve(const Solver& method, const Measurement& run, int across, int up) {
+Curve orbit_curve(const Solver& method, const Measurement& run) {
     Curve curve{.label = method.label, .color = color_of(method)};
     for (const auto& place : run.orbit) {
-        curve.x.push_back(place[across]);
-        curve.y.push_back(place[up]);
+        curve.x.push_back(place[0]);
+        curve.y.push_back(place[1]);
     }
     return curve;
 }
 
-LinePlot orbit_plot(const std::string& title, const std::string& unit, char across, char up) {
-    return {.title = title,
-            .x = {.label = fmt::format("{} ({})", across, unit)},
-            .y = {.label = fmt::format("{} ({})", up, unit)}};
+LinePlot orbit_plot(const std::string& title, const std::string& unit) {
+    return {.title = title, .x = {.label = "x (" + unit + ")"}, .y = {.label = "y (" + unit + ")"}};
 }
 
 }  // namespace ulpine::paper

@@ -17,12 +17,13 @@ std::string in_words(std::string_view name);
 // A method has the same colour in every figure.
 int color_of(const Solver& method);
 
-// Empty axes for an error against time in gyroperiods.
-LinePlot error_plot(const std::string& title, const std::string& quantity);
+// Empty logarithmic axes, by default for the curves of error_curve().
+LinePlot log_plot(const std::string& title, const std::string& y = "largest energy error so far",
+                  const std::string& x = "gyroperiods");
 Curve error_curve(const Case& problem, const Solver& method, const Measurement& run,
-                  double Milestone::*error = &Milestone::largest_energy_error);
-// Of the run's last stretch, in two of its coordinates.
-Curve orbit_curve(const Solver& method, const Measurement& run, int across = 0, int up = 1);
-LinePlot orbit_plot(const std::string& title, const std::string& unit, char across = 'x', char up = 'y');
+                  double HistoryPoint::*error = &HistoryPoint::largest_energy_error);
+// Of the run's last orbits, in x and y.
+Curve orbit_curve(const Solver& method, const Measurement& run);
+LinePlot orbit_plot(const std::string& title, const std::string& unit);
 
 }  // namespace ulpine::paper

@@ -5,7 +5,6 @@
 #include "studies/paper/detail/agreement.hpp"
 #include "studies/paper/detail/display.hpp"
 #include "studies/paper/detail/items.hpp"
-#include "studies/paper/detail/races.hpp"
 
 namespace ulpine::paper {
 namespace {
@@ -29,15 +28,15 @@ constexpr std::string_view table_legend =
 
 }  // namespace
 
-void sheet_table(Workbench& bench, PaperItem& item) {
+void sheet_table(RunCache& cache, PaperItem& item) {
     TextTable table{
         {"sheet", "method", "N", "energy mean", "ours", "max", "ours", "seconds", "ours", "agreement"}};
     for (const PrintedSheetRun& printed : printed_sheet_runs()) {
-        const Measurement& ours = bench.measure(sheet_case(printed.sheet), solver(printed));
+        const Measurement& ours = cache.measure(sheet_case(printed.sheet), solver(printed));
         add_compared_row(item, table,
                          {std::string(printed.sheet), std::string(printed.method),
                           std::to_string(printed.steps_per_gyroperiod)},
-                         compare_run(printed, ours, bench.full()), printed.seconds, ours);
+                         compare_run(printed, ours, cache.full()), printed.seconds, ours);
     }
     item.tables.push_back(std::move(table));
     item.notes.emplace_back(table_legend);
@@ -47,35 +46,34 @@ void sheet_table(Workbench& bench, PaperItem& item) {
     add_tally(item);
 }
 
-void dipole_table(Workbench& bench, PaperItem& item, std::string_view species) {
+void dipole_table(RunCache& cache, PaperItem& item, std::string_view species) {
     TextTable table{{"case", "method", "energy mean", "ours", "max", "ours", "moment mean", "ours", "max",
                      "ours", "seconds", "ours", "agreement"}};
     for (const PrintedDipoleRun& printed : printed_dipole_runs()) {
         if (!printed.name.starts_with(species)) continue;
-        const Measurement& ours = bench.measure(find_case(printed.name), solver(printed.method));
+        const Measurement& ours = cache.measure(find_case(printed.name), solver(printed.method));
         add_compared_row(item, table,
                          {std::string(printed.name.substr(species.size() + 1)), std::string(printed.method)},
-                         compare_run(printed, ours, bench.full()), printed.seconds, ours);
+                         compare_run(printed, ours, cache.full()), printed.seconds, ours);
     }
     item.tables.push_back(std::move(table));
     item.notes.emplace_back(table_legend);
     add_tally(item);
 }
 
-void timing_table(Workbench& bench, PaperItem& item) {
+void timing_table(RunCache& cache, PaperItem& item) {
     TextTable table{
         {"case", "run", "energy error", "against", "energy error", "time ratio, printed", "ours"}};
-    for (const Race& race : all_races()) {
-        const RaceResult result = hold(bench, race);
-        table.add_row({race.problem, race.first.label, scientific(result.first_error, 2), race.second.label,
-                       scientific(result.second_error, 2), race.printed,
+    for (const TimedPair& pair : timed_pairs()) {
+        const PairResult result = cache.time_pair(pair.name);
+        table.add_row({pair.problem, pair.first.label, scientific(result.first_error, 2), pair.second.label,
+                       scientific(result.second_error, 2), pair.printed,
                        fmt::format("{:.3g}", result.time_ratio)});
     }
     item.tables.push_back(std::move(table));
     item.notes.emplace_back(
         "The ratio is the first run's CPU time over the second's: the least of three runs each, with no "
-        "errors "
-        "tracked. N is the steps to a gyroperiod; without it, the step is the case's own.");
+        "errors tracked. N is the steps to a gyroperiod; without it, the step is the case's own.");
 }
 
 }  // namespace ulpine::paper

@@ -1,30 +1,30 @@
 #pragma once
 
-// Each function fills in one item from the workbench's runs.
+// Each function fills in one item from the cache's runs.
 
-#include "studies/paper/detail/workbench.hpp"
+#include "studies/paper/detail/run_cache.hpp"
 
 namespace ulpine::paper {
 
-void sheet_table(Workbench& bench, PaperItem& item);
-void dipole_table(Workbench& bench, PaperItem& item, std::string_view species);
-void period_table(Workbench& bench, PaperItem& item, std::string_view species);
-void period_figure(Workbench& bench, PaperItem& item, std::string_view species);
+void sheet_table(RunCache& cache, PaperItem& item);
+void dipole_table(RunCache& cache, PaperItem& item, std::string_view species);
+void period_table(RunCache& cache, PaperItem& item, std::string_view species);
+void period_figure(RunCache& cache, PaperItem& item, std::string_view species);
 
-void uniform_figure(Workbench& bench, PaperItem& item);
-void sheet_figure(Workbench& bench, PaperItem& item, std::string_view sheet);
-void long_step_figure(Workbench& bench, PaperItem& item);
+void uniform_figure(RunCache& cache, PaperItem& item);
+void sheet_figure(RunCache& cache, PaperItem& item, std::string_view sheet);
+void long_step_figure(RunCache& cache, PaperItem& item);
 
-void drift_figure(Workbench& bench, PaperItem& item, std::string_view species);
-void moment_figure(Workbench& bench, PaperItem& item, std::string_view species);
-void cost_figure(Workbench& bench, PaperItem& item, std::string_view species);
-void matched_drift_figure(Workbench& bench, PaperItem& item);
+void drift_figure(RunCache& cache, PaperItem& item, std::string_view species);
+void moment_figure(RunCache& cache, PaperItem& item, std::string_view species);
+void cost_figure(RunCache& cache, PaperItem& item, std::string_view species);
+void matched_drift_figure(RunCache& cache, PaperItem& item);
 
-void timing_table(Workbench& bench, PaperItem& item);
-void judge_claims(Workbench& bench, PaperItem& item);
+void timing_table(RunCache& cache, PaperItem& item);
+void judge_claims(RunCache& cache, PaperItem& item);
 
-void precision_study(Workbench& bench, PaperItem& item);
-void electron_rkg_study(Workbench& bench, PaperItem& item);
-void trajectory_study(Workbench& bench, PaperItem& item);
+void precision_study(RunCache& cache, PaperItem& item);
+void electron_rkg_study(RunCache& cache, PaperItem& item);
+void trajectory_study(RunCache& cache, PaperItem& item);
 
 }  // namespace ulpine::paper

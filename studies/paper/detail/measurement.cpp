@@ -6,6 +6,7 @@
 #include <cmath>
 #include <ctime>
 
+#include "lib/base/line_fit.hpp"
 #include "lib/expr/constant.hpp"
 #include "lib/reference/reference.hpp"
 #include "lib/run/run.hpp"
@@ -16,20 +17,20 @@ namespace {
 
 constexpr long all_steps = std::numeric_limits<long>::max();
 
-enum class Purpose { milestone, orbit, moment, tail };
-using Stop = std::pair<double, Purpose>;
+enum class Purpose { history, orbit, moment, tail };
+using SampleTime = std::pair<double, Purpose>;
 
-std::vector<Stop> plan_stops(const RunRequest& request, double until, bool in_dipole) {
-    std::vector<Stop> stops;
+std::vector<SampleTime> sample_times_of(const RunRequest& request, double until, bool in_dipole) {
+    std::vector<SampleTime> times;
     const double end = std::floor(until);
     for (int k = 0;; ++k) {
         const double t = std::min(std::round(request.gyroperiod * std::pow(10.0, k / 20.0)), end);
-        if (stops.empty() || t > stops.back().first) stops.emplace_back(t, Purpose::milestone);
+        if (times.empty() || t > times.back().first) times.emplace_back(t, Purpose::history);
         if (t == end) break;
     }
     const auto add_window = [&](double window, int count, Purpose purpose) {
         for (int i = 0; window > 0 && i <= count; ++i)
-            stops.emplace_back(end - std::min(window, end) * (static_cast<double>(i) / count), purpose);
+            times.emplace_back(end - std::min(window, end) * (static_cast<double>(i) / count), purpose);
     };
     const auto enough = static_cast<int>(std::clamp(20 * end / request.gyroperiod, 100.0, 3000.0));
     add_window(request.orbit_window, in_dipole ? enough : std::min(enough, 600), Purpose::orbit);
@@ -38,28 +39,26 @@ std::vector<Stop> plan_stops(const RunRequest& request, double until, bool in_di
         const auto count = static_cast<int>(std::ceil(end / 100 / request.tail_step));
         add_window(count * request.tail_step, count, Purpose::tail);
     }
-    std::sort(stops.begin(), stops.end());
-    return stops;
+    std::sort(times.begin(), times.end());
+    return times;
 }
 
 // Invariants come in the order energy, moment, position, as far as they apply.
 double error_at(const Sample& sample, std::size_t index) {
     return index < sample.invariant_errors.size() ? static_cast<double>(sample.invariant_errors[index])
-                                                  : not_printed;
+                                                  : no_value;
 }
 
-// With more digits than the width needs, so that runs of different widths can be subtracted.
-std::array<std::string, 3> position_text(const Sample& sample) {
-    const auto text = [&](int i) { return to_decimal(sample.state[i], bits_of(sample.state[i]) / 3 + 12); };
-    return {text(0), text(1), text(2)};
+std::array<Mpfr, 3> position_of(const Sample& sample) {
+    return {sample.state[0], sample.state[1], sample.state[2]};
 }
 
-Milestone milestone_of(double t, const Sample& sample, const RunResult& so_far) {
+HistoryPoint history_point(double t, const Sample& sample, const RunResult& so_far) {
     const auto largest = [&](std::size_t index) {
         return index < so_far.invariants.size() ? static_cast<double>(so_far.invariants[index].max)
-                                                : not_printed;
+                                                : no_value;
     };
-    return {t, error_at(sample, 0), largest(0), largest(1), largest(2), position_text(sample)};
+    return {t, error_at(sample, 0), largest(0), largest(1), largest(2), position_of(sample)};
 }
 
 TailError tail_of(const RunResult& result, std::size_t index) {
@@ -67,19 +66,6 @@ TailError tail_of(const RunResult& result, std::size_t index) {
     const InvariantErrors& errors = result.invariants[index];
     return {static_cast<double>(errors.tail_mean), static_cast<double>(errors.tail_max)};
 }
-
-struct TailSum {
-    double sum = 0;
-    double max = 0;
-    double count = 0;
-
-    void add(double error) {
-        sum += error;
-        max = std::isnan(error) ? error : std::max(max, error);
-        ++count;
-    }
-    TailError summary() const { return {sum / count, max}; }
-};
 
 struct Stalled {};
 
@@ -91,12 +77,19 @@ double thread_seconds() {
     return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
+void Statistics::add(double value) {
+    const bool restarts = count++ == 0 || std::isnan(value);
+    least = restarts ? value : std::min(least, value);
+    most = restarts ? value : std::max(most, value);
+    sum += value;
+}
+
 std::string RunRequest::key() const {
     return fmt::format("run 1\n{:.9g} {:.9g} {:.9g} {:.9g} {}\n{}", gyroperiod, orbit_window, moment_window,
                        tail_step, step_limit, scenario.to_toml());
 }
 
-Measurement carry_out(const RunRequest& request, const Monitor& monitor) {
+Measurement measure_run(const RunRequest& request, const Monitor& monitor) {
     const Job job = resolve(request.scenario);
     std::unique_ptr<Integration> integration;
     const auto watch = [&](double fraction) {
@@ -105,20 +98,21 @@ Measurement carry_out(const RunRequest& request, const Monitor& monitor) {
             throw Stalled();
     };
     integration = start_integration(job.problem, job.settings, {.monitor = watch});
-    const std::vector<Stop> stops = plan_stops(request, approximate(job.settings.until.value()),
-                                               job.problem.particle->field.kind == FieldKind::dipole);
+    const std::vector<SampleTime> times =
+        sample_times_of(request, approximate(job.settings.until.value()),
+                        job.problem.particle->field.kind == FieldKind::dipole);
     Measurement made;
-    TailSum energy, moment;
+    Statistics energy, moment;
     bool stalled = false;
     const double started = thread_seconds();
     try {
         Sample sample;
-        for (const auto& [t, purpose] : stops) {
+        for (const auto& [t, purpose] : times) {
             if (!integration->sample_at(rounded(Mpfr(t), 53), sample, purpose != Purpose::orbit)) break;
             const auto coordinate = [&](int i) { return static_cast<double>(sample.state[i]); };
             switch (purpose) {
-                case Purpose::milestone:
-                    made.history.push_back(milestone_of(t, sample, integration->result()));
+                case Purpose::history:
+                    made.history.push_back(history_point(t, sample, integration->result()));
                     break;
                 case Purpose::orbit:
                     made.orbit.push_back({coordinate(0), coordinate(1), coordinate(2)});
@@ -138,31 +132,31 @@ Measurement carry_out(const RunRequest& request, const Monitor& monitor) {
     stalled = stalled || (request.step_limit > 0 && made.steps > request.step_limit);
     made.failure = stalled ? fmt::format("stalled: more than {} steps", request.step_limit) : result.failure;
     if (!made.failure.empty()) return made;
-    made.energy = request.tail_step > 0 ? energy.summary() : tail_of(result, 0);
-    made.moment = request.tail_step > 0 ? moment.summary() : tail_of(result, 1);
+    made.energy = request.tail_step > 0 ? TailError{energy.mean(), energy.most} : tail_of(result, 0);
+    made.moment = request.tail_step > 0 ? TailError{moment.mean(), moment.most} : tail_of(result, 1);
     return made;
 }
 
-Measurement carry_on(const RunRequest& request, Measurement so_far, double to, const Monitor& monitor) {
+Measurement continue_run(const RunRequest& request, Measurement so_far, double to, const Monitor& monitor) {
     const Job job = resolve(request.scenario);
     const auto integration = start_integration(job.problem, job.settings, {.monitor = monitor});
     if (so_far.saved.empty()) {
         so_far.seconds = 0;
     } else {
         integration->restore(so_far.saved);
-        so_far.history.pop_back();  // the earlier end need not be a milestone
+        so_far.history.pop_back();  // the earlier end need not be a point of the history
     }
     const double started = thread_seconds();
     Sample sample;
-    for (const Stop& stop : plan_stops(request, to, true)) {
-        if (stop.first <= so_far.at_end(&Milestone::t)) continue;
-        if (!integration->sample_at(rounded(Mpfr(stop.first), 53), sample, true))
+    for (const SampleTime& time : sample_times_of(request, to, true)) {
+        if (time.first <= so_far.at_end(&HistoryPoint::t)) continue;
+        if (!integration->sample_at(rounded(Mpfr(time.first), 53), sample, true))
             throw IntegrationError(integration->result().failure);
-        so_far.history.push_back(milestone_of(stop.first, sample, integration->result()));
+        so_far.history.push_back(history_point(time.first, sample, integration->result()));
     }
     so_far.seconds += thread_seconds() - started;
     so_far.steps = integration->result().counts.steps;
-    so_far.energy.max = so_far.at_end(&Milestone::largest_energy_error);
+    so_far.energy.max = so_far.at_end(&HistoryPoint::largest_energy_error);
     so_far.saved = integration->save();
     return so_far;
 }
@@ -176,9 +170,9 @@ Measurement trace_reference(const RunRequest& request, int digits, const Monitor
     do {
         made.history.clear();
         Sample sample;
-        for (const Stop& stop : plan_stops(request, approximate(until), false)) {
-            if (!stream.sample_at(rounded(Mpfr(stop.first), 53), sample)) break;
-            made.history.push_back({stop.first, 0, 0, 0, 0, position_text(sample)});
+        for (const SampleTime& time : sample_times_of(request, approximate(until), false)) {
+            if (!stream.sample_at(rounded(Mpfr(time.first), 53), sample)) break;
+            made.history.push_back({time.first, 0, 0, 0, 0, position_of(sample)});
         }
     } while (stream.must_repeat());
     const ScaledAccuracy& accuracy = stream.accuracy();
@@ -202,83 +196,24 @@ double time_run(const Scenario& scenario, const Monitor& monitor) {
     return least;
 }
 
-double number_or_nan(const Json& value) { return value.is_number() ? value.get<double>() : not_printed; }
-
-Json measurement_json(const Measurement& measurement) {
-    Json history = Json::array();
-    for (const Milestone& at : measurement.history) {
-        history.push_back({at.t, at.energy_error, at.largest_energy_error, at.largest_moment_variation,
-                           at.largest_position_error, at.position});
-    }
-    return {{"failure", measurement.failure},
-            {"steps", measurement.steps},
-            {"highest_order", measurement.highest_order},
-            {"seconds", measurement.seconds},
-            {"energy", {measurement.energy.mean, measurement.energy.max}},
-            {"moment", {measurement.moment.mean, measurement.moment.max}},
-            {"resolution", measurement.resolution},
-            {"saved", measurement.saved},
-            {"history", history},
-            {"orbit", measurement.orbit},
-            {"moment_trace", measurement.moment_trace}};
-}
-
-Measurement read_measurement(const Json& stored) {
-    const auto number = [](const Json& row, std::size_t i) { return number_or_nan(row.at(i)); };
-    Measurement read;
-    read.failure = stored.at("failure");
-    read.steps = stored.at("steps");
-    read.highest_order = stored.at("highest_order");
-    read.seconds = number_or_nan(stored.at("seconds"));
-    read.resolution = stored.at("resolution");
-    read.saved = stored.value("saved", "");
-    read.energy = {number(stored.at("energy"), 0), number(stored.at("energy"), 1)};
-    read.moment = {number(stored.at("moment"), 0), number(stored.at("moment"), 1)};
-    for (const Json& row : stored.at("history")) {
-        read.history.push_back({number(row, 0), number(row, 1), number(row, 2), number(row, 3),
-                                number(row, 4), row.at(5).get<std::array<std::string, 3>>()});
-    }
-    for (const Json& row : stored.at("orbit"))
-        read.orbit.push_back({number(row, 0), number(row, 1), number(row, 2)});
-    for (const Json& row : stored.at("moment_trace"))
-        read.moment_trace.push_back({number(row, 0), number(row, 1)});
-    return read;
-}
-
-double distance_between(const Milestone& a, const Milestone& b) {
-    const auto along = [&](int i) {
-        return static_cast<double>(from_decimal(a.position[i], 512) - from_decimal(b.position[i], 512));
-    };
+double distance_between(const HistoryPoint& a, const HistoryPoint& b) {
+    const auto along = [&](int i) { return static_cast<double>(a.position[i] - b.position[i]); };
     return std::hypot(along(0), along(1), along(2));
 }
 
 double distance_at_end(const Measurement& a, const Measurement& b) {
-    if (a.at_end(&Milestone::t) != b.at_end(&Milestone::t)) return not_printed;
+    if (a.at_end(&HistoryPoint::t) != b.at_end(&HistoryPoint::t)) return no_value;
     return distance_between(a.history.back(), b.history.back());
 }
 
 double growth_exponent(const Measurement& run) {
-    double count = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
-    for (const Milestone& at : run.history) {
+    std::vector<double> log_times, log_errors;
+    for (const HistoryPoint& at : run.history) {
         if (1000 * at.t < run.history.back().t || !(at.largest_energy_error > 0)) continue;
-        const double x = std::log(at.t);
-        const double y = std::log(at.largest_energy_error);
-        ++count;
-        sum_x += x;
-        sum_y += y;
-        sum_xx += x * x;
-        sum_xy += x * y;
+        log_times.push_back(std::log(at.t));
+        log_errors.push_back(std::log(at.largest_energy_error));
     }
-    return (count * sum_xy - sum_x * sum_y) / (count * sum_xx - sum_x * sum_x);
-}
-
-std::pair<double, double> moment_range(const Measurement& run) {
-    double least = not_printed, largest = not_printed;
-    for (const auto& point : run.moment_trace) {
-        least = std::fmin(least, point[1]);
-        largest = std::fmax(largest, point[1]);
-    }
-    return {least, largest};
+    return fit_line(log_times, log_errors).value_or(LineFit{.slope = no_value}).slope;
 }
 
 }  // namespace ulpine::paper

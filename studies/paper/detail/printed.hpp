@@ -8,7 +8,7 @@
 
 namespace ulpine::paper {
 
-inline constexpr double not_printed = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 
 // Table A.1. Blocks 1 to 3 vary the method; 4 to 6 pair RK4 with PS at longer steps.
 struct PrintedSheetRun {
@@ -25,11 +25,11 @@ struct PrintedSheetRun {
 struct PrintedDipoleRun {
     std::string_view name;
     std::string_view method;
-    double energy_mean = not_printed;
-    double energy_max = not_printed;
-    double moment_mean = not_printed;
-    double moment_max = not_printed;
-    double seconds = not_printed;
+    double energy_mean = no_value;
+    double energy_max = no_value;
+    double moment_mean = no_value;
+    double moment_max = no_value;
+    double seconds = no_value;
     bool marked_failed = false;
 };
 
@@ -40,8 +40,8 @@ struct PrintedPeriods {
     int log_energy;  // of eV
     double walt_bounce;
     double walt_drift;
-    double bounce = not_printed;
-    double drift = not_printed;
+    double bounce = no_value;
+    double drift = no_value;
     double gyroperiods = 1e5;  // the length of the run
 };
 
