@@ -8,7 +8,6 @@ from end_states import END_STATES
 from exact import mp, mpf, typed
 from test_cases import PROBLEMS
 
-LONG = "ULPINE_CLOSED_FORMS" in os.environ
 SEEDS = range(int(os.environ.get("ULPINE_CLOSED_FORMS", len(FAMILIES))))
 
 
@@ -19,10 +18,7 @@ def assert_state(row, exact, digits):
     assert row["unresolved"] == [name for name, text in row["state"].items() if text.startswith("0e")]
 
 
-@pytest.mark.parametrize("seed", SEEDS, ids=lambda seed: f"{FAMILIES[seed % len(FAMILIES)].__name__}-{seed}")
-def test_closed_form(ulpine, seed):
-    case, digits, rows = draw(seed)
-    digits = digits if LONG else min(digits, 30)
+def assert_closed_form(ulpine, case, digits, rows):
     flags = [*case.flags, "--until", case.until, "--digits", digits, "--samples", rows, "--threads", 1]
     answer = ulpine.json("reference", *flags)
     assert answer["digits"] == digits
@@ -39,17 +35,38 @@ def test_closed_form(ulpine, seed):
         assert_state(event, case.solution(time), digits)
 
 
+@pytest.mark.parametrize("seed", SEEDS, ids=lambda seed: f"{FAMILIES[seed % len(FAMILIES)].__name__}-{seed}")
+def test_closed_form(ulpine, seed):
+    assert_closed_form(ulpine, *draw(seed))
+
+
+@pytest.mark.parametrize("digits", [100, 300])
+@pytest.mark.parametrize("seed", range(len(FAMILIES)), ids=lambda seed: FAMILIES[seed].__name__)
+def test_closed_form_to_hundreds_of_digits(ulpine, seed, digits):
+    assert_closed_form(ulpine, draw(seed)[0], digits, rows=3)
+
+
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_end_states_of_another_integrator(ulpine, name):
-    digits = 78 if LONG else 25
-    assert_state(ulpine.json("reference", *PROBLEMS[name], "--digits", digits), END_STATES[name], digits)
+    assert_state(ulpine.json("reference", *PROBLEMS[name], "--digits", 78), END_STATES[name], 78)
 
 
-@pytest.mark.skipif(not LONG, reason="takes a minute")
+# Published by Hristov and co-authors, in the repository rgoranova/hpcvss.
+LORENZ_AT_100 = {
+    "x": "-10.5101187215062465014492439281628366952672718392501582549694",
+    "y": "-12.1725428136822512342221296768803995745297022305550383691798",
+    "z": "27.4762656303747612640266912306438245928220134845312460969444",
+}
+LORENZ_X_AT_500 = "-5.30509963157151975668167282631523827929944970560591867558475"
+
+
+def test_lorenz_at_100_as_published(ulpine):
+    assert ulpine.json("reference", "lorenz", "--until", 100, "--digits", 60)["state"] == LORENZ_AT_100
+
+
 def test_lorenz_at_500_as_published(ulpine):
-    # Hristov and co-authors, repository rgoranova/hpcvss.
-    published = "-5.30509963157151975668167282631523827929944970560591867558475"
-    assert ulpine.json("reference", "lorenz", "--until", 500, "--digits", 60, timeout=None)["state"]["x"] == published
+    answer = ulpine.json("reference", "lorenz", "--until", 500, "--digits", 60, timeout=None)
+    assert answer["state"]["x"] == LORENZ_X_AT_500
 
 
 # In each of these, two plain runs at 50 and 60 digits would agree on a wrong answer.
