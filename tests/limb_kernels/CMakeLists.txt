@@ -1,1 +1,1 @@
-ulpine_test(limb_kernels HAS_SLOW NEEDS ulpine_kernels)
+ulpine_test(limb_kernels HAS_SLOW THREADED NEEDS ulpine_kernels)

@@ -1,1 +1,1 @@
-ulpine_test(reference NEEDS ulpine_reference)
+ulpine_test(reference THREADED NEEDS ulpine_reference)

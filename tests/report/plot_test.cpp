@@ -6,7 +6,7 @@
 #include <random>
 
 #include "lib/report/detail/curve_path.hpp"
-#include "tests/report/fixtures.hpp"
+#include "tests/support/files.hpp"
 
 using namespace ulpine;
 using namespace ulpine::test;

@@ -2,7 +2,7 @@
 
 #include "lib/table/input/array_source.hpp"
 #include "lib/table/output/table_writer.hpp"
-#include "tests/report_input/reading.hpp"
+#include "tests/table/reading.hpp"
 
 #ifdef ULPINE_READS_HDF5
 #include <hdf5.h>

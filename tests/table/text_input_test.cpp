@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 #include <random>
 
-#include "tests/report_input/reading.hpp"
+#include "tests/table/reading.hpp"
 
 using namespace ulpine;
 using namespace ulpine::test;

@@ -1,0 +1,1 @@
+ulpine_test(base NEEDS ulpine_base)

@@ -1,0 +1,1 @@
+ulpine_test(jobs THREADED NEEDS ulpine_jobs)

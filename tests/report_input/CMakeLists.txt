@@ -1,5 +1,0 @@
-ulpine_test(report_input NEEDS ulpine_table_input ulpine_table_output)
-if(ULPINE_HDF5_LIBRARY_FOUND)
-    target_link_libraries(test_report_input PRIVATE PkgConfig::ULPINE_HDF5_LIBRARY)
-    target_compile_definitions(test_report_input PRIVATE ULPINE_READS_HDF5)
-endif()

@@ -1,0 +1,1 @@
+ulpine_test(run THREADED NEEDS ulpine_run)
