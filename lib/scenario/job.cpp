@@ -53,6 +53,12 @@ Job resolve(const Scenario& scenario, EndTime end_time) {
     return job;
 }
 
+bool is_given_with_unit(const Scenario& scenario, const Job& job, const std::string& path,
+                        Dimension dimension) {
+    const Scenario::Entry* entry = scenario.find(path);
+    return entry != nullptr && detail::parse_measure(entry->values.at(0), job.scope, dimension).has_unit;
+}
+
 Expr parse_time(const Job& job, std::string_view text) {
     if (!job.problem.particle) return detail::parse_measure(text, job.scope, std::nullopt).value;
     return detail::parse_measure(text, job.scope, Dimension::time).in(job.problem.particle->time_unit());

@@ -2,6 +2,7 @@
 
 #include "lib/expr/parser.hpp"
 #include "lib/models/lorentz.hpp"
+#include "lib/models/units.hpp"
 #include "lib/scenario/scenario.hpp"
 
 namespace ulpine {
@@ -24,6 +25,10 @@ enum class EndTime { required, optional };
 
 // Throws an InputError that names the place and the key.
 Job resolve(const Scenario& scenario, EndTime end_time = EndTime::required);
+
+// Whether the scenario has this key, and gives it with a unit. `job` is the scenario resolved.
+bool is_given_with_unit(const Scenario& scenario, const Job& job, const std::string& path,
+                        Dimension dimension);
 
 // A time as a user types it: a constant expression, which for a particle may carry a unit.
 Expr parse_time(const Job& job, std::string_view text);

@@ -75,7 +75,7 @@ std::unique_ptr<RowSource> open_by_contents(InputFile file, const TableHints& hi
     }
     refuse_other_binary_formats(file, start);
     if (starts_as_json(start)) return detail::open_json_rows(file, hints);
-    return detail::open_text_rows(std::move(file), hints);
+    return detail::open_text_rows(std::move(file), hints, detail::TextOrigin::user);
 }
 
 }  // namespace

@@ -5,7 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "lib/table/input/detail/input_file.hpp"
 #include "lib/table/input/row_source.hpp"
 
 namespace ulpine {
@@ -18,8 +17,10 @@ struct TableHints {
     // In an HDF5 file with several tables, the group or dataset to read.
     std::string dataset;
 
-    // Replaces the reader of text, for a table that need not hold numbers.
-    std::function<std::unique_ptr<RowSource>(detail::InputFile)> open_text{};
+    // If set, cells need not be numbers: "proton", "100 keV", "[5, 0, 0]". A text's header and separator are
+    // then those that give the most such names, and every cell's `text` is its field.
+    std::function<bool(const std::string&)> is_column_name{};
+    std::function<bool(std::string_view)> is_unit_name = [](std::string_view) { return false; };
 };
 
 // Opens a text, JSON, NumPy or HDF5 table, known by its contents; "-" is standard input. A pipe is first

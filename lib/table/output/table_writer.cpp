@@ -130,6 +130,11 @@ std::unique_ptr<TableWriter> open_standard_output_table(std::vector<TableColumn>
     return open_table("-", std::move(columns), any_bits);
 }
 
+ColumnType narrowest_column_type(std::string_view cell) {
+    if (!detail::is_decimal_cell(cell)) return ColumnType::text;
+    return detail::count_in(cell) ? ColumnType::count : ColumnType::number;
+}
+
 bool is_table_path(std::string_view path) { return output_format_of(path) != nullptr; }
 
 }  // namespace ulpine

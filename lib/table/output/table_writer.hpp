@@ -21,6 +21,9 @@ struct TableColumn {
     ColumnType type = ColumnType::number;
 };
 
+// For a value that comes as text: `count` for a 64-bit integer, `number` for another decimal, else `text`.
+ColumnType narrowest_column_type(std::string_view cell);
+
 // Streams rows in constant memory. Destroyed before commit(), it leaves any earlier file as it was.
 class TableWriter {
 public:

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "lib/table/output/detail/cell.hpp"
+#include "lib/base/text.hpp"
 
 namespace ulpine::detail::inline of_sweep {
 namespace {
@@ -74,7 +74,9 @@ private:
         } else if (value.is_string()) {
             const auto& text = value.get_ref<const std::string&>();
             cells_.push_back(
-                {{name, unit, is_decimal_cell(text) ? ColumnType::number : ColumnType::text}, text});
+                {{name, unit,
+                  narrowest_column_type(text) != ColumnType::text ? ColumnType::number : ColumnType::text},
+                 printable(text)});
         } else {
             const ColumnType type = value.is_number_integer() ? ColumnType::count
                                     : value.is_boolean()      ? ColumnType::text
@@ -87,13 +89,13 @@ private:
     // Numbers get a column each, words share one, and any other list is counted.
     void add_list(const std::string& name, const Json& list) {
         const auto is_word = [](const Json& item) {
-            return item.is_string() && !is_decimal_cell(item.get<std::string>());
+            return item.is_string() && narrowest_column_type(item.get<std::string>()) == ColumnType::text;
         };
         if (list.empty() ? name == "unresolved" : std::all_of(list.begin(), list.end(), is_word)) {
             std::string words;
             for (const Json& item : list)
                 words.append(words.empty() ? "" : " ").append(item.get<std::string>());
-            return cells_.push_back({{name, "", ColumnType::text}, words});
+            return cells_.push_back({{name, "", ColumnType::text}, printable(words)});
         }
         if (list.empty() || !list[0].is_primitive()) return add(name, list.size());
         for (std::size_t i = 0; i < list.size(); ++i) add(joined(name, std::to_string(i)), list[i]);

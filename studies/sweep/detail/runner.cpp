@@ -3,7 +3,6 @@
 #include "lib/expr/constant.hpp"
 #include "lib/expr/transform.hpp"
 #include "lib/run/ensemble.hpp"
-#include "lib/scenario/detail/table_reader.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/run/summary.hpp"
@@ -20,17 +19,14 @@ bool suits_lanes(const RunSettings& settings) {
 
 // Whether the field's E or t is in units that hold tau0.
 bool field_is_scaled_by_time_unit(const Scenario& scenario, const Job& job) {
-    const auto has_unit = [&](const char* path, Dimension dimension) {
-        const Scenario::Entry* entry = scenario.find(path);
-        return entry != nullptr && parse_measure(entry->values.at(0), job.scope, dimension).has_unit;
-    };
     const Field& field = job.problem.particle.value().field;
     bool unsteady = false;
     for (int i = 0; i < 3; ++i)
         unsteady = unsteady || depends_on(field.magnetic[i], Expr::Kind::time) ||
                    depends_on(field.electric[i], Expr::Kind::time);
-    return (field.has_electric() && !has_unit("field.E0", Dimension::electric_field)) ||
-           (unsteady && !has_unit("field.time", Dimension::time));
+    return (field.has_electric() &&
+            !is_given_with_unit(scenario, job, "field.E0", Dimension::electric_field)) ||
+           (unsteady && !is_given_with_unit(scenario, job, "field.time", Dimension::time));
 }
 
 }  // namespace

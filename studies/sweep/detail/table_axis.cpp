@@ -9,7 +9,6 @@
 #include "precision/errors.hpp"
 #include "precision/scalar.hpp"
 #include "studies/sweep/detail/axis.hpp"
-#include "studies/sweep/detail/settings_text.hpp"
 
 namespace ulpine::detail::inline of_sweep {
 namespace {
@@ -20,19 +19,7 @@ constexpr std::array usual_labels{"id",   "index", "name",   "label",   "comment
 // The same text for 1.50, 1,5 and 0.15D+01.
 std::string plain_decimal(const Cell& cell) {
     if (cell.digits.empty()) return "0";
-    std::string digits = cell.digits.substr(0, cell.digits.find_last_not_of('0') + 1);
-    const long before_point = cell.exponent + std::ssize(cell.digits);
-    if (before_point < -3 || before_point > 15) {
-        if (digits.size() > 1) digits.insert(1, ".");
-        digits += "e" + std::to_string(before_point - 1);
-    } else if (before_point <= 0) {
-        digits.insert(0, "0." + std::string(-before_point, '0'));
-    } else if (before_point < std::ssize(digits)) {
-        digits.insert(before_point, ".");
-    } else {
-        digits.resize(before_point, '0');
-    }
-    return (cell.negative ? "-" : "") + digits;
+    return to_decimal(from_decimal(cell.decimal_text(), 4 * std::ssize(cell.digits) + 32));
 }
 
 AxisValue value_of(const Cell& cell, const InputColumn& column, bool is_label) {
@@ -138,13 +125,8 @@ std::vector<std::pair<std::size_t, std::size_t>> used_columns(const TableLayout&
 
 Axis table_axis(const std::string& path, const std::vector<std::string>& carried, const KeyFinder& finder) {
     const ColumnNames names(carried, finder);
-    TableHints hints;
-    hints.open_text = [&](InputFile file) {
-        return open_settings_text(std::move(file), [&](const std::string& name) {
-            return finder.knows(name) || names.is_label(name);
-        });
-    };
-    const std::unique_ptr<RowSource> source = open_rows(path, hints);
+    const auto is_known = [&](const std::string& name) { return finder.knows(name) || names.is_label(name); };
+    const std::unique_ptr<RowSource> source = open_rows(path, {{}, {}, is_known, is_unit_name});
     const TableLayout& layout = source->layout();
     const auto used = used_columns(layout);
     Axis axis;

@@ -3,9 +3,6 @@
 #include <algorithm>
 
 #include "lib/base/text.hpp"
-#include "lib/report/text_table.hpp"
-#include "lib/table/input/detail/line_reader.hpp"
-#include "lib/table/output/detail/cell.hpp"
 #include "studies/sweep/detail/axis.hpp"
 
 namespace ulpine::detail::inline of_sweep {
@@ -23,10 +20,11 @@ std::size_t significant_digits(std::string_view number) {
 NamedCell typed_value(const std::string& text) {
     const std::size_t end = text.find_last_of("0123456789.") + 1;  // 0 if there is no digit
     const std::string number = text.substr(0, end), unit(trimmed(std::string_view(text).substr(end)));
-    if (!is_decimal_cell(number) || !(unit.empty() || is_unit_name(unit)) ||
+    const ColumnType type = narrowest_column_type(number);
+    if (type == ColumnType::text || !(unit.empty() || is_unit_name(unit)) ||
         significant_digits(number) > digits_of_a_double)
         return {{"", "", ColumnType::text}, text};
-    return {{"", unit, count_in(number) ? ColumnType::count : ColumnType::estimate}, number};
+    return {{"", unit, type == ColumnType::count ? type : ColumnType::estimate}, number};
 }
 
 std::string message_of(const Answer& answer) {
@@ -34,16 +32,6 @@ std::string message_of(const Answer& answer) {
     for (const std::string& warning : answer.warnings)
         message.append(message.empty() ? "" : "; ").append(warning);
     return printable(message);
-}
-
-std::vector<std::string> split_at_tabs(std::string_view line) {
-    std::vector<std::string> fields;
-    for (std::size_t start = 0; start <= line.size();) {
-        const std::size_t end = std::min(line.find('\t', start), line.size());
-        fields.emplace_back(line.substr(start, end - start));
-        start = end + 1;
-    }
-    return fields;
 }
 
 bool is_binary_table(const std::string& path) {
@@ -72,35 +60,34 @@ void TidyTable::Column::note(const TableColumn& kind, std::string_view cell) {
 }
 
 TidyTable::TidyTable(std::string path, FlattenRules rules)
-    : path_(std::move(path)), rules_(std::move(rules)), spool_(InputFile::temporary("the table of results")) {
-    spool_.unlink_if_temporary();
+    : path_(std::move(path)), rules_(std::move(rules)) {
     // A terminal would show the trial's heading.
     if (path_ != "-" && !path_.starts_with("/dev/")) trial_ = open_table(path_, {{"job"}}, 53);
 }
 
-// A line of the spool is: the job's bits, message, job, values, status, results.
-std::string TidyTable::leading_cells(const SweepJob& job) {
+// A row of the spool is: the job's bits, message, job, values, status, results.
+std::vector<std::string> TidyTable::leading_cells(const SweepJob& job) {
     const int bits = rules_.is_run && job.answer.json.is_object() ? job.answer.json.value("bits", 0) : 0;
     run_bits_ = std::max(run_bits_, bits);
-    std::string line =
-        std::to_string(bits) + '\t' + message_of(job.answer) + '\t' + std::to_string(job.index + 1);
+    std::vector<std::string> row{std::to_string(bits), message_of(job.answer), std::to_string(job.index + 1)};
     values_.resize(job.values.size());
     for (std::size_t i = 0; i < values_.size(); ++i) {
         values_[i].heading.name = job.values[i].name;
         values_[i].full_name = job.values[i].key;
         const NamedCell cell = typed_value(job.values[i].text);
         values_[i].note(cell.column, cell.text);
-        line.append("\t").append(printable(job.values[i].text));
+        row.push_back(printable(job.values[i].text));
     }
-    return line + '\t' + status_word(job.answer.status);
+    row.push_back(status_word(job.answer.status));
+    return row;
 }
 
 void TidyTable::add(const SweepJob& job) {
-    const std::string leading = leading_cells(job);
+    const std::vector<std::string> leading = leading_cells(job);
     for (const std::vector<NamedCell>& results : flatten(job.answer.json, rules_)) add_row(leading, results);
 }
 
-void TidyTable::add_row(std::string line, const std::vector<NamedCell>& results) {
+void TidyTable::add_row(std::vector<std::string> row, const std::vector<NamedCell>& results) {
     std::vector<const NamedCell*> cells(results_.size());
     for (const NamedCell& cell : results) {
         // A variable may share its name with another field, such as `steps`.
@@ -115,15 +102,8 @@ void TidyTable::add_row(std::string line, const std::vector<NamedCell>& results)
         cells[position] = &cell;
         results_[position].note(cell.column, cell.text);
     }
-    for (const NamedCell* cell : cells) {
-        line += '\t';
-        if (cell != nullptr)
-            line += cell->column.type == ColumnType::text ? printable(cell->text) : cell->text;
-    }
-    unwritten_.append(line).push_back('\n');
-    if (unwritten_.size() < 1 << 16) return;
-    spool_.append(unwritten_);
-    unwritten_.clear();
+    for (const NamedCell* cell : cells) row.push_back(cell != nullptr ? cell->text : "");
+    spool_.add(row);
 }
 
 std::vector<TableColumn> TidyTable::headings() const {
@@ -147,14 +127,11 @@ int TidyTable::table_bits() const {
 }
 
 void TidyTable::commit(const std::string& metadata) {
-    spool_.append(unwritten_);
     const std::vector<TableColumn> columns = headings();
     const int bits = table_bits();
     const std::unique_ptr<TableWriter> table = open_table(path_, columns, bits, metadata);
     const bool binary = is_binary_table(path_);
-    LineReader reader(std::move(spool_));
-    for (TextLine line; reader.next(line);) {
-        std::vector<std::string> cells = split_at_tabs(line.text);
+    spool_.replay([&](std::vector<std::string>& cells) {
         const int job_bits = std::stoi(cells[0]);
         std::string message = std::move(cells[1]);
         cells.erase(cells.begin(), cells.begin() + 2);
@@ -170,7 +147,7 @@ void TidyTable::commit(const std::string& metadata) {
             }
         }
         table->add_row(cells);
-    }
+    });
     table->commit();
 }
 

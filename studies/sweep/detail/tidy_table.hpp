@@ -2,7 +2,7 @@
 
 #include <unordered_map>
 
-#include "lib/table/input/detail/input_file.hpp"
+#include "lib/table/output/row_spool.hpp"
 #include "studies/sweep/detail/flatten.hpp"
 #include "studies/sweep/sweep.hpp"
 
@@ -31,8 +31,8 @@ private:
         void note(const TableColumn& kind, std::string_view cell);
     };
 
-    std::string leading_cells(const SweepJob& job);
-    void add_row(std::string line, const std::vector<NamedCell>& results);
+    std::vector<std::string> leading_cells(const SweepJob& job);
+    void add_row(std::vector<std::string> row, const std::vector<NamedCell>& results);
     std::vector<TableColumn> headings() const;
     int table_bits() const;
 
@@ -42,8 +42,7 @@ private:
     std::vector<Column> values_, results_;
     std::unordered_map<std::string, std::size_t> result_positions_;
     int run_bits_ = 0;
-    InputFile spool_;
-    std::string unwritten_;
+    RowSpool spool_;
 };
 
 }  // namespace ulpine::detail::inline of_sweep

@@ -76,6 +76,23 @@ void split_fields(std::string_view line, char separator, std::vector<std::string
     }
 }
 
+std::string_view without_brackets(std::string_view unit) {
+    const bool wrapped = unit.size() > 1 && (unit[0] == '[' || unit[0] == '(');
+    return wrapped ? unit.substr(1, unit.size() - 2) : unit;
+}
+
+void DecimalMarkVote::add(std::string_view field) {
+    const bool comma = field.find(',') != std::string_view::npos;
+    Cell cell;
+    read_cell(field, cell, comma ? ',' : '.');
+    if (!cell.is_number()) return;
+    if (may_group_thousands(field)) {
+        doubtful_commas |= comma;
+    } else if (comma || field.find('.') != std::string_view::npos) {
+        ++(comma ? commas : points);
+    }
+}
+
 std::size_t CellSplitter::split(std::string_view line, std::vector<Cell>& cells) {
     split_fields(line, dialect_.separator, fields_);
     while (!fields_.empty() && fields_.back().empty()) fields_.pop_back();

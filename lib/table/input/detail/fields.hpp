@@ -19,6 +19,18 @@ std::optional<std::string_view> comment_of(std::string_view line);
 // Splits a line into fields, without their quotes, a comment at its end or brackets around it all.
 void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields);
 
+// "m" for "[m]" and "(m)".
+std::string_view without_brackets(std::string_view unit);
+
+// Only a number whose mark cannot be a thousands separator has a vote.
+struct DecimalMarkVote {
+    long commas = 0;
+    long points = 0;
+    bool doubtful_commas = false;
+
+    void add(std::string_view field);
+};
+
 // Reads lines as cells. Between spaces, it also parts Fortran fields that touch.
 class CellSplitter {
 public:

@@ -5,7 +5,9 @@
 
 namespace ulpine::detail::inline of_table_input {
 
-std::unique_ptr<RowSource> open_text_rows(InputFile file, const TableHints& hints);
+enum class TextOrigin { user, json };
+
+std::unique_ptr<RowSource> open_text_rows(InputFile file, const TableHints& hints, TextOrigin origin);
 std::unique_ptr<RowSource> open_json_rows(const InputFile& file, const TableHints& hints);
 std::unique_ptr<RowSource> open_npy_rows(InputFile file, const TableHints& hints);
 std::unique_ptr<RowSource> open_hdf5_rows(const InputFile& file, const TableHints& hints);

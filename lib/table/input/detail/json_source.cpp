@@ -132,27 +132,6 @@ private:
     std::string error_;
 };
 
-// The lines of the copy would mean nothing to the user.
-class JsonSource final : public RowSource {
-public:
-    explicit JsonSource(std::unique_ptr<RowSource> copy) : copy_(std::move(copy)), layout_(copy_->layout()) {
-        layout_.format = "JSON records";
-    }
-
-    const TableLayout& layout() const override { return layout_; }
-    void rewind() override { copy_->rewind(); }
-
-    bool next(InputRow& row) override {
-        const bool found = copy_->next(row);
-        row.line = 0;
-        return found;
-    }
-
-private:
-    std::unique_ptr<RowSource> copy_;
-    TableLayout layout_;
-};
-
 }  // namespace
 
 std::unique_ptr<RowSource> open_json_rows(const InputFile& file, const TableHints& hints) {
@@ -162,8 +141,9 @@ std::unique_ptr<RowSource> open_json_rows(const InputFile& file, const TableHint
     std::istream stream(&buffer);
     JsonRecordCopier copier(copy);
     nlohmann::json::sax_parse(stream, &copier);
-    copier.finish(!hints.open_text);
-    return std::make_unique<JsonSource>(open_text_rows(std::move(copy), {{}, {}, hints.open_text}));
+    copier.finish(!hints.is_column_name);
+    return open_text_rows(std::move(copy), {{}, {}, hints.is_column_name, hints.is_unit_name},
+                          TextOrigin::json);
 }
 
 void apply_stored_units(std::string_view description, std::vector<InputColumn>& columns) {

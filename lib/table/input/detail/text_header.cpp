@@ -114,8 +114,7 @@ bool read_units_line(std::string_view line, char separator, std::vector<InputCol
         if (cell.is_number() && field != "1") return false;
     }
     for (std::size_t i = 0; i < fields.size(); ++i) {
-        std::string_view unit = fields[i];
-        if (unit.size() > 1 && (unit[0] == '[' || unit[0] == '(')) unit = unit.substr(1, unit.size() - 2);
+        const std::string_view unit = without_brackets(fields[i]);
         if (columns[i].unit.empty() && unit.find_first_not_of("-=") != std::string_view::npos)
             columns[i].unit = unit;
     }

@@ -10,7 +10,6 @@ namespace {
 
 constexpr std::array separators{';', '\t', ',', '|', ' '};  // the first of equals is chosen
 constexpr std::size_t max_lines_before_data = 100'000;
-constexpr std::size_t max_sample_bytes = 32 << 20;
 constexpr int sampled_rows = 100;
 
 std::size_t count_numbers(std::span<const Cell> cells) {
@@ -45,28 +44,16 @@ std::vector<std::string> sample_lines(LineReader& reader) {
     return lines;
 }
 
-// By a vote of the numbers whose mark cannot be a thousands separator.
 char decimal_mark_of(const std::vector<std::string>& lines, char separator) {
-    long commas = 0;
-    long points = 0;
-    bool doubtful_commas = false;
+    DecimalMarkVote vote;
     std::vector<std::string_view> fields;
-    Cell cell;
     for (const std::string& line : lines) {
         if (comment_of(line)) continue;
         split_fields(line, separator, fields);
-        for (const std::string_view field : fields) {
-            const bool comma = field.find(',') != std::string_view::npos;
-            read_cell(field, cell, comma ? ',' : '.');
-            if (!cell.is_number()) continue;
-            if (may_group_thousands(field)) {
-                doubtful_commas |= comma;
-            } else if (comma || field.find('.') != std::string_view::npos) {
-                ++(comma ? commas : points);
-            }
-        }
+        for (const std::string_view field : fields) vote.add(field);
     }
-    return commas > points || (points == 0 && doubtful_commas && separator == ';') ? ',' : '.';
+    const bool commas_are_likely = vote.points == 0 && vote.doubtful_commas && separator == ';';
+    return vote.commas > vote.points || commas_are_likely ? ',' : '.';
 }
 
 // How well a dialect reads the sample: the share of numbers in each row, summed over the rows of the
@@ -132,17 +119,6 @@ std::string describe(Dialect dialect) {
            (dialect.decimal_mark == ',' ? " with decimal commas" : "");
 }
 
-std::map<std::string, std::string> metadata_of(std::span<const std::string> lines) {
-    std::map<std::string, std::string> metadata;
-    for (const std::string& line : lines) {
-        const std::string_view comment = comment_of(line).value_or("");
-        const std::size_t mark = comment.find_first_of(":=");
-        if (mark == std::string_view::npos) continue;
-        metadata.emplace(trimmed(comment.substr(0, mark)), trimmed(comment.substr(mark + 1)));
-    }
-    return metadata;
-}
-
 [[noreturn]] void refuse_without_rows(const InputFile& file, const std::vector<std::string>& lines) {
     std::string complaint = "has no rows of two or more numbers (a time and a variable)";
     for (std::size_t i = lines.size(); i-- > 0;) {
@@ -155,12 +131,23 @@ std::map<std::string, std::string> metadata_of(std::span<const std::string> line
 
 }  // namespace
 
+std::map<std::string, std::string> metadata_of(std::span<const std::string> lines) {
+    std::map<std::string, std::string> metadata;
+    for (const std::string& line : lines) {
+        const std::string_view comment = comment_of(line).value_or("");
+        const std::size_t mark = comment.find_first_of(":=");
+        if (mark == std::string_view::npos) continue;
+        metadata.emplace(trimmed(comment.substr(0, mark)), trimmed(comment.substr(mark + 1)));
+    }
+    return metadata;
+}
+
 bool looks_like_data(std::span<const Cell> cells) {
     const std::size_t numbers = count_numbers(cells);
     return numbers >= 2 && 2 * numbers > count_filled(cells);
 }
 
-TextLayout find_text_layout(LineReader& reader, const TableHints& hints) {
+TextLayout find_numeric_layout(LineReader& reader, const TableHints& hints) {
     const std::vector<std::string> lines = sample_lines(reader);
     const DialectFit fit = best_fit(lines);
     if (fit.score == 0) refuse_without_rows(reader.file(), lines);
@@ -193,7 +180,8 @@ TextLayout find_text_layout(LineReader& reader, const TableHints& hints) {
                       .metadata = metadata_of(above)},
             .dialect = fit.dialect,
             .first_data_line = static_cast<long>(first),
-            .header_line = header.line ? lines[*header.line] : ""};
+            .header_line = header.line ? lines[*header.line] : "",
+            .header_number = header.line ? static_cast<long>(*header.line) + 1 : 0};
 }
 
 }  // namespace ulpine::detail::inline of_table_input

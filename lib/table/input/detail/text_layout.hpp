@@ -8,17 +8,32 @@
 
 namespace ulpine::detail::inline of_table_input {
 
+inline constexpr std::size_t max_sample_bytes = 32 << 20;
+
 struct TextLayout {
     TableLayout table;
     Dialect dialect;
     long first_data_line = 0;  // counting what LineReader gives, from 0
     std::string header_line;   // empty if there is none
+    long header_number = 0;
+
+    // A header comes again where a run was restarted, and DOS ends a file with Ctrl-Z.
+    bool is_skipped(std::string_view line) const { return line == header_line || line == "\x1a"; }
 };
 
 // Whether the cells of a line are mostly numbers, and at least two.
 bool looks_like_data(std::span<const Cell> cells);
 
-// Works out separator, decimal mark, header and first row from the start of a file.
-TextLayout find_text_layout(LineReader& reader, const TableHints& hints);
+// The "key: value" comments among the lines.
+std::map<std::string, std::string> metadata_of(std::span<const std::string> lines);
+
+// Both work out separator, decimal mark, header and first row from the start of a file: one from its rows of
+// numbers, the other from the line that TableHints::is_column_name knows best.
+TextLayout find_numeric_layout(LineReader& reader, const TableHints& hints);
+TextLayout find_named_layout(LineReader& reader, const TableHints& hints);
+
+// The fields of a line in a named layout; none if it is not a row.
+std::vector<std::string> named_row_fields(std::string_view line, const TextLayout& layout,
+                                          const TableHints& hints);
 
 }  // namespace ulpine::detail::inline of_table_input

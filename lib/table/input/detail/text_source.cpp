@@ -36,8 +36,14 @@ private:
 
 class TextSource final : public RowSource {
 public:
-    TextSource(InputFile file, const TableHints& hints)
-        : reader_(std::move(file)), layout_(find_text_layout(reader_, hints)), splitter_(layout_.dialect) {
+    TextSource(InputFile file, const TableHints& hints, TextOrigin origin)
+        : reader_(std::move(file)),
+          hints_(hints),
+          origin_(origin),
+          layout_(hints.is_column_name ? find_named_layout(reader_, hints)
+                                       : find_numeric_layout(reader_, hints)),
+          splitter_(layout_.dialect) {
+        if (origin == TextOrigin::json) layout_.table.format = "JSON records";
         if (const auto meta = layout_.table.metadata.find("meta"); meta != layout_.table.metadata.end()) {
             apply_stored_units(meta->second, layout_.table.columns);  // ECSV
         }
@@ -60,9 +66,11 @@ public:
         const std::size_t count = next_filled_line(line, row.cells);
         if (count == 0) return false;
         row.number = ++rows_;
-        row.line = line.number;
-        row.fault = fault_of(line, std::span(row.cells).first(count));
-        if (rows_ > 1 && is_prose(std::span(row.cells).first(count))) {
+        row.line =
+            origin_ == TextOrigin::json ? 0 : line.number;  // the lines of a copy mean nothing to the user
+        const std::span<const Cell> cells(row.cells.data(), count);
+        row.fault = hints_.is_column_name ? named_row_fault(line.text, cells) : fault_of(line, cells);
+        if (!hints_.is_column_name && rows_ > 1 && is_prose(cells)) {
             row.fault = "is not a row of numbers: '" + excerpt(line.text) + "'";
             if (!skip_to_more_data(row.cells)) return false;  // a closing remark, such as the time taken
         }
@@ -73,13 +81,34 @@ public:
     }
 
 private:
-    // Returns the number of cells, or 0 at the end. A header comes again where a run was restarted.
+    // Returns the number of cells, or 0 at the end.
     std::size_t next_filled_line(TextLine& line, std::vector<Cell>& cells) {
         while (reader_.next(line)) {
-            if (comment_of(line.text) || line.text == layout_.header_line || line.text == "\x1a") continue;
-            if (const std::size_t count = splitter_.split(line.text, cells); count > 0) return count;
+            if (const std::size_t count = split(line.text, cells); count > 0) return count;
         }
         return 0;
+    }
+
+    std::size_t split(std::string_view line, std::vector<Cell>& cells) {
+        if (!hints_.is_column_name)
+            return comment_of(line) || layout_.is_skipped(line) ? 0 : splitter_.split(line, cells);
+        const std::vector<std::string> fields = named_row_fields(line, layout_, hints_);
+        cells.resize(fields.size());
+        for (std::size_t i = 0; i < fields.size(); ++i) {
+            read_cell(fields[i], cells[i], layout_.dialect.decimal_mark);
+            cells[i].text = fields[i];
+        }
+        return fields.size();
+    }
+
+    std::string named_row_fault(std::string_view line, std::span<const Cell> cells) const {
+        const auto opens_quote = [](const Cell& cell) { return cell.text.starts_with('"'); };
+        if (std::ranges::any_of(cells, opens_quote) && std::ranges::count(line, '"') % 2 == 1)
+            return "has a quote that does not close; a cell cannot hold a line break";
+        if (cells.size() <= layout().columns.size()) return "";
+        return "has " + std::to_string(cells.size()) + " fields, but line " +
+               std::to_string(layout_.header_number) + " names " + std::to_string(layout().columns.size()) +
+               " columns";
     }
 
     static bool is_prose(std::span<const Cell> cells) {
@@ -116,6 +145,8 @@ private:
     }
 
     LineReader reader_;
+    TableHints hints_;
+    TextOrigin origin_;
     TextLayout layout_;
     CellSplitter splitter_;
     long rows_ = 0;
@@ -125,9 +156,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<RowSource> open_text_rows(InputFile file, const TableHints& hints) {
-    if (hints.open_text) return hints.open_text(std::move(file));
-    return std::make_unique<TextSource>(std::move(file), hints);
+std::unique_ptr<RowSource> open_text_rows(InputFile file, const TableHints& hints, TextOrigin origin) {
+    return std::make_unique<TextSource>(std::move(file), hints, origin);
 }
 
 }  // namespace ulpine::detail::inline of_table_input

@@ -16,7 +16,7 @@
 
 #include "lib/base/atomic_file.hpp"
 #include "lib/base/descriptor.hpp"
-#include "lib/table/output/detail/row_spool.hpp"
+#include "lib/table/output/detail/binary_rows.hpp"
 
 namespace ulpine::detail::inline of_table_output {
 namespace {
@@ -139,7 +139,7 @@ public:
     Hdf5TableWriter(const std::string& path, TableHeader header)
         : path_(std::filesystem::absolute(path)), header_(std::move(header)), spool_(path_, header_) {}
 
-    void add_row(std::span<const std::string> cells) override { spool_.add(cells); }
+    void add_row(std::span<const std::string> cells) override { spool_.add_row(cells); }
 
     void commit() override {
         AtomicFile file(path_, AtomicFile::Draft::named);
@@ -195,7 +195,7 @@ private:
 
     std::string path_;
     TableHeader header_;
-    RowSpool spool_;
+    BinaryRows spool_;
 };
 
 }  // namespace

@@ -6,7 +6,7 @@
 
 #include "lib/base/atomic_file.hpp"
 #include "lib/base/text.hpp"
-#include "lib/table/output/detail/row_spool.hpp"
+#include "lib/table/output/detail/binary_rows.hpp"
 
 namespace ulpine::detail::inline of_table_output {
 namespace {
@@ -56,7 +56,7 @@ public:
     NpyTableWriter(const std::string& path, const TableHeader& header)
         : file_(path), spool_(path, header), description_(header.description()) {}
 
-    void add_row(std::span<const std::string> cells) override { spool_.add(cells); }
+    void add_row(std::span<const std::string> cells) override { spool_.add_row(cells); }
 
     void commit() override {
         write_rows(spool_.fields());
@@ -89,7 +89,7 @@ private:
     }
 
     AtomicFile file_;
-    RowSpool spool_;
+    BinaryRows spool_;
     std::string description_;
 };
 

@@ -1,30 +1,15 @@
-#include "lib/table/output/detail/row_spool.hpp"
-
-#include <fcntl.h>
-#include <unistd.h>
+#include "lib/table/output/detail/binary_rows.hpp"
 
 #include <algorithm>
-#include <cerrno>
-#include <filesystem>
 #include <limits>
 
-#include "lib/base/descriptor.hpp"
 #include "lib/base/text.hpp"
 #include "lib/table/output/detail/cell.hpp"
 
 namespace ulpine::detail::inline of_table_output {
 namespace {
 
-constexpr std::size_t spool_buffer_size = 1 << 16;
 constexpr int long_double_bits = std::numeric_limits<long double>::digits;
-
-std::FILE* open_nameless_file(const std::string& beside) {
-    std::string name = std::filesystem::path(beside).replace_filename(".ulpine-XXXXXX");
-    const int descriptor = ::mkostemp(name.data(), O_CLOEXEC);
-    if (descriptor < 0) return std::tmpfile();  // a link or a pipe in a read-only folder
-    ::unlink(name.c_str());
-    return ::fdopen(descriptor, "rb");
-}
 
 BinaryField narrowest_field(const TableHeader& header, std::size_t column) {
     const auto& [name, unit, type] = header.columns[column];
@@ -67,31 +52,26 @@ void BinaryField::encode(const std::string& cell, std::string& bytes) const {
     }
 }
 
-RowSpool::RowSpool(std::string path, const TableHeader& header)
-    : path_(std::move(path)), file_(open_nameless_file(path_), std::fclose) {
-    if (!file_) throw_output_error(path_, errno);
+BinaryRows::BinaryRows(const std::string& path, const TableHeader& header) : RowSpool(path) {
     for (std::size_t column = 0; column < header.columns.size(); ++column) {
         const BinaryField field = narrowest_field(header, column);
         tallies_.push_back({.field = field, .rounded = field.bits > long_double_bits});
     }
 }
 
-void RowSpool::add(std::span<const std::string> cells) {
+void BinaryRows::add_row(std::span<const std::string> row) {
+    std::vector<std::string> cells(row.begin(), row.end());
     for (Tally& tally : tallies_) {
-        const BinaryField& field = tally.field;
-        const std::string cell =
-            field.type == FieldType::text ? valid_utf8(cells[field.column]) : cells[field.column];
+        std::string& cell = cells[tally.field.column];
+        if (tally.field.type == FieldType::text) cell = valid_utf8(cell);
         tally.longest = std::max(tally.longest, cell.size());
-        tally.rounded = tally.rounded || !holds_exactly(field, cell);
+        tally.rounded = tally.rounded || !holds_exactly(tally.field, cell);
         tally.has_gap = tally.has_gap || cell.empty();
-        append_bytes(buffer_, static_cast<std::uint32_t>(cell.size()));
-        buffer_ += cell;
     }
-    ++row_count_;
-    if (buffer_.size() >= spool_buffer_size) flush();
+    add(cells);
 }
 
-std::vector<BinaryField> RowSpool::fields() const {
+std::vector<BinaryField> BinaryRows::fields() const {
     std::vector<BinaryField> result, digits;
     for (auto [field, longest, rounded, has_gap] : tallies_) {
         if (field.type == FieldType::text) field.size = longest;
@@ -111,30 +91,6 @@ std::vector<std::string> distinct_names(const std::vector<BinaryField>& fields) 
     std::ranges::transform(fields, names.begin(), &BinaryField::name);
     make_distinct(names);
     return names;
-}
-
-void RowSpool::replay(const std::function<void(std::span<const std::string>)>& visit) {
-    flush();
-    if (std::fseek(file_.get(), 0, SEEK_SET) != 0) throw_output_error(path_, errno);
-    std::vector<std::string> cells(tallies_.size());
-    for (std::size_t row = 0; row < row_count_; ++row) {
-        for (std::string& cell : cells) {
-            std::uint32_t size = 0;
-            read(&size, sizeof size);
-            cell.resize(size);
-            read(cell.data(), size);
-        }
-        visit(cells);
-    }
-}
-
-void RowSpool::flush() {
-    if (const int error = write_fully(::fileno(file_.get()), buffer_)) throw_output_error(path_, error);
-    buffer_.clear();
-}
-
-void RowSpool::read(void* destination, std::size_t size) {
-    if (std::fread(destination, 1, size, file_.get()) != size) throw_output_error(path_, EIO);
 }
 
 }  // namespace ulpine::detail::inline of_table_output

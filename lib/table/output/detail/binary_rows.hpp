@@ -1,9 +1,7 @@
 #pragma once
 
-#include <cstdio>
-#include <functional>
-
 #include "lib/table/output/detail/table_formats.hpp"
+#include "lib/table/output/row_spool.hpp"
 
 namespace ulpine::detail::inline of_table_output {
 
@@ -23,19 +21,15 @@ struct BinaryField {
 
 std::vector<std::string> distinct_names(const std::vector<BinaryField>& fields);
 
-// Keeps rows in a nameless file. A binary format states its row count, its types and the width of its
-// text first, and these are known only after the last row.
-class RowSpool {
+// A binary format states its row count, its types and the width of its text first, so its rows must wait.
+class BinaryRows : public RowSpool {
 public:
-    // The rows are kept on the disk that is to hold `path`, since /tmp may be small.
-    RowSpool(std::string path, const TableHeader& header);
+    BinaryRows(const std::string& path, const TableHeader& header);
 
-    void add(std::span<const std::string> cells);
-    std::size_t row_count() const { return row_count_; }
+    void add_row(std::span<const std::string> row);
 
     // A field a column, then a text field "NAME:text" for each column that its field would round.
     std::vector<BinaryField> fields() const;
-    void replay(const std::function<void(std::span<const std::string>)>& visit);
 
 private:
     struct Tally {
@@ -45,14 +39,7 @@ private:
         bool has_gap = false;
     };
 
-    void flush();
-    void read(void* destination, std::size_t size);
-
-    std::string path_;
-    std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
-    std::string buffer_;
     std::vector<Tally> tallies_;
-    std::size_t row_count_ = 0;
 };
 
 }  // namespace ulpine::detail::inline of_table_output
