@@ -78,6 +78,13 @@ int constant_sign(const Expr& constant) {
     return constant.is_number() ? sgn(constant.value()) : sign_of(evaluate(constant, 16));
 }
 
+Expr exact_sign(const Expr& value) {
+    const auto step = [](const std::vector<Expr>& values) {
+        return std::vector{values[0].is_constant() ? Expr(constant_sign(values[0])) : sign(values[0])};
+    };
+    return Expr::deferred(step, {value})[0];
+}
+
 double approximate(const Expr& constant) { return static_cast<double>(evaluate(constant, 53)); }
 
 Expr exactly(const Mpfr& value) {

@@ -37,6 +37,8 @@ inline Mpfr evaluate(const Expr& constant, long bits) { return ConstantEvaluator
 
 // -1, 0 or +1.
 int constant_sign(const Expr& constant);
+// The same, but it follows the parameters.
+Expr exact_sign(const Expr& value);
 
 // The nearest double. For estimates and labels only: never on the way to a wider type.
 double approximate(const Expr& constant);

@@ -41,8 +41,8 @@ Expr Expr::unsimplified(Op op, const Expr& left, const Expr& right) {
     auto node = std::make_shared<Node>();
     node->kind = Kind::operation;
     node->op = op;
-    node->left = left;
-    node->right = right;
+    node->left = left.folded();
+    node->right = right.folded();
     node->constant = left.is_constant() && right.is_constant();
     node->depth = 1 + std::max(left.node_->depth, right.node_->depth);
     if (node->depth > max_depth) {

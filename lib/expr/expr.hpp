@@ -1,9 +1,11 @@
 #pragma once
 
 #include <concepts>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "precision/operation.hpp"
 #include "precision/rational.hpp"
@@ -12,6 +14,8 @@ namespace ulpine {
 
 // An immutable expression with exact constants and no precision. Copies share their nodes. The operators
 // fold constants exactly and drop neutral terms; a division by an exact zero is an InputError.
+// Parameters are folded in too, so the accessors show their present values. Beside that, an expression keeps
+// the formula that made it from them, which ParameterBinding repeats with other values.
 class Expr {
 public:
     enum class Kind {
@@ -40,6 +44,12 @@ public:
     static Expr initial_value(int index) { return leaf(Kind::initial_value, index); }
     static Expr time() { return leaf(Kind::time, 0); }
     static Expr time_remainder() { return leaf(Kind::time_remainder, 0); }
+    // Problem::parameters[index], with its present value, which may use other parameters.
+    static Expr parameter(int index, const Expr& value);
+    // step(operands), now and again whenever their parameters are bound. The operators need no such help;
+    // code that branches on a value or looks into an expression does. The step must own what it captures.
+    using Step = std::function<std::vector<Expr>(const std::vector<Expr>&)>;
+    static std::vector<Expr> deferred(Step step, std::vector<Expr> operands);
     // op(left, right) as it stands, without simplifying. A unary operation has right == left.
     static Expr unsimplified(Op op, const Expr& left, const Expr& right);
 
@@ -57,12 +67,20 @@ public:
     // Equal for copies of one expression; a key for walks that must visit a shared node once.
     const void* identity() const { return node_.get(); }
 
+    bool has_parameters() const { return formula_ != nullptr; }
+    // The same, with its parameters fixed at their present values.
+    Expr folded() const { return Expr(node_); }
+
 private:
+    friend class ParameterBinding;
     struct Node;
+    struct Formula;
     explicit Expr(std::shared_ptr<const Node> node) : node_(std::move(node)) {}
     static Expr leaf(Kind kind, int index);
 
     std::shared_ptr<const Node> node_;
+    std::shared_ptr<const Formula> formula_;
+    int output_ = 0;  // which of the formula's results this is
 };
 
 // op(left, right), simplified. A unary operation ignores `right`.

@@ -95,12 +95,14 @@ std::optional<Rational> exact_function(Op op, const Expr& a) {
 }  // namespace
 
 Expr operator-(const Expr& a) {
+    if (a.has_parameters()) return combine(Op::negate, a, a);
     if (a.is_number()) return Rational(-a.value());
     if (a.is(Op::negate)) return a.left();
     return Expr::unsimplified(Op::negate, a, a);
 }
 
 Expr operator+(const Expr& a, const Expr& b) {
+    if (a.has_parameters() || b.has_parameters()) return combine(Op::add, a, b);
     if (foldable(a, b)) return Rational(a.value() + b.value());
     if (a.is_number(0)) return b;
     if (b.is_number(0)) return a;
@@ -109,6 +111,7 @@ Expr operator+(const Expr& a, const Expr& b) {
 }
 
 Expr operator-(const Expr& a, const Expr& b) {
+    if (a.has_parameters() || b.has_parameters()) return combine(Op::subtract, a, b);
     if (foldable(a, b)) return Rational(a.value() - b.value());
     if (a.is_number(0)) return -b;
     if (b.is_number(0)) return a;
@@ -117,6 +120,7 @@ Expr operator-(const Expr& a, const Expr& b) {
 }
 
 Expr operator*(const Expr& a, const Expr& b) {
+    if (a.has_parameters() || b.has_parameters()) return combine(Op::multiply, a, b);
     if (foldable(a, b)) return Rational(a.value() * b.value());
     if ((b.is_constant() && !a.is_constant()) || (b.is_number() && !a.is_number())) return b * a;
     if (a.is_number(0) || b.is_number(0)) return 0;
@@ -131,6 +135,7 @@ Expr operator*(const Expr& a, const Expr& b) {
 }
 
 Expr operator/(const Expr& a, const Expr& b) {
+    if (a.has_parameters() || b.has_parameters()) return combine(Op::divide, a, b);
     if (b.is_number(0)) throw InputError("division by zero");
     if (b.is_number()) return Expr(Rational(1 / b.value())) * a;
     if (b.is_constant() && !a.is_constant()) return (1 / b) * a;
@@ -148,6 +153,7 @@ Expr sum(std::span<const Expr> terms) {
 }
 
 Expr pow(const Expr& base, const Expr& exponent) {
+    if (base.has_parameters() || exponent.has_parameters()) return combine(Op::power, base, exponent);
     if (!exponent.is_constant()) return exp(exponent * log(base));
     if (exponent.is_number(0)) return 1;
     if (exponent.is_number(1)) return base;
@@ -159,6 +165,11 @@ Expr pow(const Expr& base, const Expr& exponent) {
 }
 
 Expr combine(Op op, const Expr& left, const Expr& right) {
+    if (left.has_parameters() || right.has_parameters()) {
+        return Expr::deferred(
+            [op](const auto& values) { return std::vector{combine(op, values[0], values[1])}; },
+            {left, right})[0];
+    }
     switch (op) {
         case Op::add: return left + right;
         case Op::subtract: return left - right;

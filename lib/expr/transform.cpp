@@ -1,28 +1,41 @@
 #include "lib/expr/transform.hpp"
 
+#include <map>
 #include <stdexcept>
 #include <unordered_set>
 
 namespace ulpine {
 namespace {
 
+// Forward differentiation by several leaves at once. A node keeps only its derivatives that are not zero.
 class Differentiator {
 public:
-    explicit Differentiator(Expr leaf) : leaf_(std::move(leaf)) {}
+    using Gradient = std::map<int, Expr>;
 
-    Expr operator()(const Expr& e) {
-        if (e.is_constant()) return 0;
-        if (e.kind() != Expr::Kind::operation)
-            return e.kind() == leaf_.kind() && e.index() == leaf_.index() ? 1 : 0;
-        if (const auto found = done_.find(e.identity()); found != done_.end()) return found->second;
-        const Expr left = (*this)(e.left());
-        const Expr right = (*this)(e.right());
-        return done_[e.identity()] = of_operation(e, left, right);
+    // By the leaves of one kind: the one with this index, or else all.
+    Differentiator(Expr::Kind kind, std::optional<int> index) : kind_(kind), index_(index) {}
+
+    const Gradient& operator()(const Expr& e) {
+        const auto [entry, is_new] = done_.try_emplace(e.identity());
+        Gradient& gradient = entry->second;
+        if (!is_new || e.is_constant()) return gradient;
+        if (e.kind() != Expr::Kind::operation) {
+            if (e.kind() == kind_ && e.index() == index_.value_or(e.index())) gradient.emplace(e.index(), 1);
+            return gradient;
+        }
+        const Gradient& left = (*this)(e.left());
+        const Gradient& right = (*this)(e.right());
+        for (const auto& [i, da] : left)
+            gradient.emplace(i, of_operation(e, da, right.contains(i) ? right.at(i) : 0));
+        for (const auto& [i, db] : right) {
+            if (!left.contains(i)) gradient.emplace(i, of_operation(e, 0, db));
+        }
+        std::erase_if(gradient, [](const auto& part) { return part.second.is_number(0); });
+        return gradient;
     }
 
 private:
     static Expr of_operation(const Expr& e, const Expr& da, const Expr& db) {
-        if (da.is_number(0) && db.is_number(0)) return 0;
         const Expr& a = e.left();
         const Expr& b = e.right();
         switch (e.op()) {
@@ -42,8 +55,9 @@ private:
         }
     }
 
-    Expr leaf_;
-    std::unordered_map<const void*, Expr> done_;
+    Expr::Kind kind_;
+    std::optional<int> index_;
+    std::unordered_map<const void*, Gradient> done_;
 };
 
 Expr whole_power(const Expr& base, unsigned long count) {
@@ -57,13 +71,15 @@ Expr whole_power(const Expr& base, unsigned long count) {
 
 Substitution::Substitution(std::vector<Expr> values, const Expr& time)
     : rule_([values = std::move(values), time](const Expr& leaf) {
-          if (leaf.kind() == Expr::Kind::variable) return values.at(leaf.index());
+          if (leaf.kind() == Expr::Kind::variable && leaf.index() < std::ssize(values))
+              return values.at(leaf.index());
           return leaf.kind() == Expr::Kind::time ? time : leaf;
       }) {}
 
 Expr Substitution::operator()(const Expr& expression) {
+    if (expression.has_parameters()) return (*this)(expression.folded());
     if (expression.is_constant()) return expression;
-    if (expression.kind() != Expr::Kind::operation) return rule_(expression);
+    if (expression.kind() != Expr::Kind::operation) return rule_(expression).folded();
     if (const auto found = done_.find(expression.identity()); found != done_.end())
         return found->second.second;
     const Expr left = (*this)(expression.left());
@@ -75,7 +91,23 @@ Expr Substitution::operator()(const Expr& expression) {
     return result;
 }
 
-Expr derivative(const Expr& expression, const Expr& leaf) { return Differentiator(leaf)(expression); }
+Expr derivative(const Expr& expression, const Expr& leaf) {
+    const auto step = [leaf](const std::vector<Expr>& values) {
+        auto gradient = Differentiator(leaf.kind(), leaf.index())(values[0]);
+        return std::vector{gradient[leaf.index()]};
+    };
+    return Expr::deferred(step, {expression})[0];
+}
+
+std::vector<JacobianEntry> jacobian(std::span<const Expr> functions, std::optional<int> only_column) {
+    Differentiator gradient(Expr::Kind::variable, only_column);
+    std::vector<JacobianEntry> entries;
+    for (int row = 0; row < std::ssize(functions); ++row) {
+        for (const auto& [column, value] : gradient(functions[row].folded()))
+            entries.push_back({row, column, value});
+    }
+    return entries;
+}
 
 ChainRule chain_rule(const Expr& function) {
     const Expr& a = function.left();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <unordered_map>
 #include <vector>
 
@@ -9,13 +10,13 @@
 namespace ulpine {
 
 // Rebuilds expressions with their non-constant leaves replaced. Nodes that several expressions share
-// stay shared, so use one object for a whole system.
+// stay shared, so use one object for a whole system. The results hold the parameters' present values.
 class Substitution {
 public:
     using Rule = std::function<Expr(const Expr& leaf)>;
 
     explicit Substitution(Rule rule) : rule_(std::move(rule)) {}
-    // Replaces variable i by values[i], and the time by `time`.
+    // Replaces variable i by values[i], where there is one, and the time by `time`.
     explicit Substitution(std::vector<Expr> values, const Expr& time = Expr::time());
 
     Expr operator()(const Expr& expression);
@@ -27,6 +28,16 @@ private:
 
 // The partial derivative by `leaf`, which is a variable or the time.
 Expr derivative(const Expr& expression, const Expr& leaf);
+
+// The derivatives of the functions, such as System::derivatives, by the variables, at the parameters' present
+// values: those that do not fold to zero, by row and then by column. Shared parts are differentiated once.
+struct JacobianEntry {
+    int row;
+    int column;
+    Expr value;
+};
+std::vector<JacobianEntry> jacobian(std::span<const Expr> functions,
+                                    std::optional<int> only_column = std::nullopt);
 
 // For a function f(a) of one argument: f'(a) is `factor`, or 1 / factor if `divides`.
 struct ChainRule {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "lib/expr/expr.hpp"
 
@@ -17,17 +18,20 @@ Vector operator+(const Vector& a, const Vector& b);
 Vector position_variables();
 Vector velocity_variables();
 
+// A row of field_models(). Later rows have no name here.
 enum class FieldKind { uniform, harris, dipole, custom };
 
 // Normalised fields, as expressions in the position variables and the time.
 struct Field {
     FieldKind kind = FieldKind::custom;
-    Vector magnetic;
-    Vector electric;
+    Vector magnetic{};
+    Vector electric{};
+    std::vector<Expr> inputs{};  // what its model read from the scenario, and needs again for the potential
 
     bool has_electric() const;
 };
 
+// Throws InputError for a field that needs a scenario's keys.
 Field built_in_field(FieldKind kind);
 
 // A with curl A = B, for a built-in field. `far_from_sheet` picks a form of the Harris potential that

@@ -2,6 +2,7 @@
 
 #include "lib/expr/constant.hpp"
 #include "lib/expr/transform.hpp"
+#include "lib/models/field_model.hpp"
 #include "lib/models/units.hpp"
 #include "precision/errors.hpp"
 
@@ -11,7 +12,7 @@ namespace {
 std::vector<Expr> joined(const Vector& a, const Vector& b) { return {a[0], a[1], a[2], b[0], b[1], b[2]}; }
 
 Vector lorentz_force(const Particle& particle, const Vector& velocity) {
-    return particle.charge_sign() * (particle.field.electric + cross(velocity, particle.field.magnetic));
+    return exact_sign(particle.charge) * (particle.field.electric + cross(velocity, particle.field.magnetic));
 }
 
 bool gamma_varies(const Particle& particle) { return particle.relativistic && particle.field.has_electric(); }
@@ -28,20 +29,8 @@ Expr gamma_ratio(const Particle& particle, const Vector& v) {
 Vector acceleration(const Particle& particle, const Vector& v) {
     if (!gamma_varies(particle)) return lorentz_force(particle, v);
     const Expr work =
-        particle.charge_sign() * over_light_speed_squared(particle) * dot(v, particle.field.electric);
+        exact_sign(particle.charge) * over_light_speed_squared(particle) * dot(v, particle.field.electric);
     return gamma_ratio(particle, v) * (lorentz_force(particle, v) + -work * v);
-}
-
-// In the plane of gyration, over the gyroradius. The time's remainder keeps the phase exact late in a run.
-Expr distance_from_circle(int charge_sign, const Expr& start) {
-    const auto first = [](int i) { return Expr::initial_value(i); };
-    const Expr phase = Expr::time() - start;
-    const Expr late = Expr::time_remainder();
-    const Expr sine = sin(phase) + late * cos(phase);
-    const Expr versine = charge_sign * (1 - cos(phase) + late * sin(phase));
-    const Expr dx = Expr::variable(0) - first(0) - (first(3) * sine + first(4) * versine);
-    const Expr dy = Expr::variable(1) - first(1) - (first(4) * sine - first(3) * versine);
-    return sqrt((dx * dx + dy * dy) / (first(3) * first(3) + first(4) * first(4)));
 }
 
 bool nonzero_at_start(const System& system, const Expr& expression) {
@@ -65,18 +54,17 @@ Chart with_momentum(const Problem& problem, const Vector& momentum, const Vector
     return chart;
 }
 
-// H = |p - sA|^2 / 2.
+// H = |p - sA|^2 / 2 + s phi, where -grad phi = E + dA/dt.
 Chart canonical_chart(const Problem& problem) {
-    const std::vector<Expr>& start = problem.system.initial;
-    const double height =
-        std::abs(approximate(start[1])) + 2 * std::hypot(approximate(start[3]), approximate(start[4]));
+    const Particle& particle = *problem.particle;
     const Vector potential =
-        problem.particle->charge_sign() * vector_potential(problem.particle->field.kind, height > 40);
+        particle.charge_sign() * vector_potential(particle.field, problem.system.initial);
+    if (gamma_varies(particle))
+        throw InputError("with an electric field, the hamiltonian formulation needs relativistic = false");
     const Vector velocity = velocity_variables() + -1 * potential;
-    Vector force;
-    for (int i = 0; i < 3; ++i) {
-        for (int j = 0; j < 3; ++j) force[i] += velocity[j] * derivative(potential[j], Expr::variable(i));
-    }
+    Vector force = particle.charge_sign() * particle.field.electric;
+    for (int i = 0; i < 3; ++i) force[i] += derivative(potential[i], Expr::time());
+    for (const auto& [row, column, slope] : jacobian(potential)) force.at(column) += velocity[row] * slope;
     return with_momentum(problem, velocity_variables() + potential, velocity, force);
 }
 
@@ -104,19 +92,21 @@ Problem lorentz_problem(const Particle& particle, const Vector& position, const 
                     {},
                     particle};
     if (particle.field.has_electric()) return problem;
-    problem.invariants.push_back({"energy", dot(v, v)});
+    const FieldTheory& theory = field_model(particle.field.kind).theory;
+    problem.invariants.push_back({"energy", dot(v, v), true});
     const Expr perpendicular = dot(cross(v, field), cross(v, field));
-    // The moment has no meaning for an orbit that may cross the Harris sheet's null, or that does not gyrate.
-    if (particle.field.kind == FieldKind::harris || !nonzero_at_start(problem.system, perpendicular))
-        return problem;
-    problem.invariants.push_back({"moment", perpendicular * pow(dot(field, field), Expr(-3) / 2)});
-    if (particle.field.kind == FieldKind::uniform)
-        problem.invariants.push_back({"position", distance_from_circle(particle.charge_sign(), start)});
+    if (theory.has_null || !nonzero_at_start(problem.system, perpendicular)) return problem;
+    problem.invariants.push_back({"moment", perpendicular * pow(dot(field, field), Expr(-3) / 2), true});
+    if (theory.orbit_error)
+        problem.invariants.push_back(
+            {"position", theory.orbit_error(exact_sign(particle.charge), start), true});
     return problem;
 }
 
 Vector launch_direction(const Vector& field, const Expr& pitch, const Expr& gyrophase) {
-    const std::array signs{constant_sign(field[0]), constant_sign(field[1]), constant_sign(field[2])};
+    // A part that varies with a parameter counts twice, which rules out the shortcut along an axis.
+    const auto sign_of_part = [&](int i) { return field[i].is_constant() ? constant_sign(field[i]) : 2; };
+    const std::array signs{sign_of_part(0), sign_of_part(1), sign_of_part(2)};
     const int nonzero = std::abs(signs[0]) + std::abs(signs[1]) + std::abs(signs[2]);
     if (nonzero == 0)
         throw InputError(

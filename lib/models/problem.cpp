@@ -29,12 +29,13 @@ private:
 
 int Particle::charge_sign() const { return constant_sign(charge); }
 
-Expr Particle::time_unit() const { return gamma * (mass / (charge_sign() * charge * field_unit)); }
+Expr Particle::time_unit() const { return gamma * (mass / (exact_sign(charge) * charge * field_unit)); }
 
 Expr at_start(const System& system, const Expr& expression) {
     return Substitution([&](const Expr& leaf) -> Expr {
         if (leaf.kind() == Expr::Kind::time) return system.start;
-        return leaf.kind() == Expr::Kind::time_remainder ? 0 : system.initial.at(leaf.index());
+        if (leaf.kind() == Expr::Kind::time_remainder) return 0;
+        return leaf.index() < std::ssize(system.initial) ? system.initial.at(leaf.index()) : leaf;
     })(expression);
 }
 
@@ -60,7 +61,8 @@ std::string fingerprint(const Problem& problem) {
 std::string fingerprint(std::span<const Expr> expressions, const std::string& name) {
     const std::size_t count = expressions.size();
     Problem holder;
-    holder.system = {std::vector(count, name), {expressions.begin(), expressions.end()}, std::vector<Expr>(count), 0, {}};
+    holder.system = {
+        std::vector(count, name), {expressions.begin(), expressions.end()}, std::vector<Expr>(count), 0, {}};
     return fingerprint(holder);
 }
 

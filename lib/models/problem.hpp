@@ -1,10 +1,12 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "lib/expr/parameter.hpp"
 #include "lib/integrate/system.hpp"
 #include "lib/models/field.hpp"
 
@@ -15,6 +17,7 @@ namespace ulpine {
 struct Invariant {
     std::string name;
     Expr value;
+    bool is_built_in = false;
 };
 
 // A charged particle and the units that normalise it. All are exact constants in SI.
@@ -37,7 +40,18 @@ struct Problem {
     System system;
     std::vector<Invariant> invariants;
     std::optional<Particle> particle;
+    std::vector<Parameter> parameters{};
 };
+
+// The problem that its scenario gives with these values, without parsing it again. Parameters defined from
+// them follow, and a particle's equations and built-in invariants are made anew. A value may also be a
+// variable past the system's own. Throws InputError for an unknown name, or values that leave no valid
+// problem.
+Problem with_parameters(Problem problem, const std::map<std::string, Expr>& values);
+
+// The system with each expression replaced by its partial derivative by the parameter: the right-hand sides,
+// the initial values, the start and the event functions.
+System derivative_by_parameter(const Problem& problem, const std::string& name);
 
 // A problem from a right-hand side written once for any scalar: rhs(t, y, dydt). It is called one time,
 // on expressions, so it must not branch on its arguments. Variables are named y0, y1, ...

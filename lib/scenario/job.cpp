@@ -21,7 +21,9 @@ void read_events(const Scenario& scenario, Job& job) {
         if (source.name != "events") continue;
         const detail::TableReader table(scenario, source, "events", job.scope);
         Event event{table.text(table.has("name") ? "name" : "when"), table.expression("when")};
-        if (event.when.is_constant()) table.fail("when", "must depend on a variable or on t");
+        event.when = guarded(
+            event.when, [](const Expr& when) { return !when.is_constant(); },
+            table.fault("when", "must depend on a variable or on t"));
         if (table.has("direction"))
             event.direction = static_cast<Direction>(table.choice("direction", {"any", "up", "down"}));
         event.stop = table.flag("stop", false);

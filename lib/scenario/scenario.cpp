@@ -1,8 +1,10 @@
 #include "lib/scenario/scenario.hpp"
 
+#include <algorithm>
 #include <map>
 
 #include "lib/expr/suggest.hpp"
+#include "lib/models/field_model.hpp"
 #include "lib/scenario/detail/place.hpp"
 #include "precision/errors.hpp"
 
@@ -23,7 +25,7 @@ const std::map<std::string, std::vector<std::string>>& schema() {
         {"particle",
          {"species", "mass", "charge", "energy", "pitch", "gyrophase", "velocity", "position",
           "relativistic"}},
-        {"field", {"type", "B0", "length", "Bx", "By", "Bz", "Ex", "Ey", "Ez", "E0", "time"}},
+        {"field", {"type", "B0", "length"}},
         {"run",
          {"method", "precision", "arithmetic", "step", "order", "max_order", "tolerance",
           "absolute_tolerance", "stages", "formulation", "tether", "until"}},
@@ -31,16 +33,27 @@ const std::map<std::string, std::vector<std::string>>& schema() {
     return tables;
 }
 
+std::vector<std::string> fixed_keys(const std::string& table) {
+    std::vector<std::string> keys = schema().at(table);
+    if (table != "field") return keys;
+    for (const FieldModel& model : field_models()) {
+        for (const std::string& key : model.keys) {
+            if (std::ranges::count(keys, key) == 0) keys.push_back(key);
+        }
+    }
+    return keys;
+}
+
 // Fixed keys are matched in any case.
 std::string known_key(const std::string& table, const std::string& key, const std::string& place) {
-    const std::vector<std::string>& known = schema().at(table);
+    const std::vector<std::string> known = fixed_keys(table);
     if (known.empty()) return key;
     for (const std::string& candidate : known) {
         if (lowered(candidate) == lowered(key)) return candidate;
     }
     std::string hint = suggestion(key, known);
     for (const auto& [other, keys] : schema()) {
-        if (std::find(keys.begin(), keys.end(), key) != keys.end()) hint = "; it belongs in [" + other + "]";
+        if (std::ranges::count(fixed_keys(other), key) > 0) hint = "; it belongs in [" + other + "]";
     }
     throw InputError(lead(place) + "unknown key " + in_quotes(key) + " in [" + table + "]" +
                      (hint.empty() ? "; expected " + alternatives(known) : hint));

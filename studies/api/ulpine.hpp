@@ -3,6 +3,8 @@
 // The public C++ interface: what these headers declare outside `detail`. See docs/cpp.md.
 
 #include "lib/expr/constant.hpp"
+#include "lib/expr/transform.hpp"
+#include "lib/models/field_model.hpp"
 #include "lib/reference/solution.hpp"
 #include "lib/run/run.hpp"
 #include "lib/table/input/array_source.hpp"

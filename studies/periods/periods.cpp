@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "lib/models/field_model.hpp"
 #include "lib/run/run.hpp"
 #include "studies/periods/detail/track.hpp"
 #include "studies/periods/walt.hpp"
@@ -23,7 +24,7 @@ public:
           options_(options),
           progress_(progress),
           particle_(*job.problem.particle),
-          kind_(particle_.field.kind),
+          theory_(field_model(particle_.field.kind).theory),
           second_(approximate(particle_.time_unit())),
           probe_(job.problem),
           start_(probe_.start()),
@@ -45,12 +46,11 @@ public:
             return result_;
         }
         measure_gyration();
-        if (kind_ == FieldKind::uniform || kind_ == FieldKind::harris) {
+        if (!theory_.untrapped_drift.empty()) {
             conclude(Fate::not_trapped,
                      "The particle is not trapped: the field does not change along its lines.");
             result_.bounce.note = "no mirror points";
-            result_.drift.note =
-                kind_ == FieldKind::uniform ? "no drift" : "the drift is along x, and never returns";
+            result_.drift.note = theory_.untrapped_drift;
         } else {
             follow_orbit();
         }
@@ -64,7 +64,7 @@ public:
     }
 
 private:
-    bool has_planet() const { return kind_ == FieldKind::dipole && options_.surface > 0; }
+    bool has_planet() const { return theory_.has_planet && options_.surface > 0; }
 
     void conclude(Fate fate, std::string answer) {
         result_.fate = fate;
@@ -74,7 +74,7 @@ private:
     void add_theory() {
         if (start_.field > 0) result_.gyration.theory_seconds = gyroperiod_ * second_;
         const double from_axis = std::hypot(start_.position[0], start_.position[1]);
-        if (kind_ != FieldKind::dipole || from_axis == 0) return;
+        if (!theory_.is_dipole || from_axis == 0) return;
         const double shell = std::pow(start_.radius(), 3) / (from_axis * from_axis);
         const double sine = start_.across_field / start_.speed / std::sqrt(start_.field * std::pow(shell, 3));
         const WaltPeriods walt = walt_periods(particle_, start_.speed, shell, sine);
@@ -117,10 +117,10 @@ private:
     }
 
     // The acceleration across the field, along its first direction: it turns with the particle, and a
-    // steady drift adds nothing to it. Across a Harris sheet the motion in y is exactly periodic.
+    // steady drift adds nothing to it.
     Expr gyration_signal() const {
         const System& system = job_.problem.system;
-        if (kind_ == FieldKind::harris) return Expr::variable(4);
+        if (theory_.gyration_signal) return *theory_.gyration_signal;
         const Vector& field = particle_.field.magnetic;
         const Vector acceleration{system.derivatives[3], system.derivatives[4], system.derivatives[5]};
         const Vector across = cross(field, cross(acceleration, field));
@@ -154,13 +154,12 @@ private:
 
     // Outside Stormer's radius 1/sqrt(v), r . v can only grow. Other fields have no such test.
     bool has_escaped(const OrbitPoint& point) const {
-        if (kind_ == FieldKind::dipole)
-            return point.outward > 0 && std::pow(point.radius(), 2) * point.speed > 1;
+        if (theory_.is_dipole) return point.outward > 0 && std::pow(point.radius(), 2) * point.speed > 1;
         return point.radius() > 1e4 * (1 + start_.radius() + start_.speed * gyroperiod_);
     }
 
     void follow_orbit() {
-        const bool symmetric = kind_ == FieldKind::dipole && start_.position[2] == 0;
+        const bool symmetric = theory_.is_symmetric && start_.position[2] == 0;
         detail::OrbitTrack track(start_, symmetric);
         const Expr limit = time_limit();
         const double span = approximate(limit) - start_.t;
@@ -214,12 +213,11 @@ private:
                                         "points, and after {:.4g} s it is at r = {:.4g}.",
                                         track.mirror_points(), elapsed, end.radius()));
         }
-        const bool is_dipole = kind_ == FieldKind::dipole;
         set_period(result_.bounce, track.bounce());
         if (!track.moves_along_field()) result_.bounce.note = "no motion along the field";
-        if (!is_dipole && !detail::is_axisymmetric(job_.problem)) {
+        if (!theory_.is_symmetric && !detail::is_axisymmetric(job_.problem)) {
             result_.drift.note = "the field is not symmetric about the z axis";
-        } else if (!is_dipole && track.nears_axis()) {
+        } else if (!theory_.is_dipole && track.nears_axis()) {
             result_.drift.note = "the orbit comes within a gyroradius of the z axis";
         } else {
             set_period(result_.drift, track.drift());
@@ -250,7 +248,7 @@ private:
     const PeriodsOptions& options_;
     const Progress& progress_;
     const Particle& particle_;
-    FieldKind kind_;
+    const FieldTheory& theory_;
     double second_;  // the unit of time, in seconds
     detail::OrbitProbe probe_;
     OrbitPoint start_;

@@ -35,7 +35,7 @@ void read_equations(const Scenario& scenario, Job& job) {
         }
         last_variables.push_back(system.size() - 1);
     }
-    read_names(scenario, job.scope);
+    job.problem.parameters = read_names(scenario, job.scope);
     for (std::size_t i = 0; i < last_variables.size(); ++i)
         system.derivatives[last_variables[i]] = equations.expression(equations.entries()[i].key);
 

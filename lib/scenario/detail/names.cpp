@@ -1,4 +1,3 @@
-#include "lib/expr/constant.hpp"
 #include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
 
@@ -6,11 +5,12 @@ namespace ulpine::detail::inline of_scenario {
 
 // Names may use each other in any order. Each is parsed once all that it uses are known; an explicit
 // stack, not recursion, since a chain of definitions may be long.
-void read_names(const Scenario& scenario, Scope& scope) {
+std::vector<Parameter> read_names(const Scenario& scenario, Scope& scope) {
     const TableReader parameters(scenario, "parameters", scope);
     const TableReader definitions(scenario, "definitions", scope);
     struct Name {
         const TableReader* table;
+        int index;
         bool opened = false;
     };
     std::unordered_map<std::string, Name> names;
@@ -18,7 +18,8 @@ void read_names(const Scenario& scenario, Scope& scope) {
     for (const TableReader* table : {&parameters, &definitions}) {
         for (const Scenario::Entry& entry : table->entries()) {
             if (!is_name(entry.key)) table->fail(entry.key, "is not a valid name");
-            if (scope.contains(entry.key) || !names.emplace(entry.key, Name{table}).second)
+            if (scope.contains(entry.key) ||
+                !names.emplace(entry.key, Name{table, static_cast<int>(pending.size())}).second)
                 table->fail(entry.key, "this name is already in use");
             pending.push_back(entry.key);
         }
@@ -29,8 +30,9 @@ void read_names(const Scenario& scenario, Scope& scope) {
         Name& name = names.at(key);
         if (name.opened) {
             if (!scope.contains(key))
-                scope[key] =
-                    name.table == &parameters ? parameters.measure(key).value : definitions.expression(key);
+                scope[key] = name.table == &parameters
+                                 ? Expr::parameter(name.index, parameters.measure(key).value)
+                                 : definitions.expression(key);
             pending.pop_back();
             continue;
         }
@@ -45,6 +47,10 @@ void read_names(const Scenario& scenario, Scope& scope) {
             pending.push_back(used);
         }
     }
+    std::vector<Parameter> result;
+    for (const Scenario::Entry& entry : parameters.entries())
+        result.push_back({entry.key, scope.at(entry.key)});
+    return result;
 }
 
 }  // namespace ulpine::detail::inline of_scenario

@@ -1,6 +1,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/expr/print.hpp"
 #include "lib/expr/transform.hpp"
+#include "lib/models/field_model.hpp"
 #include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
 
@@ -9,19 +10,15 @@ namespace {
 
 const std::vector<std::string> particle_variables{"x", "y", "z", "vx", "vy", "vz"};
 
-Expr positive_measure(const TableReader& table, const std::string& key, Dimension dimension) {
-    Expr value = table.measure(key, dimension).value;
-    table.require(constant_sign(value) > 0, key, "positive");
-    return value;
-}
+bool is_exact_zero(const Expr& value) { return value.is_number(0); }
 
 // For quantities whose usual unit is not the SI one, so that a bare number could mean either.
 Expr measure_with_unit(const TableReader& table, const std::string& key, Dimension dimension,
                        const std::string& example) {
     const Measure measure = table.measure(key, dimension);
-    table.require(measure.has_unit || measure.value.is_number(0), key,
-                  "given with its unit, such as \"" + example + "\"");
-    return measure.value;
+    if (measure.has_unit) return measure.value;
+    return guarded(measure.value, is_exact_zero,
+                   table.must_be(key, "given with its unit, such as \"" + example + "\""));
 }
 
 void read_species(const TableReader& table, Particle& particle) {
@@ -38,15 +35,19 @@ void read_species(const TableReader& table, Particle& particle) {
         particle.charge = species.charge;
         return;
     }
-    particle.mass = positive_measure(table, "mass", Dimension::mass);
-    particle.charge = table.measure("charge", Dimension::charge).value;
-    table.require(constant_sign(particle.charge) != 0, "charge", "other than zero");
+    particle.mass = table.positive("mass", Dimension::mass).value;
+    const Expr charge = table.measure("charge", Dimension::charge).value;
+    particle.charge = guarded(
+        charge, [](const Expr& e) { return constant_sign(e) != 0; },
+        table.must_be("charge", "other than zero"));
 }
 
 // Sets gamma, and returns the normalised speed.
 Expr read_energy(const TableReader& table, Particle& particle, std::vector<std::string>& warnings) {
-    const Expr energy = measure_with_unit(table, "energy", Dimension::energy, "100 keV");
-    table.require(constant_sign(energy) >= 0, "energy", "zero or positive");
+    Expr energy = measure_with_unit(table, "energy", Dimension::energy, "100 keV");
+    energy = guarded(
+        energy, [](const Expr& e) { return constant_sign(e) >= 0; },
+        table.must_be("energy", "zero or positive"));
     const Expr excess = energy / (particle.mass * light_speed() * light_speed());
     if (particle.relativistic) particle.gamma = 1 + excess;
     const Expr beta = particle.relativistic ? sqrt(excess * (excess + 2)) / particle.gamma : sqrt(2 * excess);
@@ -70,65 +71,71 @@ Vector read_velocity(const TableReader& table, Particle& particle) {
             particle.gamma = sqrt(1 + dot(given, given) * pow(particle.speed_unit() / light_speed(), 2));
         return given;
     }
-    for (const Measure& part : parts) {
-        if (!part.has_unit && !part.value.is_number(0))
-            table.fail("velocity", "needs a unit on every part, or on none");
+    for (int i = 0; i < 3; ++i) {
+        if (!parts[i].has_unit)
+            given[i] = guarded(given[i], is_exact_zero,
+                               table.fault("velocity", "needs a unit on every part, or on none"));
     }
-    const Expr slack = 1 - dot(given, given) / (light_speed() * light_speed());
-    if (constant_sign(slack) <= 0)
-        table.fail("velocity", "the speed must be below that of light, 299792458 m/s");
-    if (particle.relativistic) particle.gamma = 1 / sqrt(slack);
+    const Expr slack = guarded(
+        1 - dot(given, given) / (light_speed() * light_speed()),
+        [](const Expr& e) { return constant_sign(e) > 0; },
+        table.fault("velocity", "the speed must be below that of light, 299792458 m/s"));
+    particle.gamma = particle.relativistic ? 1 / sqrt(slack) : pow(slack, 0);  // 1, but it keeps the check
     return 1 / particle.speed_unit() * given;
 }
 
 Field read_field(const TableReader& table, const Particle& particle) {
-    const auto kind = static_cast<FieldKind>(table.choice("type", {"uniform", "harris", "dipole", "custom"}));
-    if (kind != FieldKind::custom) {
-        for (const char* key : {"Bx", "By", "Bz", "Ex", "Ey", "Ez", "E0", "time"}) {
-            if (table.has(key)) table.fail(key, "is only for type = \"custom\"");
+    const auto kind = static_cast<FieldKind>(table.choice("type", field_names()));
+    const FieldModel& model = field_model(kind);
+    for (const FieldModel& other : field_models()) {
+        for (const std::string& key : other.keys) {
+            const auto takes_key = [&](const FieldModel& row) {
+                return std::ranges::count(row.keys, key) > 0;
+            };
+            if (table.has(key) && !takes_key(model))
+                table.fail(key, "is only for type = \"" + alternatives(field_names(takes_key)) + "\"");
         }
-        return built_in_field(kind);
     }
-    Expr time = Expr::time();
-    if (table.has("time")) {
-        positive_measure(table, "time", Dimension::time);
-        time /= table.measure("time", Dimension::time).in(particle.time_unit());
-    }
-    const Expr electric_unit =
-        table.has("E0")
-            ? table.measure("E0", Dimension::electric_field).in(particle.field_unit * particle.speed_unit())
-            : 1;
-    Substitution normalise([&](const Expr& leaf) {
-        if (leaf.kind() == Expr::Kind::variable && leaf.index() >= 3)
-            throw InputError("a field depends on x, y, z and t, not on the velocity");
-        return leaf.kind() == Expr::Kind::time ? time : leaf;
-    });
-    const auto component = [&](const std::string& key) -> Expr {
-        const Expr typed = table.has(key) ? table.expression(key) : 0;
-        return table.at(key, [&] { return normalise(typed); });
-    };
-    if (!table.has("Bx") && !table.has("By") && !table.has("Bz") && !table.has("Ex") && !table.has("Ey") &&
-        !table.has("Ez")) {
-        table.fail("Bz", "is missing; a custom field needs at least one of Bx, By, Bz, Ex, Ey and Ez");
-    }
-    return {kind,
-            {component("Bx"), component("By"), component("Bz")},
-            electric_unit * Vector{component("Ex"), component("Ey"), component("Ez")}};
+    Field field = model.read ? model.read(table, particle) : built_in_field(kind);
+    field.kind = kind;
+    return field;
 }
 
-Vector field_at(const Field& field, const Vector& position, const Expr& time) {
+Vector field_at(const Vector& field, const Vector& position, const Expr& time) {
     Substitution there({position.begin(), position.end()}, time);
     Vector values;
     for (int i = 0; i < 3; ++i) {
         try {
-            values[i] = there(field.magnetic[i]);
-            constant_sign(values[i]);
+            values[i] = there(field[i]);
+            exact_sign(values[i]);
         } catch (const InputError&) {
             throw InputError("the field is singular here: B" + particle_variables[i] + " = " +
-                             to_text(field.magnetic[i], particle_variables) + " is not finite");
+                             to_text(field[i], particle_variables) + " is not finite");
         }
     }
     return values;
+}
+
+Vector read_launch(const TableReader& table, Expr speed, const Vector& field, const Vector& position,
+                   const Expr& start) {
+    Expr pitch;
+    Expr phase;
+    try {
+        pitch = measure_with_unit(table, "pitch", Dimension::angle, "30 deg");
+        if (table.has("gyrophase")) phase = measure_with_unit(table, "gyrophase", Dimension::angle, "90 deg");
+    } catch (const InputError& error) {
+        speed = guarded(speed, is_exact_zero, error.what());  // a particle at rest needs no angles
+    }
+    const auto launch = [](const std::vector<Expr>& v) {
+        if (is_exact_zero(v[0])) return std::vector<Expr>(3);
+        const Vector there = field_at({v[4], v[5], v[6]}, {v[7], v[8], v[9]}, v[3]);
+        const Vector velocity = v[0] * launch_direction(there, v[1], v[2]);
+        return std::vector(velocity.begin(), velocity.end());
+    };
+    const std::vector operands{speed,    pitch,    phase,       start,       field[0],
+                               field[1], field[2], position[0], position[1], position[2]};
+    const std::vector<Expr> velocity = table.at("position", [&] { return Expr::deferred(launch, operands); });
+    return {velocity[0], velocity[1], velocity[2]};
 }
 
 void check_divergence(Job& job) {
@@ -147,7 +154,7 @@ void check_divergence(Job& job) {
 
 void read_particle(const Scenario& scenario, Job& job) {
     for (int i = 0; i < 6; ++i) job.scope[particle_variables[i]] = Expr::variable(i);
-    read_names(scenario, job.scope);
+    std::vector<Parameter> parameters = read_names(scenario, job.scope);
     const TableReader table(scenario, "particle", job.scope);
     const TableReader field(scenario, "field", job.scope);
     const TableReader initial(scenario, "initial", job.scope);
@@ -155,8 +162,8 @@ void read_particle(const Scenario& scenario, Job& job) {
     Particle particle;
     read_species(table, particle);
     particle.relativistic = table.flag("relativistic", true);
-    particle.field_unit = positive_measure(field, "B0", Dimension::magnetic_field);
-    particle.length_unit = field.has("length") ? positive_measure(field, "length", Dimension::length) : 1;
+    particle.field_unit = field.positive("B0", Dimension::magnetic_field).value;
+    particle.length_unit = field.has("length") ? field.positive("length", Dimension::length).value : 1;
     if (!table.has("velocity") && !table.has("energy"))
         table.fail("energy", "is missing; give it with pitch, or give velocity");
     Vector velocity = table.has("velocity") ? read_velocity(table, particle) : Vector{};
@@ -175,16 +182,10 @@ void read_particle(const Scenario& scenario, Job& job) {
         const auto parts = table.vector("position", Dimension::length);
         for (int i = 0; i < 3; ++i) position[i] = parts[i].in(particle.length_unit);
     }
-    if (!speed.is_number(0)) {
-        const Expr pitch = measure_with_unit(table, "pitch", Dimension::angle, "30 deg");
-        const Expr phase =
-            table.has("gyrophase") ? measure_with_unit(table, "gyrophase", Dimension::angle, "90 deg") : 0;
-        velocity = speed * table.at("position", [&] {
-            return launch_direction(field_at(particle.field, position, start), pitch, phase);
-        });
-    }
+    if (table.has("energy")) velocity = read_launch(table, speed, particle.field.magnetic, position, start);
     job.problem = lorentz_problem(particle, position, velocity, start);
-    if (particle.field.kind == FieldKind::custom) check_divergence(job);
+    job.problem.parameters = std::move(parameters);
+    if (field_model(particle.field.kind).is_typed) check_divergence(job);
     for (int i = 0; i < 3; ++i) {
         job.scope.emplace("B" + particle_variables[i], particle.field.magnetic[i]);
         job.scope.emplace("E" + particle_variables[i], particle.field.electric[i]);

@@ -6,8 +6,9 @@
 
 namespace ulpine::detail::inline of_scenario {
 
-// Adds the parameters and definitions to a scope that already holds the variables.
-void read_names(const Scenario& scenario, Scope& scope);
+// Adds the parameters and definitions to a scope that already holds the variables, and returns the
+// parameters.
+std::vector<Parameter> read_names(const Scenario& scenario, Scope& scope);
 
 void read_equations(const Scenario& scenario, Job& job);
 void read_particle(const Scenario& scenario, Job& job);

@@ -1,4 +1,5 @@
 #include "lib/expr/constant.hpp"
+#include "lib/models/field_model.hpp"
 #include "lib/scenario/detail/place.hpp"
 #include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
@@ -66,8 +67,9 @@ void read_settings(const Scenario& scenario, EndTime end_time, Job& job) {
     read_times(run, end_time, job);
     if (settings.formulation == Formulation::hamiltonian) {
         const auto& particle = job.problem.particle;
-        if (!particle || particle->field.kind == FieldKind::custom)
-            run.fail("formulation", "hamiltonian is for a particle in the uniform, harris or dipole field");
+        if (!particle || !field_model(particle->field.kind).potential)
+            run.fail("formulation", "hamiltonian is for a particle in the " +
+                                        alternatives(fields_with_potential()) + " field");
     }
 }
 

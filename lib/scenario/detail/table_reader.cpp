@@ -18,18 +18,18 @@ Measure parse_measure(std::string_view text, const Scope& scope, std::optional<D
     throw InputError("unknown unit " + in_quotes(quantity.unit) + "; expected " + alternatives(known));
 }
 
-void TableReader::fail(const std::string& key, const std::string& cause) const {
+std::string TableReader::fault(const std::string& key, const std::string& cause) const {
     const Scenario::Entry* found = table_.find(key);
     const bool table_has_line = table_.place.starts_with(scenario_.name());
     const std::string& place = found != nullptr ? found->place
                                : table_has_line ? table_.place
                                                 : scenario_.name();
     const std::string shown = in_quotes(key);
-    throw InputError(lead(place) + name_ + "." + shown.substr(1, shown.size() - 2) + ": " + cause);
+    return lead(place) + name_ + "." + shown.substr(1, shown.size() - 2) + ": " + cause;
 }
 
 void TableReader::require(bool condition, const std::string& key, const std::string& expected) const {
-    if (!condition) fail(key, "must be " + expected + ", not " + in_quotes(text(key)));
+    if (!condition) throw InputError(must_be(key, expected));
 }
 
 const Scenario::Entry& TableReader::entry(const std::string& key) const {

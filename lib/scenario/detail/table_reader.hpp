@@ -3,26 +3,16 @@
 #include <optional>
 
 #include "lib/expr/parser.hpp"
-#include "lib/models/units.hpp"
+#include "lib/models/key_reader.hpp"
 #include "lib/scenario/scenario.hpp"
-#include "precision/errors.hpp"
 
 namespace ulpine::detail::inline of_scenario {
-
-// A constant, in SI if it came with a unit.
-struct Measure {
-    Expr value;
-    bool has_unit = false;
-
-    // In multiples of `unit`, which a bare value already is.
-    Expr in(const Expr& unit) const { return has_unit ? value / unit : value; }
-};
 
 // Without a dimension, a unit is refused.
 Measure parse_measure(std::string_view text, const Scope& scope, std::optional<Dimension> dimension);
 
-// Typed access to one table. Every failure names the place and the key.
-class TableReader {
+// Typed access to one table.
+class TableReader final : public KeyReader {
 public:
     TableReader(const Scenario& scenario, const Scenario::Table& table, std::string name, const Scope& scope)
         : scenario_(scenario), table_(table), name_(std::move(name)), scope_(scope) {}
@@ -30,31 +20,21 @@ public:
         : TableReader(scenario, scenario.table(name), name, scope) {}
 
     const std::vector<Scenario::Entry>& entries() const { return table_.entries; }
-    bool has(const std::string& key) const { return table_.find(key) != nullptr; }
+    bool has(const std::string& key) const override { return table_.find(key) != nullptr; }
 
     // These need the key to be there.
-    const std::string& text(const std::string& key) const;
-    Expr expression(const std::string& key) const;
-    Measure measure(const std::string& key, std::optional<Dimension> dimension = std::nullopt) const;
+    const std::string& text(const std::string& key) const override;
+    Expr expression(const std::string& key) const override;
+    Measure measure(const std::string& key, std::optional<Dimension> dimension = std::nullopt) const override;
     std::array<Measure, 3> vector(const std::string& key, Dimension dimension) const;
     std::size_t choice(const std::string& key, const std::vector<std::string>& names) const;
 
     std::optional<int> whole_number(const std::string& key, int lowest, int highest) const;
     bool flag(const std::string& key, bool otherwise) const;
 
-    [[noreturn]] void fail(const std::string& key, const std::string& cause) const;
+    std::string fault(const std::string& key, const std::string& cause) const override;
     // Fails with "must be EXPECTED, not 'VALUE'" unless the condition holds.
     void require(bool condition, const std::string& key, const std::string& expected) const;
-
-    // Runs the action, and gives any InputError the key's place.
-    template <class Action>
-    auto at(const std::string& key, Action action) const {
-        try {
-            return action();
-        } catch (const InputError& error) {
-            fail(key, error.what());
-        }
-    }
 
 private:
     const Scenario::Entry& entry(const std::string& key) const;

@@ -2,6 +2,7 @@
 
 #include "lib/expr/constant.hpp"
 #include "lib/expr/transform.hpp"
+#include "lib/models/field_model.hpp"
 #include "lib/run/ensemble.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
@@ -87,7 +88,7 @@ Job SweepRunner::first_valid_job() const {
 
 bool SweepRunner::rescales_field(const Scenario& scenario, const Job& job) const {
     const std::optional<Particle>&particle = job.problem.particle, &first = first_.problem.particle;
-    return particle && first && particle->field.kind == FieldKind::custom &&
+    return particle && first && field_model(particle->field.kind).is_typed &&
            field_is_scaled_by_time_unit(scenario, job) &&
            evaluate(particle->time_unit(), 128) != evaluate(first->time_unit(), 128);
 }
@@ -97,7 +98,7 @@ std::string SweepRunner::run_one(long index, const Monitor& monitor) const {
     request.progress.monitor = monitor;
     JobRecord record{study_.answer(request)};
     if (record.answer.status == Status::interrupted) throw Interrupted();
-    if (first_.problem.particle && first_.problem.particle->field.kind == FieldKind::custom)
+    if (first_.problem.particle && field_model(first_.problem.particle->field.kind).is_typed)
         record.rescales_field =
             rescales_field(request.scenario, resolve(request.scenario, EndTime::optional));
     return record.stored();

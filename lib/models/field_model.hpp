@@ -1,0 +1,51 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "lib/models/key_reader.hpp"
+#include "lib/models/problem.hpp"
+
+namespace ulpine {
+
+// What is known of the motion in a field. The defaults claim nothing.
+struct FieldTheory {
+    bool has_null = false;      // an orbit may cross B = 0, so the magnetic moment has no meaning
+    bool has_planet = false;    // of radius 1, at the origin
+    bool is_symmetric = false;  // about the z axis and the plane z = 0
+    bool is_dipole = false;     // Walt's periods and Stormer's radius hold
+    // Set if the field does not change along its lines: it traps nothing, and this describes the drift.
+    std::string untrapped_drift{};
+    // Falls through zero once in each gyration.
+    std::optional<Expr> gyration_signal{};
+    // The distance from the exact orbit, for the invariant `position`.
+    std::function<Expr(const Expr& charge_sign, const Expr& start)> orbit_error{};
+};
+
+// A type of field, in normalised units. It gives `magnetic` and `electric`, or else `keys` and `read`.
+struct FieldModel {
+    std::string name;
+    Vector magnetic{};
+    Vector electric{};
+    std::vector<std::string> keys{};  // of [field], beside type, B0 and length
+    std::function<Field(const KeyReader&, const Particle&)> read{};
+    bool is_typed = false;  // the user writes its components, so they may have a divergence
+    // A with curl A = B, in a form that suits an orbit from this position and velocity.
+    std::function<Vector(const Field&, std::span<const Expr> start)> potential{};
+    FieldTheory theory{};
+};
+
+const std::deque<FieldModel>& field_models();
+// Throws InputError for a kind that has no row.
+const FieldModel& field_model(FieldKind kind);
+// The names of the rows, or of those that pass the test.
+std::vector<std::string> field_names(const std::function<bool(const FieldModel&)>& test = nullptr);
+std::vector<std::string> fields_with_potential();
+
+// Adds a row, under a new name in lower case. No other thread may use the library meanwhile.
+FieldKind add_field_model(FieldModel model);
+
+// Throws InputError if the field's model has none.
+Vector vector_potential(const Field& field, std::span<const Expr> start);
+
+}  // namespace ulpine

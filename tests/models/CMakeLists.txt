@@ -1,0 +1,1 @@
+ulpine_test(models NEEDS ulpine_models)
