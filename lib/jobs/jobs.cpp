@@ -1,8 +1,5 @@
 #include "lib/jobs/jobs.hpp"
 
-#include <cstdint>
-
-#include "lib/base/text.hpp"
 #include "lib/jobs/detail/dispatcher.hpp"
 #include "lib/jobs/parallel.hpp"
 #include "precision/errors.hpp"
@@ -13,20 +10,20 @@ namespace {
 // `shared` is filled by `deliver` on the lead rank, and then copied to the others.
 JobTally run_and_share(const JobList& list, const JobPlacement& placement, const JobSink& deliver,
                        const Monitor& monitor, detail::Chunk& shared) {
-    detail::Team* team = detail::Team::current();
-    const int cores = team != nullptr ? team->default_threads() : available_threads();
+    detail::Communicator* world = detail::Communicator::current;
+    const int cores = world != nullptr ? world->default_threads() : available_threads();
     const int threads = placement.threads > 0 ? placement.threads : cores;
-    if (team == nullptr || !team->claim())
-        return detail::Dispatcher(list, placement, threads, nullptr).run(deliver, monitor);
+    if (world == nullptr || !world->claim())
+        return detail::dispatch(list, placement, threads, nullptr, deliver, monitor);
 
-    JobTally tally{.ranks = team->size()};
-    if (team->leads()) {
-        tally = detail::Dispatcher(list, placement, threads, team).run(deliver, monitor);
-        team->send_to_others(detail::Letter::list_done, pack(shared));
+    JobTally tally{.ranks = world->size()};
+    if (world->is_lead()) {
+        tally = detail::dispatch(list, placement, threads, world, deliver, monitor);
+        world->broadcast(detail::Message::list_done, pack(shared));
     } else {
-        shared = detail::unpack(serve(list, threads, *team));
+        shared = detail::unpack(serve(list, threads, *world));
     }
-    team->give_back();
+    world->release();
     return tally;
 }
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <thread>
 
+#include "lib/jobs/parallel.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/files.hpp"
 
@@ -147,6 +148,20 @@ BOOST_AUTO_TEST_CASE(a_foreign_or_damaged_state_folder_is_refused) {
     std::fstream(only_log()).seekp(200).put('!');
     ULPINE_CHECK_REFUSED(run_checked({.state = folder}), "damaged");
     BOOST_TEST(calls.load() == 50);
+}
+
+BOOST_AUTO_TEST_CASE(for_each_job_ends_all_jobs_on_the_first_exception, *boost::unit_test::timeout(60)) {
+    const auto job = [this](long index, const Monitor& monitor) {
+        ++calls;
+        if (index != 2) work_forever(monitor);
+        throw OutputError("full");
+    };
+    BOOST_CHECK_THROW(for_each_job(100, 3, job), OutputError);
+    BOOST_TEST(calls.load() <= 3);
+    const auto stop_halfway = [](double fraction) {
+        if (fraction == 0.5) throw InputError("both jobs are half done");
+    };
+    BOOST_CHECK_THROW(for_each_job(2, 2, job, stop_halfway), InputError);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,60 +1,51 @@
 #include "lib/jobs/detail/chunk.hpp"
 
-#include <cstring>
+#include <algorithm>
+
+#include "lib/base/archive.hpp"
 
 namespace ulpine::detail::inline of_jobs {
 namespace {
 
-template <class Integer>
-void put_number(std::string& bytes, Integer value) {
-    const auto number = static_cast<long>(value);
-    bytes.append(reinterpret_cast<const char*>(&number), sizeof number);
-}
-
-void put_text(std::string& bytes, const std::string& text) {
-    put_number(bytes, text.size());
-    bytes += text;
-}
-
-long take_number(std::string_view& bytes) {
-    long number = 0;
-    std::memcpy(&number, bytes.data(), sizeof number);
-    bytes.remove_prefix(sizeof number);
-    return number;
-}
-
-std::string take_text(std::string_view& bytes) {
-    const long size = take_number(bytes);
-    std::string text(bytes.substr(0, size));
-    bytes.remove_prefix(size);
-    return text;
+void transfer_chunk(Archive& archive, Chunk& chunk) {
+    archive.resize(chunk.indices);
+    archive.resize(chunk.results);
+    archive(chunk.indices, chunk.microseconds);
+    for (JobResult& result : chunk.results) archive(result.data, result.fault, result.failure);
 }
 
 }  // namespace
 
-std::string pack(const Chunk& chunk) {
-    std::string bytes;
-    put_number(bytes, chunk.microseconds);
-    put_number(bytes, chunk.indices.size());
-    for (const long index : chunk.indices) put_number(bytes, index);
-    for (const JobResult& result : chunk.results) {
-        put_text(bytes, result.data);
-        put_number(bytes, result.fault);
-        put_text(bytes, result.failure);
-    }
-    return bytes;
+void run_chunk(const JobList& list, Chunk& chunk, const Monitor& monitor) {
+    using Clock = std::chrono::steady_clock;
+    const Clock::time_point start = Clock::now();
+    std::span<const long> batch;
+    const Monitor of_batch = [&](double fraction) {
+        monitor(static_cast<double>(chunk.results.size()) + fraction * static_cast<double>(batch.size()));
+    };
+    do {
+        batch = std::span(chunk.indices).subspan(chunk.results.size());
+        batch = batch.first(std::min<std::size_t>(batch.size(), list.run_batch ? list.batch : 1));
+        of_batch(0);
+        if (list.run_batch) {
+            std::ranges::move(list.run_batch(batch, of_batch), std::back_inserter(chunk.results));
+        } else {
+            chunk.results.push_back(attempt_job([&] { return JobResult{list.run(batch[0], of_batch)}; }));
+        }
+    } while (chunk.results.size() < chunk.indices.size() && Clock::now() - start < 4 * chunk_duration);
+    chunk.microseconds = std::chrono::duration_cast<std::chrono::microseconds>(Clock::now() - start).count();
 }
 
-Chunk unpack(std::string_view bytes) {
-    Chunk chunk{.microseconds = take_number(bytes)};
-    chunk.indices.resize(take_number(bytes));
-    for (long& index : chunk.indices) index = take_number(bytes);
-    while (!bytes.empty()) {
-        JobResult& result = chunk.results.emplace_back();
-        result.data = take_text(bytes);
-        result.fault = static_cast<JobFault>(take_number(bytes));
-        result.failure = take_text(bytes);
-    }
+std::string pack(Chunk chunk) {
+    Archive archive;
+    transfer_chunk(archive, chunk);
+    return archive.text();
+}
+
+Chunk unpack(std::string bytes) {
+    Archive archive(std::move(bytes));
+    Chunk chunk;
+    transfer_chunk(archive, chunk);
     return chunk;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <chrono>
+
 #include "lib/jobs/jobs.hpp"
 
 namespace ulpine::detail::inline of_jobs {
@@ -11,8 +13,14 @@ struct Chunk {
     long microseconds = 0;
 };
 
-// For letters between ranks, which run the same program.
-std::string pack(const Chunk& chunk);
-Chunk unpack(std::string_view bytes);
+// A chunk is sized to take this long.
+inline constexpr std::chrono::microseconds chunk_duration{40'000};
+
+// Gives up the rest of a chunk that takes four times as long. The monitor is told the work done, in jobs.
+void run_chunk(const JobList& list, Chunk& chunk, const Monitor& monitor);
+
+// For messages between ranks.
+std::string pack(Chunk chunk);
+Chunk unpack(std::string bytes);
 
 }  // namespace ulpine::detail::inline of_jobs

@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "lib/kernels/instruction_set.hpp"
+#include "lib/kernels/limbs/fork_join_pool.hpp"
 #include "lib/kernels/limbs/short_sum.hpp"
 #include "lib/kernels/limbs/step_threads.hpp"
-#include "lib/kernels/limbs/team.hpp"
 
 namespace ulpine::detail::limbs {
 namespace {
@@ -154,15 +154,15 @@ private:
             return add_share(&self->sum_, stretches, pitch, frame, {});
         }
         const int threads = self->threads_;
-        if (!self->team_) {
-            self->team_.emplace(threads);
+        if (!self->pool_) {
+            self->pool_.emplace(threads);
             self->shares_.resize(threads, LaneSum<Lanes>(self->length_));
         }
         const auto job = [&](int share) {
             Lanes::template call<&add_share>(&self->shares_[share], stretches, pitch, frame,
                                              Share{share, threads});
         };
-        self->team_->run(std::cref(job));
+        self->pool_->run(std::cref(job));
         for (LaneSum<Lanes>& share : self->shares_) self->sum_.absorb(share, frame.width);
         self->sum_.make_canonical(frame.width);
     }
@@ -179,7 +179,7 @@ private:
 
     LaneSum<Lanes> sum_;
     std::vector<LaneSum<Lanes>> shares_;
-    std::optional<Team> team_;
+    std::optional<ForkJoinPool> pool_;
 };
 
 }  // namespace

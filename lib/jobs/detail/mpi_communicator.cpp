@@ -1,6 +1,6 @@
 #include <cstdlib>
 
-#include "lib/jobs/detail/post.hpp"
+#include "lib/jobs/detail/communicator.hpp"
 #include "precision/errors.hpp"
 
 #ifdef ULPINE_HAS_MPI
@@ -48,54 +48,52 @@ void* open_mpi_symbol(const char* name) {
 #define ULPINE_MPI_FUNCTION(name) reinterpret_cast<decltype(&(name))>(open_mpi_symbol(#name))
 
 // MPI's default handler ends all the ranks on an error, so no call's result needs a check.
-class MpiPost : public Post {
+class MpiCommunicator final : public Communicator {
 public:
-    MpiPost() {
+    MpiCommunicator() {
         int provided = 0;
         ULPINE_MPI_FUNCTION(MPI_Init_thread)(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
         ULPINE_MPI_FUNCTION(MPI_Comm_rank)(world_, &rank_);
         ULPINE_MPI_FUNCTION(MPI_Comm_size)(world_, &size_);
+        ranks_on_this_machine_ = number_from_environment("OMPI_COMM_WORLD_LOCAL_SIZE");
     }
 
-    ~MpiPost() override {
-        for (forget_received(); !outbox_.empty(); forget_received()) std::this_thread::yield();
+    ~MpiCommunicator() override {
+        shut_down();
+        for (forget_sent(); !pending_.empty(); forget_sent()) std::this_thread::yield();
         finalize_();
     }
 
-    int rank() const override { return rank_; }
-    int size() const override { return size_; }
-    int ranks_on_this_machine() const override {
-        return number_from_environment("OMPI_COMM_WORLD_LOCAL_SIZE");
+    void send(Message message) override {
+        if (message.bytes.size() > INT_MAX)
+            throw OutputError("a result of over 2 GB cannot pass through MPI");
+        PendingSend& sending = pending_.emplace_back(PendingSend{std::move(message.bytes), {}});
+        start_send_(sending.bytes.data(), static_cast<int>(sending.bytes.size()), byte_, message.rank,
+                    message.kind, world_, &sending.request);
     }
 
-    void send(Letter letter) override {
-        if (letter.bytes.size() > INT_MAX) throw OutputError("a result of over 2 GB cannot pass through MPI");
-        Sending& sending = outbox_.emplace_back(Sending{std::move(letter.bytes), {}});
-        start_send_(sending.bytes.data(), static_cast<int>(sending.bytes.size()), byte_, letter.rank,
-                    letter.kind, world_, &sending.request);
-    }
-
-    std::optional<Letter> receive() override {
-        forget_received();
+private:
+    std::optional<Message> poll() override {
+        forget_sent();
         int waiting = 0;
         MPI_Status status;
         probe_(MPI_ANY_SOURCE, MPI_ANY_TAG, world_, &waiting, &status);
         if (waiting == 0) return std::nullopt;
         int size = 0;
         get_count_(&status, byte_, &size);
-        Letter letter{status.MPI_SOURCE, static_cast<Letter::Kind>(status.MPI_TAG), std::string(size, '\0')};
-        receive_(letter.bytes.data(), size, byte_, letter.rank, letter.kind, world_, MPI_STATUS_IGNORE);
-        return letter;
+        Message message{status.MPI_SOURCE, static_cast<Message::Kind>(status.MPI_TAG),
+                        std::string(size, '\0')};
+        receive_(message.bytes.data(), size, byte_, message.rank, message.kind, world_, MPI_STATUS_IGNORE);
+        return message;
     }
 
-private:
-    struct Sending {
+    struct PendingSend {
         std::string bytes;
         MPI_Request request;
     };
 
-    void forget_received() {
-        outbox_.remove_if([this](Sending& sending) {
+    void forget_sent() {
+        pending_.remove_if([this](PendingSend& sending) {
             int done = 0;
             test_(&sending.request, &done, MPI_STATUS_IGNORE);
             return done != 0;
@@ -110,9 +108,7 @@ private:
     decltype(&MPI_Get_count) get_count_ = ULPINE_MPI_FUNCTION(MPI_Get_count);
     decltype(&MPI_Recv) receive_ = ULPINE_MPI_FUNCTION(MPI_Recv);
     decltype(&MPI_Finalize) finalize_ = ULPINE_MPI_FUNCTION(MPI_Finalize);
-    int rank_ = 0;
-    int size_ = 1;
-    std::list<Sending> outbox_;
+    std::list<PendingSend> pending_;
 };
 
 #undef ULPINE_MPI_FUNCTION
@@ -120,12 +116,12 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Post> start_mpi() {
+std::unique_ptr<Communicator> start_mpi() {
     if (launched_ranks() < 2) return nullptr;
 #ifdef ULPINE_HAS_MPI
-    auto post = std::make_unique<MpiPost>();
-    if (post->size() == 1) refuse_launcher("the launcher is not one that Open MPI knows");
-    return post;
+    auto world = std::make_unique<MpiCommunicator>();
+    if (world->size() == 1) refuse_launcher("the launcher is not one that Open MPI knows");
+    return world;
 #else
     refuse_launcher("this ulpine was built without MPI");
 #endif

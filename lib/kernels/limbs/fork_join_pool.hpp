@@ -8,13 +8,13 @@
 namespace ulpine::detail::limbs {
 
 // Threads for jobs of some microseconds, which is too short to sleep between.
-class Team {
+class ForkJoinPool {
 public:
     // The caller is one of the `size` threads.
-    explicit Team(int size);
-    ~Team();
-    Team(const Team&) = delete;
-    Team& operator=(const Team&) = delete;
+    explicit ForkJoinPool(int size);
+    ~ForkJoinPool();
+    ForkJoinPool(const ForkJoinPool&) = delete;
+    ForkJoinPool& operator=(const ForkJoinPool&) = delete;
 
     // Calls job(share) for each share below the size. The caller takes those whose thread is late, so a busy
     // machine costs little. The job must not throw.
@@ -22,15 +22,15 @@ public:
 
 private:
     enum class State { idle, offered, taken, closed };
-    struct alignas(64) Seat {
+    struct alignas(64) Slot {
         std::atomic<State> state = State::idle;
     };
 
-    void serve(int share);
+    void work(int share);
     void try_share(int share);
 
     const std::function<void(int)>* job_ = nullptr;
-    std::vector<Seat> seats_;
+    std::vector<Slot> slots_;
     std::vector<std::jthread> threads_;
 };
 

@@ -1,4 +1,4 @@
-#include "lib/kernels/limbs/team.hpp"
+#include "lib/kernels/limbs/fork_join_pool.hpp"
 
 #include <system_error>
 
@@ -17,38 +17,38 @@ bool spin_until(Condition condition) {
 
 }  // namespace
 
-Team::Team(int size) : seats_(size) {
+ForkJoinPool::ForkJoinPool(int size) : slots_(size) {
     threads_.reserve(size);
     try {
-        for (int share = 1; share < size; ++share) threads_.emplace_back([this, share] { serve(share); });
+        for (int share = 1; share < size; ++share) threads_.emplace_back([this, share] { work(share); });
     } catch (const std::system_error&) {
         return;  // the caller takes the shares of threads that could not start
     }
 }
 
-Team::~Team() {
-    for (Seat& seat : seats_) {
-        seat.state = State::closed;
-        seat.state.notify_one();
+ForkJoinPool::~ForkJoinPool() {
+    for (Slot& slot : slots_) {
+        slot.state = State::closed;
+        slot.state.notify_one();
     }
 }
 
-void Team::run(const std::function<void(int)>& job) {
+void ForkJoinPool::run(const std::function<void(int)>& job) {
     job_ = &job;
-    const auto size = static_cast<int>(seats_.size());
+    const auto size = static_cast<int>(slots_.size());
     for (int share = 1; share < size; ++share) {
-        seats_[share].state = State::offered;
-        seats_[share].state.notify_one();
+        slots_[share].state = State::offered;
+        slots_[share].state.notify_one();
     }
     job(0);
     for (int share = 1; share < size; ++share) try_share(share);
-    for (const Seat& seat : seats_) {
-        while (!spin_until([&] { return seat.state == State::idle; })) std::this_thread::yield();
+    for (const Slot& slot : slots_) {
+        while (!spin_until([&] { return slot.state == State::idle; })) std::this_thread::yield();
     }
 }
 
-void Team::serve(int share) {
-    std::atomic<State>& state = seats_[share].state;
+void ForkJoinPool::work(int share) {
+    std::atomic<State>& state = slots_[share].state;
     for (State seen = state; seen != State::closed; seen = state) {
         if (seen == State::offered) {
             try_share(share);
@@ -58,11 +58,11 @@ void Team::serve(int share) {
     }
 }
 
-void Team::try_share(int share) {
+void ForkJoinPool::try_share(int share) {
     State expected = State::offered;
-    if (!seats_[share].state.compare_exchange_strong(expected, State::taken)) return;
+    if (!slots_[share].state.compare_exchange_strong(expected, State::taken)) return;
     (*job_)(share);
-    seats_[share].state = State::idle;
+    slots_[share].state = State::idle;
 }
 
 }  // namespace ulpine::detail::limbs
