@@ -7,7 +7,7 @@
 
 namespace ulpine {
 
-Mpfr distance_between(const Reading& a, const Reading& b) {
+Mpfr distance_between(const MetricValues& a, const MetricValues& b) {
     if (a.empty() || b.empty()) return from_decimal("inf", 53);
     Mpfr largest = mpfr_zero(53);
     for (std::size_t i = 0; i < a.size(); ++i) largest = std::max(largest, rounded(abs(a[i] - b[i]), 53));
@@ -38,8 +38,8 @@ Metric::Metric(const Problem& problem, const std::string& name, std::vector<Mpfr
     }
 }
 
-Reading Metric::read(const Expr& time, const std::vector<Mpfr>& state) const {
-    Reading reading;
+MetricValues Metric::read(const Expr& time, const std::vector<Mpfr>& state) const {
+    MetricValues reading;
     if (!invariant_) {
         reading.reserve(state.size());
         for (std::size_t i = 0; i < state.size(); ++i)

@@ -9,21 +9,22 @@ namespace ulpine {
 inline const std::string state_metric = "state";
 
 // What a metric sees of a state, each value over its scale. Empty if there is none.
-using Reading = std::vector<Mpfr>;
+using MetricValues = std::vector<Mpfr>;
+using Reading = MetricValues;  // its name in release 0.1
 
-// The largest difference, to 53 bits. Infinite if either reading is empty.
-Mpfr distance_between(const Reading& a, const Reading& b);
+// The largest difference, to 53 bits. Infinite if either is empty.
+Mpfr distance_between(const MetricValues& a, const MetricValues& b);
 
 // The invariant of that name, or null for `state`. Throws an InputError that lists the choices.
 const Invariant* find_metric(const Problem& problem, const std::string& name);
 
-// Reads the state, or one invariant of it, in `bits` bits, so that the reading adds no error of its own.
+// Reads the state, or one invariant of it, in `bits` bits, which are enough to add no error.
 class Metric {
 public:
     // `scales` has one for each variable. An invariant's is its starting value, or 1 if that is zero.
     Metric(const Problem& problem, const std::string& name, std::vector<Mpfr> scales, int bits);
 
-    Reading read(const Expr& time, const std::vector<Mpfr>& state) const;
+    MetricValues read(const Expr& time, const std::vector<Mpfr>& state) const;
 
 private:
     std::optional<Expr> invariant_;

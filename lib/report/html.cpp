@@ -99,13 +99,11 @@ HtmlPage& HtmlPage::table(const TextTable& table, std::string_view caption) {
     std::vector<bool> numeric(table.column_count());
     for (std::size_t i = 0; i < numeric.size(); ++i)
         numeric[i] = !table.header.empty() && table.is_numeric(i);
-    raw("<figure><table>\n");
-    if (!table.header.empty()) raw("<thead>").raw(table_row(table.header, numeric, "th")).raw("</thead>");
-    raw("<tbody>\n");
-    for (const auto& row : table.rows) raw(table_row(row, numeric, "td"));
-    raw("</tbody></table>\n");
-    if (!caption.empty()) element("figcaption", caption);
-    return raw("</figure>\n");
+    std::string html = "<table>\n";
+    if (!table.header.empty()) html += "<thead>" + table_row(table.header, numeric, "th") + "</thead>";
+    html += "<tbody>\n";
+    for (const auto& row : table.rows) html += table_row(row, numeric, "td");
+    return figure(html + "</tbody></table>\n", caption);
 }
 
 HtmlPage& HtmlPage::preformatted(std::string_view text) { return element("pre", text); }

@@ -83,6 +83,19 @@ std::string to_text(const TextTable& table, int indent) {
     return text;
 }
 
+std::string wrap_paragraph(std::string_view paragraph) {
+    constexpr std::size_t width = 100;
+    std::string text = printable(paragraph);
+    for (std::size_t line = 0; text.size() - line > width;) {
+        std::size_t space = text.rfind(' ', line + width);
+        if (space == std::string::npos || space < line) space = text.find(' ', line);
+        if (space == std::string::npos) break;
+        text[space] = '\n';
+        line = space + 1;
+    }
+    return text + "\n";
+}
+
 std::size_t display_width(std::string_view text) {
     std::size_t width = 0;
     while (!text.empty()) width += character_width(take_character(text).code);

@@ -23,6 +23,9 @@ struct TextTable {
 // Aligned lines, each ending in a newline, with a rule under the header. Cells pass through printable().
 std::string to_text(const TextTable& table, int indent = 0);
 
+// printable() lines of up to 100 bytes, broken at spaces, each ending in a newline.
+std::string wrap_paragraph(std::string_view paragraph);
+
 // The number of terminal cells that printable UTF-8 text takes.
 std::size_t display_width(std::string_view text);
 

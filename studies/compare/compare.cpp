@@ -7,7 +7,7 @@
 #include "lib/jobs/parallel.hpp"
 #include "precision/errors.hpp"
 #include "studies/compare/detail/curve_tracer.hpp"
-#include "studies/floor/survey.hpp"
+#include "studies/floor/pilot_run.hpp"
 
 namespace ulpine {
 namespace {
@@ -56,22 +56,18 @@ CompareResult compare_methods(const Job& job, const CompareOptions& options, con
         result.targets.push_back(evaluate(target, 53));
     }
     const int bits = std::ranges::max(options.precisions, {}, &Precision::bits).bits;
-    const Survey survey = survey_of(job, progress);
-    const Yardstick yardstick(job, options.metric, Yardstick::resolution_for(bits), options.threads,
-                              progress);
-    result.end_time = yardstick.end_time();
-    result.reference_digits = yardstick.digits();
-    if (result.targets.empty()) result.targets = default_targets(bits - yardstick.lost_bits());
+    const PilotRun pilot = pilot_run_of(job, progress);
+    const ErrorMeter meter(job, options.metric, ErrorMeter::resolution_for(bits), options.threads, progress);
+    result.end_time = meter.end_time();
+    result.reference_digits = meter.digits();
+    if (result.targets.empty()) result.targets = default_targets(bits - meter.lost_bits());
 
     progress.stage("timing the methods");
     for_each_job(
         std::ssize(result.curves), options.threads,
         [&](long index, const Monitor& monitor) {
-            WorkCurve& curve = result.curves[index];
-            detail::CurveTracer tracer(yardstick, curve.recipe, options.seconds, monitor);
-            curve.out_of_time = !tracer.trace(survey.step);
-            curve.points = tracer.points();
-            for (const Mpfr& target : result.targets) curve.matched.push_back(tracer.match(target));
+            detail::trace_curve(result.curves[index], meter, pilot.step, result.targets, options.seconds,
+                                monitor);
         },
         progress.monitor);
     return result;

@@ -44,8 +44,7 @@ struct CompareResult {
     Mpfr end_time{};
     int reference_digits = 0;
     std::vector<Mpfr> targets{};
-    std::vector<WorkCurve>
-        curves{};  // by precision, arithmetic, method and stages, the first varying slowest
+    std::vector<WorkCurve> curves{};  // by precision, then arithmetic, method and stages
 };
 
 // Of the job's [run] keys, `until`, `tether` and `formulation` count. Throws InputError, or IntegrationError

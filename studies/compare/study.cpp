@@ -6,7 +6,7 @@
 #include "studies/common/flags.hpp"
 #include "studies/compare/detail/report.hpp"
 #include "studies/floor/grid_flags.hpp"
-#include "studies/floor/survey.hpp"
+#include "studies/floor/pilot_run.hpp"
 
 namespace ulpine {
 namespace {
@@ -40,12 +40,13 @@ Answer answer_compare(const Request& request) {
     const CompareOptions options = read_compare_options(request, job);
     if (options.targets.empty() && !request.options.has("--seconds")) {
         // The adaptive methods do not mind a close encounter, and the others stop when their time is up.
-        flags::shorten_if_long(scenario, job, survey_of(job, request.progress).mean_step, request.progress);
+        flags::shorten_if_long(scenario, job, pilot_run_of(job, request.progress).mean_step,
+                               request.progress);
     }
     Answer answer{.json = json_header("compare", &scenario), .warnings = job.warnings};
-    FindingsFiles files(request, detail::work_columns, {"time", "steps"}, answer.json);
+    ReportFiles files(request, detail::work_columns, {"time", "steps"}, answer.json);
     const CompareResult result = compare_methods(job, options, request.progress);
-    files.deliver(detail::compare_findings(scenario.name(), job.settings, result, answer.json), answer);
+    files.deliver(detail::compare_report(scenario.name(), job.settings, result, answer.json), answer);
     for (std::size_t i = 0; i < options.targets.size(); ++i) {
         if (std::ranges::any_of(result.curves,
                                 [&](const WorkCurve& curve) { return curve.matched[i].run.has_value(); }))
@@ -75,7 +76,7 @@ Study compare_study() {
                         {"--target", "E1,E2,...",
                          "The errors at which to match costs (default: four that span the precision)", true},
                         {"--seconds", "S", "The longest that one run should take (default 0.5)"},
-                        flags::findings_output,
+                        flags::report_output,
                         {"--plot", "NAME", "Draw one plot alone: time or steps"},
                         flags::report},
             .answer = answer_compare};

@@ -7,7 +7,7 @@
 #include "precision/errors.hpp"
 #include "studies/floor/detail/order_search.hpp"
 #include "studies/floor/detail/target_search.hpp"
-#include "studies/floor/survey.hpp"
+#include "studies/floor/pilot_run.hpp"
 
 namespace ulpine {
 namespace {
@@ -28,7 +28,7 @@ std::vector<Precision> default_precisions(const Effort& effort, const Progress& 
 int resolution_bits(const FloorGrid& grid, const std::optional<Expr>& target, const Effort& effort) {
     double bits = std::ranges::max(grid.precisions, {}, &Precision::bits).bits;
     if (target) bits = std::max(bits, -log10_of(evaluate(*target, 53)) * std::log2(10.0));
-    return std::max(Yardstick::resolution_for(bits), effort.is_light() ? 256 : 0);
+    return std::max(ErrorMeter::resolution_for(bits), effort.is_light() ? 256 : 0);
 }
 
 // A few light rows all go on to the highest order of any, which shows their floors to be flat.
@@ -44,7 +44,7 @@ int shared_top_order(std::span<const FloorRow> rows, const Recipe& scheme, const
 
 // Measures the orders that each row still wants. False if there were none.
 bool measure_round(const FloorGrid& grid, std::span<const Recipe> recipes, const Effort& effort,
-                   detail::CellBench& bench, const Progress& progress, FloorResult& result) {
+                   detail::BudgetMeter& budgets, const Progress& progress, FloorResult& result) {
     std::vector<Recipe> wanted;
     std::vector<FloorRow*> homes;
     for (std::size_t i = 0; i < recipes.size(); ++i) {
@@ -66,12 +66,12 @@ bool measure_round(const FloorGrid& grid, std::span<const Recipe> recipes, const
     const int highest = std::ranges::max(wanted, {}, &Recipe::order).order;
     progress.stage(std::to_string(wanted.size()) + " cells to order " + std::to_string(highest));
     try {
-        bench.measure(wanted, progress.monitor);
+        budgets.measure(wanted, progress.monitor);
     } catch (const Interrupted&) {
         result.interrupted = true;
     }
     for (std::size_t i = 0; i < wanted.size(); ++i) {
-        std::optional<FloorCell> cell = bench.cell(wanted[i]);
+        std::optional<FloorCell> cell = budgets.cell(wanted[i]);
         if (!cell) continue;
         std::vector<FloorCell>& cells = homes[i]->cells;
         auto place = cells.end();
@@ -158,9 +158,9 @@ FloorResult study_floor(const Job& job, const FloorOptions& options, const Progr
         throw InputError(
             "--shard: give the orders with --orders, since shards cannot search for them together");
 
-    const Survey survey = survey_of(job, progress);
-    if (grid.steps.empty()) grid.steps = {survey.step};
-    const Effort effort = effort_of(job, survey, std::ranges::min(grid.steps, {}, &StepSize::log10));
+    const PilotRun pilot = pilot_run_of(job, progress);
+    if (grid.steps.empty()) grid.steps = {pilot.step};
+    const Effort effort = effort_of(job, pilot, std::ranges::min(grid.steps, {}, &StepSize::log10));
     if (grid.precisions.empty()) grid.precisions = default_precisions(effort, progress);
     if (!effort.is_affordable()) {
         progress.note("each cell takes " + std::to_string(std::llround(effort.steps)) +
@@ -168,15 +168,15 @@ FloorResult study_floor(const Job& job, const FloorOptions& options, const Progr
     }
     const std::vector<Recipe> recipes = grid.rows();
 
-    const Yardstick yardstick(job, options.metric, resolution_bits(grid, options.target, effort),
-                              options.placement.threads, progress);
+    const ErrorMeter meter(job, options.metric, resolution_bits(grid, options.target, effort),
+                           options.placement.threads, progress);
     FloorResult result{.metric = options.metric,
-                       .end_time = yardstick.end_time(),
-                       .reference_digits = yardstick.digits(),
-                       .lost_bits = yardstick.lost_bits(),
+                       .end_time = meter.end_time(),
+                       .reference_digits = meter.digits(),
+                       .lost_bits = meter.lost_bits(),
                        .rows = std::vector<FloorRow>(recipes.size())};
-    detail::CellBench bench(yardstick, options.placement);
-    while (measure_round(grid, recipes, effort, bench, progress, result) && !sharded) {
+    detail::BudgetMeter budgets(meter, options.placement);
+    while (measure_round(grid, recipes, effort, budgets, progress, result) && !sharded) {
     }
     if (sharded) result.rows.clear();
     if (sharded && !result.interrupted) return result;
@@ -186,7 +186,7 @@ FloorResult study_floor(const Job& job, const FloorOptions& options, const Progr
     result.laws = fit_laws(result.rows, result.reference_digits);
     if (!options.target || result.interrupted) return result;
     try {
-        result.advice = detail::advise(result.rows, options, yardstick, bench, progress);
+        result.advice = detail::advise(result.rows, options, meter, budgets, progress);
     } catch (const Interrupted&) {
         result.interrupted = true;
     }

@@ -7,7 +7,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
-#include "studies/floor/survey.hpp"
+#include "studies/floor/pilot_run.hpp"
 
 namespace ulpine::flags {
 namespace {

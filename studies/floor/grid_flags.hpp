@@ -28,7 +28,7 @@ bool is_overridden(const Scenario& scenario, const std::string& key);
 FloorGrid read_grid(const Request& request, const Job& job, FloorGrid grid);
 
 // For a study that is left every choice: if the file's own run would take it many minutes at that step (or at
-// the surveyed one), moves the end of the scenario and the job, and adds a warning to the job.
+// the pilot run's), moves the end of the scenario and the job, and adds a warning to the job.
 void shorten_if_long(Scenario& scenario, Job& job, const std::optional<StepSize>& step,
                      const Progress& progress);
 

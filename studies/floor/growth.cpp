@@ -3,39 +3,40 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lib/base/growth_law.hpp"
 #include "lib/expr/constant.hpp"
 #include "lib/reference/reference.hpp"
 #include "precision/errors.hpp"
-#include "studies/floor/detail/ensemble.hpp"
+#include "studies/floor/detail/perturbed_runs.hpp"
 #include "studies/floor/detail/stored.hpp"
-#include "studies/floor/survey.hpp"
+#include "studies/floor/pilot_run.hpp"
 
 namespace ulpine {
 namespace {
 
-Mpfr largest_in_size(const Reading& values) {
+Mpfr largest_in_size(const MetricValues& values) {
     return std::ranges::max(values, {}, [](const Mpfr& value) { return Mpfr(abs(value)); });
 }
 
-GrowthPoint ensemble_point(std::span<const detail::MemberTrack> tracks, std::size_t time,
-                           const Mpfr& elapsed) {
+GrowthPoint statistics_at(std::span<const detail::ErrorHistory> histories, std::size_t time,
+                          const Mpfr& elapsed) {
     Mpfr squares = mpfr_zero(53);
-    Reading sums(tracks[0].errors[time].size(), squares);
-    for (const detail::MemberTrack& track : tracks) {
-        const Mpfr error = largest_in_size(track.errors[time]);
+    MetricValues sums(histories[0].errors[time].size(), squares);
+    for (const detail::ErrorHistory& history : histories) {
+        const Mpfr error = largest_in_size(history.errors[time]);
         squares += error * error;
-        for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += track.errors[time][i];
+        for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += history.errors[time][i];
     }
-    const long count = std::ssize(tracks);
+    const long count = std::ssize(histories);
     return {rounded(elapsed, 53), rounded(sqrt(squares / count), 53),
             rounded(largest_in_size(sums) / count, 53)};
 }
 
 // Fits the last two decades before the error saturates.
-void fit_growth(GrowthCurve& curve, std::span<const detail::MemberTrack> tracks) {
+ErrorGrowth fit_growth(GrowthCurve& curve, std::span<const detail::ErrorHistory> histories) {
     const auto saturated =
         std::ranges::find_if(curve.points, [](const auto& point) { return point.rms > 0.01; });
-    if (saturated == curve.points.begin()) return;
+    if (saturated == curve.points.begin()) return {};
     curve.fit_to = log10_of(saturated[-1].elapsed);
     std::vector<std::size_t> used;
     std::vector<double> x, y;
@@ -46,21 +47,22 @@ void fit_growth(GrowthCurve& curve, std::span<const detail::MemberTrack> tracks)
         x.push_back(log10_of(point.elapsed));
         y.push_back(log10_of(point.rms));
     }
-    if (x.size() < 5) return;
+    if (x.size() < 5) return {};
     curve.fit = fit_line(x, y);
     curve.fit_from = x.front();
-    const auto count = static_cast<double>(tracks.size());
+    const auto count = static_cast<double>(histories.size());
     double scatter = 0;
-    for (const detail::MemberTrack& track : tracks) {
+    for (const detail::ErrorHistory& history : histories) {
         std::vector<double> without = y;
         for (std::size_t j = 0; j < used.size(); ++j) {
             const auto ratio =
-                static_cast<double>(largest_in_size(track.errors[used[j]]) / curve.points[used[j]].rms);
+                static_cast<double>(largest_in_size(history.errors[used[j]]) / curve.points[used[j]].rms);
             without[j] += 0.5 * std::log10(std::max(count - ratio * ratio, 0.01) / (count - 1));
         }
         scatter += std::pow(fit_line(x, without).value().slope - curve.fit.value().slope, 2);
     }
     curve.exponent_error = std::sqrt(scatter * (count - 1) / count);
+    return classify_growth(x, y);
 }
 
 // Whether the members err to one side, by more than three standard errors.
@@ -69,7 +71,8 @@ bool leans(const GrowthPoint& point, int members) {
     return share * share * (members - 1) > 9 * (1 - share * share);
 }
 
-GrowthKind growth_kind(const GrowthCurve& curve, bool of_state, int members) {
+// What the law of growth says of its source.
+GrowthKind growth_kind(const GrowthCurve& curve, const ErrorGrowth& growth, bool of_state, int members) {
     if (curve.points.empty()) return GrowthKind::unknown;
     const GrowthPoint& last = curve.points.back();
     const auto unsaturated = [](const GrowthPoint& point) { return point.rms <= 0.01; };
@@ -79,53 +82,52 @@ GrowthKind growth_kind(const GrowthCurve& curve, bool of_state, int members) {
     if (judged.truncation && *judged.truncation > judged.rms / (curve.recipe.step ? 2 : 10))
         return GrowthKind::truncation;
     if (!curve.fit || last.rms < ldexp(Mpfr(4), -curve.recipe.precision.bits)) return GrowthKind::unknown;
-    double exponent = curve.fit->slope;
-    if (exponent > 2.5) return GrowthKind::chaotic;
-    if (exponent < 0.25) return GrowthKind::bounded;
+    if (growth.is_faster_than_quadratic()) return GrowthKind::chaotic;
+    if (growth.law == GrowthLaw::flat) return GrowthKind::bounded;
     // An error in a frequency adds up to one in the phase, whose exponent is higher by one.
-    if (of_state && exponent > 1.25) exponent -= 1;
+    const double exponent = growth.exponent - (of_state && growth.exponent > 1.25 ? 1 : 0);
     if (exponent <= 0.65) return GrowthKind::unbiased;
     // A small ensemble can fit a high exponent by chance, but a true bias also moves its mean.
     if (!leans(judged, members)) return GrowthKind::unknown;
     return exponent < 0.85 ? GrowthKind::mixed : GrowthKind::biased;
 }
 
-void transfer_track(Archive& archive, detail::MemberTrack& track) {
-    archive.resize(track.errors);
-    for (Reading& error : track.errors) detail::transfer_reading(archive, error);
-    archive(track.steps, track.failure);
+void transfer_history(Archive& archive, detail::ErrorHistory& history) {
+    archive.resize(history.errors);
+    for (MetricValues& error : history.errors) detail::transfer_values(archive, error);
+    archive(history.steps, history.failure);
 }
 
 GrowthCurve growth_curve(const Job& job, const Recipe& recipe, const GrowthOptions& options,
                          const std::vector<Mpfr>& scales, const Monitor& monitor) {
-    const detail::Ensemble ensemble(job, recipe, options.metric, scales, options.members);
+    const detail::PerturbedRuns runs(job, recipe, options.metric, scales, options.members);
     // Where truncation does not shrink with the precision, the first job follows it in far more bits.
     const long extra = (recipe.step && recipe.order > 0) || recipe.tolerance ? 1 : 0;
     const auto follow = [&](long index, const Monitor& watch) {
         watch(0);
-        detail::MemberTrack track = index < extra ? ensemble.track_truncation(watch)
-                                                  : ensemble.track(static_cast<int>(index - extra), watch);
-        return detail::to_stored(track, transfer_track);
+        detail::ErrorHistory history =
+            runs.history(static_cast<int>(std::max(index - extra, 0L)), index < extra, watch);
+        return detail::to_stored(history, transfer_history);
     };
     const JobList list{.name = "growth" + digest_of(identity_of(recipe)),
                        .identity = identity_of(job, options.metric),
                        .count = options.members + extra,
                        .run = follow};
-    std::vector<detail::MemberTrack> all;
+    std::vector<detail::ErrorHistory> all;
     for (const JobResult& result : collect_jobs(list, options.placement, monitor))
-        all.push_back(detail::from_stored(result, transfer_track));
-    const detail::MemberTrack truncation = extra > 0 ? all.front() : detail::MemberTrack{};
-    const auto tracks = std::span<const detail::MemberTrack>(all).subspan(extra);
+        all.push_back(detail::from_stored(result, transfer_history));
+    const detail::ErrorHistory truncation = extra > 0 ? all.front() : detail::ErrorHistory{};
+    const auto histories = std::span<const detail::ErrorHistory>(all).subspan(extra);
     const auto& shortest =
-        *std::ranges::min_element(tracks, {}, [](const auto& track) { return track.errors.size(); });
+        *std::ranges::min_element(histories, {}, [](const auto& history) { return history.errors.size(); });
     GrowthCurve curve{.recipe = recipe, .steps = shortest.steps, .failure = shortest.failure};
     for (std::size_t i = 0; i < shortest.errors.size(); ++i) {
-        curve.points.push_back(ensemble_point(tracks, i, ensemble.elapsed()[i]));
+        curve.points.push_back(statistics_at(histories, i, runs.elapsed()[i]));
         if (i < truncation.errors.size())
             curve.points.back().truncation = abs(largest_in_size(truncation.errors[i]));
     }
-    fit_growth(curve, tracks);
-    curve.kind = growth_kind(curve, options.metric == state_metric, options.members);
+    const ErrorGrowth growth = fit_growth(curve, histories);
+    curve.kind = growth_kind(curve, growth, options.metric == state_metric, options.members);
     return curve;
 }
 
@@ -137,7 +139,7 @@ std::vector<Recipe> growth_recipes(const Job& job, const GrowthOptions& options,
     std::vector<Recipe> recipes;
     for (Recipe& recipe : grid.rows()) {
         if (!recipe.step && (recipe.method == Method::rk4 || recipe.method == Method::rkg)) {
-            if (!natural) natural = survey_of(job, progress).step;
+            if (!natural) natural = pilot_run_of(job, progress).step;
             recipe.step = natural;
         }
         recipe.tolerance = options.tolerance;

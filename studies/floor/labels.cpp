@@ -49,4 +49,24 @@ Json recipe_json(const Recipe& recipe) {
             {"step", recipe.step ? Json(recipe.step->decimal(recipe.precision.bits)) : Json()}};
 }
 
+std::vector<TableColumn> recipe_columns(ColumnType order, std::vector<TableColumn> rest) {
+    using enum ColumnType;
+    rest.insert(rest.begin(), {{"precision", "", text},
+                               {"bits", "", count},
+                               {"arithmetic", "", text},
+                               {"method", "", text},
+                               {"order", "", order},
+                               {"step"}});
+    return rest;
+}
+
+std::vector<std::string> recipe_row(const Recipe& recipe, std::vector<std::string> rest) {
+    const int bits = recipe.precision.bits;
+    rest.insert(rest.begin(),
+                {recipe.precision.name(), std::to_string(bits), std::string(name_of(recipe.arithmetic)),
+                 std::string(name_of(recipe.method)), recipe.order > 0 ? std::to_string(recipe.order) : "",
+                 recipe.step ? recipe.step->decimal(bits) : ""});
+    return rest;
+}
+
 }  // namespace ulpine

@@ -4,6 +4,7 @@
 
 #include "lib/base/json.hpp"
 #include "lib/reference/recipe.hpp"
+#include "lib/table/output/table_writer.hpp"
 
 namespace ulpine {
 
@@ -31,5 +32,9 @@ std::string joined(const std::string& a, const std::string& b);
 
 // precision, bits, arithmetic, method, order and step; the last two are null where they are adaptive.
 Json recipe_json(const Recipe& recipe);
+
+// The same six as the first columns of a table, before `rest`. Only an `estimate` order may be missing.
+std::vector<TableColumn> recipe_columns(ColumnType order, std::vector<TableColumn> rest);
+std::vector<std::string> recipe_row(const Recipe& recipe, std::vector<std::string> rest);
 
 }  // namespace ulpine

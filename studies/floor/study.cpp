@@ -3,7 +3,7 @@
 #include "lib/base/text.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
-#include "studies/floor/detail/reports.hpp"
+#include "studies/floor/detail/presentation.hpp"
 #include "studies/floor/grid_flags.hpp"
 
 namespace ulpine {
@@ -21,10 +21,10 @@ Answer answer_growth(const Request& request) {
         .placement = flags::read_placement(given, request.threads)};
     options.members = static_cast<int>(given.whole_number("--ensemble", 2, 10'000).value_or(options.members));
     Answer answer{.json = json_header("floor", &request.scenario), .warnings = job.warnings};
-    FindingsFiles files(request, detail::growth_columns, {"growth"}, answer.json);
+    ReportFiles files(request, detail::growth_columns, {"growth"}, answer.json);
     const GrowthResult result = study_growth(job, options, request.progress);
     answer.warnings.insert(answer.warnings.end(), result.warnings.begin(), result.warnings.end());
-    files.deliver(detail::growth_findings(request.scenario.name(), result, answer.json), answer);
+    files.deliver(detail::growth_report(request.scenario.name(), result, answer.json), answer);
     return answer;
 }
 
@@ -55,8 +55,7 @@ Answer answer_floor(const Request& request) {
     }
 
     Answer answer{.json = json_header("floor", &scenario), .warnings = job.warnings};
-    FindingsFiles files(request, detail::cell_columns, {"order", "step", "law", "map", "budget"},
-                        answer.json);
+    ReportFiles files(request, detail::cell_columns, {"order", "step", "law", "map", "budget"}, answer.json);
     const FloorResult result = study_floor(job, options, request.progress);
     detail::add_floor_fields(answer.json, result);
     if (sharded) {
@@ -71,12 +70,7 @@ Answer answer_floor(const Request& request) {
         answer.status = Status::requirement_unmet;
         answer.failure = "no run met the target of " + error_text(result.advice->target);
     }
-    files.deliver({.title = scenario.name() + ": error floor of " + metric_text(result.metric) +
-                            " at t = " + to_decimal(rounded(result.end_time, 53)),
-                   .passages = detail::floor_passages(result),
-                   .figures = detail::floor_figures(result),
-                   .rows = answer.json["cells"]},
-                  answer);
+    files.deliver(detail::floor_report(scenario.name(), result), answer);
     return answer;
 }
 
@@ -105,7 +99,7 @@ Study floor_study() {
                     {"--growth", "",
                      "Show error against time instead, to tell biased round-off from unbiased"},
                     {"--ensemble", "N", "The number of starts for --growth (default 32)"},
-                    flags::findings_output,
+                    flags::report_output,
                     {"--plot", "NAME", "Draw one plot alone: order, step, law, map or budget"},
                     flags::report,
                     flags::state,

@@ -51,41 +51,27 @@ ValidateOptions read_validate_options(const Request& request, const Job& job) {
     return options;
 }
 
-// The table of --output, if that is given.
-class DigitsTable {
-public:
-    DigitsTable(const Request& request, const Problem& problem, RowSource& rows,
-                const ValidateOptions& options) {
-        if (!request.options.has("--output")) return;
-        const std::string path = request.options.text("--output");
-        if (path == "-" && request.wanted != Wanted::text)
-            throw InputError("--output: standard output is taken by --json; name a file");
-        const validation::ColumnMap map = validation::map_columns(problem, rows, options);
-        std::vector<TableColumn> columns{{"t", map.time.unit}, {"digits", "", ColumnType::estimate}};
-        for (const validation::ColumnUse& use : map.values)
-            columns.push_back({problem.system.names[use.variable] + "_digits", "", ColumnType::estimate});
-        table_ = open_table(path, columns, 53, json_text(json_header("validate", &request.scenario), -1));
-    }
+// The table of --output, or null if that is not given.
+std::unique_ptr<TableWriter> open_digits_table(const Request& request, const Problem& problem,
+                                               RowSource& rows, const ValidateOptions& options) {
+    if (!request.options.has("--output")) return nullptr;
+    const std::string path = request.options.text("--output");
+    if (path == "-" && request.wanted != Wanted::text)
+        throw InputError("--output: standard output is taken by --json; name a file");
+    const validation::ColumnMap map = validation::map_columns(problem, rows, options);
+    std::vector<TableColumn> columns{{"t", map.time.unit}, {"digits", "", ColumnType::estimate}};
+    for (const validation::ColumnUse& use : map.values)
+        columns.push_back({problem.system.names[use.variable] + "_digits", "", ColumnType::estimate});
+    return open_table(path, columns, 53, json_text(json_header("validate", &request.scenario), -1));
+}
 
-    RowDigitsSink sink() {
-        if (!table_) return {};
-        return [this](const std::string& time, double digits, std::span<const double> each) {
-            const auto text = [](double count) {
-                return validation::number_text(std::floor(1000 * count) / 1000, 10);
-            };
-            std::vector<std::string> cells{time, text(digits)};
-            for (const double count : each) cells.push_back(text(count));
-            table_->add_row(cells);
-        };
-    }
-
-    void commit() {
-        if (table_) table_->commit();
-    }
-
-private:
-    std::unique_ptr<TableWriter> table_;
-};
+void add_digits_row(TableWriter* table, const std::string& time, double digits,
+                    std::span<const double> each) {
+    const auto text = [](double count) { return validation::number_text(validation::resolved(count), 10); };
+    std::vector<std::string> cells{time, text(digits)};
+    for (const double count : each) cells.push_back(text(count));
+    table->add_row(cells);
+}
 
 void set_validate_status(const Request& request, const Validation& result, const std::string& file,
                          double required, Answer& answer) {
@@ -123,12 +109,13 @@ Answer answer_for_rows(const Request& request, const StatedJob& stated, RowSourc
     }
     std::optional<AtomicFile> report;
     if (request.options.has("--report")) report.emplace(request.options.text("--report"));
-    DigitsTable table(request, problem, rows, options);
+    const auto table = open_digits_table(request, problem, rows, options);
+    const RowDigitsSink sink = table ? std::bind_front(add_digits_row, table.get()) : RowDigitsSink();
 
-    const Validation result = validate(problem, rows, options, request.progress, table.sink());
+    const Validation result = validate(problem, rows, options, request.progress, sink);
     const validation::Presentation presentation{result, rows.layout(), request.scenario,
                                                 options.trusted_digits};
-    table.commit();
+    if (table) table->commit();
     if (report) {
         report->write(presentation.html());
         report->commit();

@@ -4,13 +4,9 @@
 #include "precision/errors.hpp"
 #include "studies/validate/detail/columns.hpp"
 #include "studies/validate/detail/diagnose.hpp"
-#include "studies/validate/detail/growth.hpp"
 #include "studies/validate/detail/limit.hpp"
-#include "studies/validate/detail/print_limit.hpp"
-#include "studies/validate/detail/reading.hpp"
 #include "studies/validate/detail/restart.hpp"
 #include "studies/validate/detail/words.hpp"
-#include "studies/validate/detail/yardstick.hpp"
 
 namespace ulpine {
 namespace detail::validation {
@@ -18,8 +14,8 @@ namespace {
 
 Problem starting_at_first_row(const Problem& problem, RowSource& rows, const ColumnMap& columns,
                               std::vector<std::string>& warnings) {
-    const Survey survey = survey_rows(rows, columns, {.start = problem.system.start, .max_rows = 1}, {});
-    const ProbeRow& first = survey.probes[0];
+    const TableScan scan = scan_rows(rows, columns, {.start = problem.system.start, .max_rows = 1}, {});
+    const ProbeRow& first = scan.probes[0];
     std::vector<Expr> initial = problem.system.initial;
     std::vector<std::string> missing = problem.system.names;
     try {
@@ -29,7 +25,7 @@ Problem starting_at_first_row(const Problem& problem, RowSource& rows, const Col
             missing[use.variable].clear();
         }
         std::erase(missing, "");
-        if (!missing.empty() && !survey.first_is_start)
+        if (!missing.empty() && !scan.first_is_start)
             throw InputError("it lacks " + listed(missing) + ", and is not at the problem's own start");
         if (!missing.empty())
             warnings.push_back("the start of " + listed(missing) + " is the problem's, not the file's");
@@ -52,8 +48,7 @@ void count_digits(const Subject& subject, const Comparison& comparison, Validati
             one.history.push_back(comparison.digits_of(i, comparison.kept[row].log_errors[i]));
             result.history[row] = std::min(result.history[row], one.history.back());
         }
-        one.digits = {comparison.last_digits_of(i, use.variable),
-                      *std::min_element(one.history.begin(), one.history.end())};
+        one.digits = {comparison.last_digits_of(i, use.variable), std::ranges::min(one.history)};
         result.digits = {std::min(result.digits.last, one.digits.last),
                          std::min(result.digits.min, one.digits.min)};
         result.variables.push_back(std::move(one));
@@ -61,11 +56,11 @@ void count_digits(const Subject& subject, const Comparison& comparison, Validati
 }
 
 void describe_rows(const Subject& subject, const Comparison& comparison, Validation& result) {
-    result.rows = subject.survey.rows;
+    result.rows = subject.scan.rows;
     result.first_time = value_text(comparison.kept.front().time_cell);
     result.last_time = value_text(comparison.kept.back().time_cell);
     result.time_unit = subject.columns.time.unit;
-    result.print_digits = subject.survey.print_digits;
+    result.print_digits = subject.scan.print_digits;
     result.invariants = comparison.invariants;
     result.reference_digits = comparison.most_digits;
     result.reference_bits = comparison.accuracy.bits;
@@ -84,17 +79,17 @@ void describe_rows(const Subject& subject, const Comparison& comparison, Validat
     for (std::size_t i = 0; i < printed.size(); ++i) {
         if (result.variables[i].digits.min < printed[i] + 1) floor = std::min(floor, printed[i]);
     }
-    result.growth = fit_growth(elapsed_times(subject, comparison), result.history, floor);
+    result.growth = fit_growth(subject, comparison, result.history, floor);
 }
 
 // Over a long run errors grow, the table's with the reference's, so fewer digits of reference are likely to
 // do. Those can often be had in double-double, at a tenth of the cost.
 int first_digits_for(const Subject& subject) {
-    const Survey& survey = subject.survey;
-    if (survey.solver_bits > 53) return ample_digits(subject);
-    const double end = survey.probes.back().time.approximate() * approximate(subject.columns.time.factor);
+    const TableScan& scan = subject.scan;
+    if (scan.solver_bits > 53) return ample_digits(subject);
+    const double end = scan.probes.back().time.approximate() * approximate(subject.columns.time.factor);
     const bool is_long =
-        survey.rows > 20'000 || states_at(subject.problem.system, {end}, 5000, subject.progress).empty();
+        scan.rows > 20'000 || states_at(subject.problem.system, {end}, 5000, subject.progress).empty();
     return is_long ? std::max(14, static_cast<int>(subject.options.trusted_digits) + 3)
                    : ample_digits(subject);
 }
@@ -107,12 +102,12 @@ bool resolves_last_row(const Subject& subject, const Comparison& comparison) {
     return comparison.most_digits >= ample_digits(subject);
 }
 
-// Shortens the survey to the rows that the reference reaches, and says why in `result`.
-Comparison compare_in_reach(const Subject& subject, SurveyRange range, Survey& survey, Validation& result) {
+// Shortens the scan to the rows that the reference reaches, and says why in `result`.
+Comparison compare_in_reach(const Subject& subject, ScanRange range, TableScan& scan, Validation& result) {
     for (int digits = std::min(first_digits_for(subject), ample_digits(subject));;) {
         Comparison comparison = compare_rows(subject, digits);
         const ScaledAccuracy& accuracy = comparison.accuracy;
-        if (accuracy.rows == survey.rows) {
+        if (accuracy.rows == scan.rows) {
             if (digits == ample_digits(subject) || resolves_last_row(subject, comparison)) return comparison;
             digits = ample_digits(subject);
             continue;
@@ -124,13 +119,17 @@ Comparison compare_in_reach(const Subject& subject, SurveyRange range, Survey& s
                            " on: " + accuracy.failure;
         result.unread.clear();
         range.max_rows = accuracy.rows;
-        survey = survey_rows(subject.rows, subject.columns, range, subject.progress);
+        scan = scan_rows(subject.rows, subject.columns, range, subject.progress);
         digits = std::min(digits, ample_digits(subject));
     }
 }
 
-Validation validate_rows(const Problem& stated, RowSource& rows, const ValidateOptions& options,
-                         const Progress& progress, const RowDigitsSink& sink) {
+}  // namespace
+}  // namespace detail::validation
+
+Validation validate(const Problem& stated, RowSource& rows, const ValidateOptions& options,
+                    const Progress& progress, const RowDigitsSink& sink) {
+    using namespace detail::validation;
     const WorkingBits width(128);
     if (options.stored != nullptr && options.start_from_file)
         throw InputError(
@@ -141,29 +140,28 @@ Validation validate_rows(const Problem& stated, RowSource& rows, const ValidateO
     result.ignored_columns = columns.ignored;
     const Problem problem =
         options.start_from_file ? starting_at_first_row(stated, rows, columns, result.warnings) : stated;
-    if (std::any_of(stated.system.events.begin(), stated.system.events.end(),
-                    [](const Event& e) { return e.stop; }))
+    if (std::ranges::any_of(stated.system.events, [](const Event& e) { return e.stop; }))
         result.warnings.emplace_back(
             "stopping events are ignored: the reference goes on to the file's last time");
 
     progress.stage("reading");
-    SurveyRange range{.start = problem.system.start, .until = options.until};
-    Survey survey = survey_rows(rows, columns, range, progress);
-    result.unread = survey.unread;
-    const Subject subject{problem, rows, columns, survey, options, progress};
+    ScanRange range{.start = problem.system.start, .until = options.until};
+    TableScan scan = scan_rows(rows, columns, range, progress);
+    result.unread = scan.unread;
+    const Subject subject{problem, rows, columns, scan, options, progress};
 
     progress.stage("testing causes");
-    const Findings findings = diagnose(subject);
-    result.diagnosis = findings.diagnosis;
-    result.warnings.insert(result.warnings.end(), findings.warnings.begin(), findings.warnings.end());
-    if (findings.rows_in_reach) {
-        range.max_rows = *findings.rows_in_reach;
-        survey = survey_rows(rows, columns, range, progress);
-        result.unread = "row " + std::to_string(survey.rows + 1) +
+    const LikelyCauses causes = diagnose(subject);
+    result.diagnosis = causes.diagnosis;
+    result.warnings.insert(result.warnings.end(), causes.warnings.begin(), causes.warnings.end());
+    if (causes.rows_in_reach) {
+        range.max_rows = *causes.rows_in_reach;
+        scan = scan_rows(rows, columns, range, progress);
+        result.unread = "row " + std::to_string(scan.rows + 1) +
                         " is too far off to be worth a reference, as its time is in another unit";
     }
 
-    const Comparison comparison = compare_in_reach(subject, range, survey, result);
+    const Comparison comparison = compare_in_reach(subject, range, scan, result);
     if (options.stored != nullptr && !comparison.used_stored)
         result.warnings.push_back(options.stored->path +
                                   " does not give the digits needed, so a reference was computed");
@@ -173,9 +171,6 @@ Validation validate_rows(const Problem& stated, RowSource& rows, const ValidateO
     if (sink) send_row_digits(subject, comparison, sink);
     return result;
 }
-
-}  // namespace
-}  // namespace detail::validation
 
 std::string_view name_of(Limit limit) {
     constexpr std::string_view names[] = {"print", "input", "roundoff", "chaos", "truncation"};
@@ -192,11 +187,6 @@ std::string_view name_of(GrowthLaw law) {
     constexpr std::string_view names[] = {"unknown", "flat",      "square-root",
                                           "linear",  "quadratic", "exponential"};
     return names[static_cast<int>(law)];
-}
-
-Validation validate(const Problem& problem, RowSource& rows, const ValidateOptions& options,
-                    const Progress& progress, const RowDigitsSink& sink) {
-    return detail::validation::validate_rows(problem, rows, options, progress, sink);
 }
 
 }  // namespace ulpine

@@ -7,6 +7,7 @@
 #include <optional>
 #include <span>
 
+#include "lib/base/growth_law.hpp"
 #include "lib/reference/reference.hpp"
 #include "lib/table/input/row_source.hpp"
 
@@ -37,8 +38,6 @@ enum class Cause {
     single_precision
 };
 
-enum class GrowthLaw { unknown, flat, square_root, linear, quadratic, exponential };
-
 std::string_view name_of(Limit limit);
 std::string_view name_of(Cause cause);
 std::string_view name_of(GrowthLaw law);
@@ -46,12 +45,6 @@ std::string_view name_of(GrowthLaw law);
 struct Diagnosis {
     Cause cause;
     std::string detail;  // what was found, and how much of the error it explains
-};
-
-struct ErrorGrowth {
-    GrowthLaw law = GrowthLaw::unknown;
-    double exponent = 0;  // of the power of the time that fits best
-    double rate = 0;      // if exponential: the error goes as exp(rate t)
 };
 
 struct DigitCount {

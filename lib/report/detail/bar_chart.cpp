@@ -60,13 +60,9 @@ Canvas draw_panel(const BarChart& chart) {
     }
     draw_frame(canvas, size);
     draw_slot_names(canvas, chart.groups, size);
-    draw_axis_labels(canvas, chart.x_label, chart.y_label, size);
-    draw_title(canvas, chart.title, size.x / 2, size.x);
-    std::vector<LegendEntry> legend;
-    legend.reserve(chart.parts.size());
-    for (std::size_t i = 0; i < chart.parts.size(); ++i)
-        legend.push_back(swatch_entry(chart.parts[i].label, palette_color(i)));
-    draw_legend(canvas, std::move(legend), size.x);
+    std::vector<std::string> labels(chart.parts.size());
+    std::ranges::transform(chart.parts, labels.begin(), &BarPart::label);
+    annotate(canvas, size, chart.title, chart.x_label, chart.y_label, swatches(labels));
     return canvas;
 }
 

@@ -9,10 +9,6 @@ namespace {
 constexpr double cell_font_size = 11;
 constexpr double cell_opacity = 0.5;  // pale enough for dark text
 
-bool has_category(const HeatMap& map, const HeatCell& cell) {
-    return cell.category >= 0 && static_cast<std::size_t>(cell.category) < map.categories.size();
-}
-
 struct HeatLayout {
     CanvasPoint cell;
     bool with_text;  // a map of very many cells shows colours alone
@@ -37,7 +33,7 @@ void draw_cell(Canvas& canvas, const HeatMap& map, const HeatCell& cell, CanvasP
                const HeatLayout& layout) {
     const CanvasPoint size = layout.cell;
     const double inset = std::min(size.x, size.y) > 8 ? 0.6 : 0;
-    const bool known = has_category(map, cell);
+    const bool known = cell.category >= 0 && cell.category < std::ssize(map.categories);
     canvas.rectangle(
         {corner.x + inset, corner.y + inset, corner.x + size.x - inset, corner.y + size.y - inset},
         known ? palette_color(static_cast<std::size_t>(cell.category)) : "#eee", cell_opacity);
@@ -65,14 +61,7 @@ Canvas draw_panel(const HeatMap& map) {
             canvas.text({-7, top + layout.cell.y / 2}, {map.rows[row]}, {.anchor = TextStyle::end});
     }
     draw_slot_names(canvas, map.columns, size);
-    draw_axis_labels(canvas, map.x_label, map.y_label, size);
-    draw_title(canvas, map.title, size.x / 2, size.x);
-    std::vector<LegendEntry> legend;
-    legend.reserve(map.categories.size());
-    for (std::size_t i = 0; i < map.categories.size(); ++i) {
-        legend.push_back(swatch_entry(map.categories[i], palette_color(i), cell_opacity));
-    }
-    draw_legend(canvas, std::move(legend), size.x);
+    annotate(canvas, size, map.title, map.x_label, map.y_label, swatches(map.categories, cell_opacity));
     return canvas;
 }
 

@@ -99,9 +99,7 @@ Canvas draw_panel(const LinePlot& plot) {
     }
     draw_references(canvas, plot, x, y, legend);
     draw_frame(canvas, {x.length, y.length});
-    draw_axis_labels(canvas, plot.x.label, plot.y.label, {x.length, y.length});
-    draw_title(canvas, plot.title, x.length / 2, x.length);
-    draw_legend(canvas, std::move(legend), x.length);
+    annotate(canvas, {x.length, y.length}, plot.title, plot.x.label, plot.y.label, std::move(legend));
     return canvas;
 }
 

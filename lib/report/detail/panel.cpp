@@ -22,6 +22,44 @@ std::vector<std::string> wrapped_lines(std::string_view text, double width, doub
     return lines;
 }
 
+void draw_axis_labels(Canvas& canvas, const std::string& x_label, const std::string& y_label,
+                      CanvasPoint size) {
+    constexpr double font_size = 13;
+    const CanvasBox inner = canvas.bounds();
+    canvas.text({size.x / 2, inner.bottom + 12}, {x_label}, {.size = font_size});
+    const std::vector<std::string> lines = wrapped_lines(y_label, std::max(size.y, 160.0) + 30, font_size);
+    double x = inner.left - 13;
+    for (auto line = lines.rbegin(); line != lines.rend(); ++line, x -= 1.2 * font_size) {
+        canvas.text({x, size.y / 2}, {*line}, {.size = font_size, .rotation = 90});
+    }
+}
+
+// Under the panel, where it can hide no data.
+void draw_legend(Canvas& canvas, std::vector<LegendEntry> entries, double width) {
+    constexpr double sample_width = 32, gap = 12, line_height = 18;
+    std::erase_if(entries, [](const LegendEntry& entry) { return entry.label.empty(); });
+    if (entries.empty()) return;
+    const auto count = static_cast<double>(entries.size());
+    double widest = 0, total = 0;
+    for (const LegendEntry& entry : entries) {
+        widest = std::max(widest, sample_width + text_width({entry.label}) + gap);
+        total += sample_width + text_width({entry.label}) + gap;
+    }
+    // One line if that fits; otherwise columns of equal width, filled downwards.
+    const double room = std::max(width, 300.0) + 40;
+    const double rows = total <= room ? 1 : std::ceil(count / std::max(1.0, std::floor(room / widest)));
+    const double used = rows == 1 ? total : widest * std::ceil(count / rows);
+    const double top = canvas.bounds().bottom + 16;
+    double x = (width - used + gap) / 2, row = 0;
+    for (const LegendEntry& entry : entries) {
+        canvas.place(entry.sample, {x + 13, top + row * line_height});
+        canvas.text({x + sample_width, top + row * line_height}, {entry.label}, {.anchor = TextStyle::start});
+        if (++row < rows) continue;
+        row = 0;
+        x += rows == 1 ? sample_width + text_width({entry.label}) + gap : widest;
+    }
+}
+
 }  // namespace
 
 void draw_axis(Canvas& canvas, const AxisScale& scale, double across) {
@@ -65,18 +103,6 @@ void draw_slot_names(Canvas& canvas, const std::vector<std::string>& names, Canv
     }
 }
 
-void draw_axis_labels(Canvas& canvas, const std::string& x_label, const std::string& y_label,
-                      CanvasPoint size) {
-    constexpr double font_size = 13;
-    const CanvasBox inner = canvas.bounds();
-    canvas.text({size.x / 2, inner.bottom + 12}, {x_label}, {.size = font_size});
-    const std::vector<std::string> lines = wrapped_lines(y_label, std::max(size.y, 160.0) + 30, font_size);
-    double x = inner.left - 13;
-    for (auto line = lines.rbegin(); line != lines.rend(); ++line, x -= 1.2 * font_size) {
-        canvas.text({x, size.y / 2}, {*line}, {.size = font_size, .rotation = 90});
-    }
-}
-
 void draw_title(Canvas& canvas, const std::string& title, double centre, double width, double font_size) {
     const std::vector<std::string> lines = wrapped_lines(title, std::max(width, 300.0), font_size);
     double y = std::min(canvas.bounds().top, -7.0) - 0.8 * font_size;
@@ -85,35 +111,20 @@ void draw_title(Canvas& canvas, const std::string& title, double centre, double 
     }
 }
 
-LegendEntry swatch_entry(const std::string& label, std::string_view color, double opacity) {
-    LegendEntry entry{label, {}};
-    entry.sample.rectangle({-3, -6, 13, 6}, color, opacity);
-    return entry;
+std::vector<LegendEntry> swatches(const std::vector<std::string>& labels, double opacity) {
+    std::vector<LegendEntry> entries(labels.size());
+    for (std::size_t i = 0; i < labels.size(); ++i) {
+        entries[i].label = labels[i];
+        entries[i].sample.rectangle({-3, -6, 13, 6}, palette_color(i), opacity);
+    }
+    return entries;
 }
 
-void draw_legend(Canvas& canvas, std::vector<LegendEntry> entries, double width) {
-    constexpr double sample_width = 32, gap = 12, line_height = 18;
-    std::erase_if(entries, [](const LegendEntry& entry) { return entry.label.empty(); });
-    if (entries.empty()) return;
-    const auto count = static_cast<double>(entries.size());
-    double widest = 0, total = 0;
-    for (const LegendEntry& entry : entries) {
-        widest = std::max(widest, sample_width + text_width({entry.label}) + gap);
-        total += sample_width + text_width({entry.label}) + gap;
-    }
-    // One line if that fits; otherwise columns of equal width, filled downwards.
-    const double room = std::max(width, 300.0) + 40;
-    const double rows = total <= room ? 1 : std::ceil(count / std::max(1.0, std::floor(room / widest)));
-    const double used = rows == 1 ? total : widest * std::ceil(count / rows);
-    const double top = canvas.bounds().bottom + 16;
-    double x = (width - used + gap) / 2, row = 0;
-    for (const LegendEntry& entry : entries) {
-        canvas.place(entry.sample, {x + 13, top + row * line_height});
-        canvas.text({x + sample_width, top + row * line_height}, {entry.label}, {.anchor = TextStyle::start});
-        if (++row < rows) continue;
-        row = 0;
-        x += rows == 1 ? sample_width + text_width({entry.label}) + gap : widest;
-    }
+void annotate(Canvas& canvas, CanvasPoint size, const std::string& title, const std::string& x_label,
+              const std::string& y_label, std::vector<LegendEntry> legend) {
+    draw_axis_labels(canvas, x_label, y_label, size);
+    draw_title(canvas, title, size.x / 2, size.x);
+    draw_legend(canvas, std::move(legend), size.x);
 }
 
 }  // namespace ulpine::detail::inline of_report

@@ -20,8 +20,6 @@ void draw_frame(Canvas& canvas, CanvasPoint size);
 // Names under equal slots of the width; slanted, and then fewer, where they would touch.
 void draw_slot_names(Canvas& canvas, const std::vector<std::string>& names, CanvasPoint size);
 
-void draw_axis_labels(Canvas& canvas, const std::string& x_label, const std::string& y_label,
-                      CanvasPoint size);
 void draw_title(Canvas& canvas, const std::string& title, double centre, double width, double font_size = 13);
 
 struct LegendEntry {
@@ -29,9 +27,11 @@ struct LegendEntry {
     Canvas sample;  // centred on the origin, at most 26 pixels wide
 };
 
-LegendEntry swatch_entry(const std::string& label, std::string_view color, double opacity = 1);
+// A colour of the palette for each label.
+std::vector<LegendEntry> swatches(const std::vector<std::string>& labels, double opacity = 1);
 
-// Under the panel, where it can hide no data. Entries without a label are left out.
-void draw_legend(Canvas& canvas, std::vector<LegendEntry> entries, double width);
+// The outermost parts of a panel. Legend entries without a label are left out.
+void annotate(Canvas& canvas, CanvasPoint size, const std::string& title, const std::string& x_label,
+              const std::string& y_label, std::vector<LegendEntry> legend);
 
 }  // namespace ulpine::detail::inline of_report

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lib/expr/constant.hpp"
+#include "precision/scalar.hpp"
 #include "studies/floor/labels.hpp"
 
 namespace ulpine::detail::inline of_compare {
@@ -48,7 +49,7 @@ std::string cost_text(const MatchedCost& cost, const WorkCurve& curve, const Mat
            "x)";
 }
 
-std::vector<Findings::Passage> work_passages(const CompareResult& result, const RunSettings& given) {
+std::vector<StudyReport::Passage> work_passages(const CompareResult& result, const RunSettings& given) {
     TextTable costs{{"method"}}, winners{{"error", "cheapest", "its error", "flags for `ulpine run`"}};
     std::vector<const MatchedCost*> least;
     for (std::size_t i = 0; i < result.targets.size(); ++i) {
@@ -61,7 +62,7 @@ std::vector<Findings::Passage> work_passages(const CompareResult& result, const 
                          measured_text(run.error, result.reference_digits), run.recipe.flags(given)});
     }
     costs.header.emplace_back("least error");
-    std::vector<Findings::Passage> failures;
+    std::vector<StudyReport::Passage> failures;
     bool estimates = false;
     for (const WorkCurve& curve : result.curves) {
         std::vector<std::string> line{work_label(result, curve.recipe)};
@@ -75,7 +76,7 @@ std::vector<Findings::Passage> work_passages(const CompareResult& result, const 
         line.push_back(measured_text(best.error, result.reference_digits));
         costs.add_row(std::move(line));
     }
-    std::vector<Findings::Passage> passages{
+    std::vector<StudyReport::Passage> passages{
         {"The time to reach each relative error, and its ratio to the least. Errors are measured against a "
          "reference of " +
              std::to_string(result.reference_digits) + " digits.",
@@ -106,6 +107,13 @@ LinePlot work_plot(const CompareResult& result, bool of_steps) {
     return plot;
 }
 
+std::vector<std::string> point_row(const WorkPoint& point) {
+    const std::optional<Expr>& tolerance = point.recipe.tolerance;
+    return recipe_row(point.recipe,
+                      {tolerance ? to_decimal(evaluate(*tolerance, 128)) : "", to_decimal(point.error),
+                       std::to_string(point.steps), to_decimal(to_mpfr(point.seconds))});
+}
+
 Json point_json(const WorkPoint& point) {
     const Recipe& recipe = point.recipe;
     Json json = recipe_json(recipe);
@@ -129,19 +137,12 @@ Json matched_json(const WorkCurve& curve, const MatchedCost& cost, const Mpfr& t
 
 }  // namespace
 
-const std::vector<TableColumn> work_columns{{"precision", "", ColumnType::text},
-                                            {"bits", "", ColumnType::count},
-                                            {"arithmetic", "", ColumnType::text},
-                                            {"method", "", ColumnType::text},
-                                            {"order", "", ColumnType::estimate},
-                                            {"step"},
-                                            {"tolerance"},
-                                            {"error"},
-                                            {"steps", "", ColumnType::count},
-                                            {"seconds", "", ColumnType::estimate}};
+const std::vector<TableColumn> work_columns = recipe_columns(
+    ColumnType::estimate,
+    {{"tolerance"}, {"error"}, {"steps", "", ColumnType::count}, {"seconds", "", ColumnType::estimate}});
 
-Findings compare_findings(const std::string& name, const RunSettings& given, const CompareResult& result,
-                          Json& json) {
+StudyReport compare_report(const std::string& name, const RunSettings& given, const CompareResult& result,
+                           Json& json) {
     const Recipe &first = result.curves.front().recipe, &last = result.curves.back().recipe;
     const std::string end_time = to_decimal(rounded(result.end_time, 53));
     std::string title =
@@ -149,21 +150,22 @@ Findings compare_findings(const std::string& name, const RunSettings& given, con
     if (first.precision == last.precision) title = joined(title, first.precision.name());
     if (first.arithmetic == last.arithmetic)
         title = joined(title, std::string(name_of(first.arithmetic)) + " arithmetic");
-    Findings findings{.title = title,
-                      .passages = work_passages(result, given),
-                      .figures = {{"time", work_plot(result, false)}, {"steps", work_plot(result, true)}}};
-    Json matched = Json::array();
+    StudyReport report{.title = title,
+                       .passages = work_passages(result, given),
+                       .figures = {{"time", work_plot(result, false)}, {"steps", work_plot(result, true)}}};
+    Json cells = Json::array(), matched = Json::array();
     for (const WorkCurve& curve : result.curves) {
-        for (const WorkPoint& point : curve.points) findings.rows.push_back(point_json(point));
+        std::ranges::transform(curve.points, std::back_inserter(report.rows), point_row);
+        for (const WorkPoint& point : curve.points) cells.push_back(point_json(point));
         for (std::size_t i = 0; i < result.targets.size(); ++i)
             matched.push_back(matched_json(curve, curve.matched[i], result.targets[i], given));
     }
     json["metric"] = result.metric;
     json["t"] = end_time;
     json["reference_digits"] = result.reference_digits;
-    json["cells"] = findings.rows;
+    json["cells"] = std::move(cells);
     json["matched"] = std::move(matched);
-    return findings;
+    return report;
 }
 
 }  // namespace ulpine::detail::inline of_compare

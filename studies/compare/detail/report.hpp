@@ -1,14 +1,14 @@
 #pragma once
 
 #include "studies/compare/compare.hpp"
-#include "studies/floor/findings.hpp"
+#include "studies/floor/report.hpp"
 
 namespace ulpine::detail::inline of_compare {
 
 extern const std::vector<TableColumn> work_columns;
 
 // Also adds the result's fields to `json`.
-Findings compare_findings(const std::string& name, const RunSettings& given, const CompareResult& result,
-                          Json& json);
+StudyReport compare_report(const std::string& name, const RunSettings& given, const CompareResult& result,
+                           Json& json);
 
 }  // namespace ulpine::detail::inline of_compare

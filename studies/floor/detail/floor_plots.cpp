@@ -2,7 +2,7 @@
 #include <cmath>
 #include <map>
 
-#include "studies/floor/detail/reports.hpp"
+#include "studies/floor/detail/presentation.hpp"
 
 namespace ulpine::detail::inline of_floor {
 namespace {
@@ -36,16 +36,10 @@ double plotted(const Mpfr& error, const FloorResult& result) {
     return log10_of(error) < unresolved_log10(result.reference_digits) ? -HUGE_VAL : log10_of(error);
 }
 
-// Numbers the names in the order in which they first come.
-class Numbering {
-public:
-    int operator()(const std::string& name) {
-        return numbers_.try_emplace(name, static_cast<int>(numbers_.size())).first->second;
-    }
-
-private:
-    std::map<std::string, int> numbers_;
-};
+// Numbers names in the order in which they first come.
+int number_of(const std::string& name, std::map<std::string, int>& seen) {
+    return seen.try_emplace(name, static_cast<int>(seen.size())).first->second;
+}
 
 // A run that has lost the solution has an error of any size, which would squeeze the rest of the plot.
 PlotAxis error_axis(const FloorResult& result, const std::vector<Curve>& curves) {
@@ -64,15 +58,15 @@ PlotAxis error_axis(const FloorResult& result, const std::vector<Curve>& curves)
 
 LinePlot order_plot(const FloorResult& result, const Rows& rows, const RecipeLabels& labels) {
     LinePlot plot{.title = "Error against order", .x = {.label = "order"}};
-    Numbering precisions, schemes;
-    for (const FloorRow* row : rows) schemes(labels.scheme_of(row->floor.cell.recipe));
-    const bool by_dashes = schemes("none of them") <= 3;
+    std::map<std::string, int> precisions, schemes;
+    for (const FloorRow* row : rows) number_of(labels.scheme_of(row->floor.cell.recipe), schemes);
+    const bool by_dashes = schemes.size() <= 3;
     for (const FloorRow* row : rows) {
         const Recipe& recipe = row->floor.cell.recipe;
         Curve curve{.label = labels.of(recipe), .markers = true};
         if (by_dashes) {
-            curve.line = static_cast<LineStyle>(schemes(labels.scheme_of(recipe)));
-            curve.color = precisions(recipe.precision.name());
+            curve.line = static_cast<LineStyle>(schemes.at(labels.scheme_of(recipe)));
+            curve.color = number_of(recipe.precision.name(), precisions);
         }
         for (const int order : shown_orders(std::span(&row, 1))) {
             curve.x.push_back(order);
@@ -89,23 +83,17 @@ LinePlot step_plot(const FloorResult& result) {
     for (const FloorRow& row : result.rows) stepless.emplace_back(row.floor.cell.recipe).step.reset();
     const RecipeLabels labels(stepless);
     LinePlot plot{.title = "Error at the best order against step", .x = {.label = "step", .log = true}};
-    Numbering numbers;
-    std::vector<std::map<double, double>> points;
+    std::map<std::string, int> numbers;
     for (std::size_t i = 0; i < stepless.size(); ++i) {
-        const auto number = static_cast<std::size_t>(numbers(labels.of(stepless[i])));
+        const auto number = static_cast<std::size_t>(number_of(labels.of(stepless[i]), numbers));
         if (number >= most_curves) continue;
-        if (number == points.size()) {
-            points.emplace_back();
+        if (number == plot.curves.size())
             plot.curves.push_back({.label = labels.of(stepless[i]), .markers = true});
-        }
+        Curve& curve = plot.curves[number];
         const Floor& floor = result.rows[i].floor;
-        points[number][floor.cell.recipe.step.value().log10()] = plotted(floor.error, result);
-    }
-    for (std::size_t i = 0; i < points.size(); ++i) {
-        for (const auto& [step, error] : points[i]) {
-            plot.curves[i].x.push_back(step);
-            plot.curves[i].y.push_back(error);
-        }
+        const double step = floor.cell.recipe.step.value().log10();
+        const auto place = curve.x.insert(std::ranges::upper_bound(curve.x, step), step);
+        curve.y.insert(curve.y.begin() + (place - curve.x.begin()), plotted(floor.error, result));
     }
     plot.y = error_axis(result, plot.curves);
     return plot;
@@ -194,9 +182,8 @@ LinePlot law_plot(const FloorResult& result, const RecipeLabels& labels) {
 
 }  // namespace
 
-std::vector<Findings::Figure> floor_figures(const FloorResult& result) {
-    const RecipeLabels labels = labels_of(result);
-    std::vector<Findings::Figure> figures;
+std::vector<StudyReport::Figure> floor_figures(const FloorResult& result, const RecipeLabels& labels) {
+    std::vector<StudyReport::Figure> figures;
     const bool one_scheme = labels.scheme_of(result.rows[0].floor.cell.recipe).empty();
     Rows all, with_orders;
     for (const FloorRow& row : result.rows) {

@@ -2,12 +2,12 @@
 #include <cmath>
 #include <set>
 
-#include "studies/floor/detail/reports.hpp"
+#include "studies/floor/detail/presentation.hpp"
 
 namespace ulpine::detail::inline of_floor {
 namespace {
 
-using Passages = std::vector<Findings::Passage>;
+using Passages = std::vector<StudyReport::Passage>;
 
 std::string source_text(ErrorSource source) {
     return source == ErrorSource::roundoff ? "round-off" : std::string(name_of(source));
@@ -100,15 +100,15 @@ std::string line_text(const LineFit& fit) {
 void add_laws(std::span<const FloorLaw> laws, const RecipeLabels& labels, Passages& passages) {
     TextTable table{{"", "precisions", "floor", "order"}};
     for (const FloorLaw& law : laws) {
-        table.add_row({labels.scheme_of(law.recipe), std::to_string(law.precisions),
-                       "2^(" + line_text(law.log2_floor) + ")",
-                       law.recipe.method == Method::ps ? line_text(law.order) : ""});
+        const std::string scheme = labels.scheme_of(law.recipe), count = std::to_string(law.precisions);
+        const std::string floor = "2^(" + line_text(law.log2_floor) + ")";
+        const std::string order = law.recipe.method == Method::ps ? line_text(law.order) : "";
+        table.add_row({scheme, count, floor, order});
+        if (laws.size() > 1) continue;
+        passages.push_back({"Fitted to " + joined(count + " precisions", scheme) + ": floor = " + floor +
+                            (order.empty() ? "." : ", reached at order " + order + ".")});
     }
-    if (laws.size() > 1) passages.push_back({"Fitted across the precisions:", table});
-    if (laws.size() != 1) return;
-    const std::vector<std::string>& row = table.rows[0];
-    passages.push_back({"Fitted to " + joined(row[1] + " precisions", row[0]) + ": floor = " + row[2] +
-                        (row[3].empty() ? "." : ", reached at order " + row[3] + ".")});
+    if (laws.size() > 1) passages.push_back({"Fitted across the precisions:", std::move(table)});
 }
 
 void add_advice(const TargetAdvice& advice, Passages& passages) {
@@ -128,13 +128,6 @@ void add_advice(const TargetAdvice& advice, Passages& passages) {
 
 }  // namespace
 
-RecipeLabels labels_of(const FloorResult& result) {
-    std::vector<Recipe> recipes;
-    recipes.reserve(result.rows.size());
-    for (const FloorRow& row : result.rows) recipes.push_back(row.floor.cell.recipe);
-    return RecipeLabels(recipes);
-}
-
 std::vector<int> shown_orders(std::span<const FloorRow* const> rows) {
     std::set<int> orders;
     for (const FloorRow* row : rows) {
@@ -151,8 +144,11 @@ const FloorCell* cell_of_order(const FloorRow& row, int order) {
     return found == row.cells.end() ? nullptr : &*found;
 }
 
-Passages floor_passages(const FloorResult& result) {
-    const RecipeLabels labels = labels_of(result);
+StudyReport floor_report(const std::string& name, const FloorResult& result) {
+    std::vector<Recipe> recipes;
+    recipes.reserve(result.rows.size());
+    for (const FloorRow& row : result.rows) recipes.push_back(row.floor.cell.recipe);
+    const RecipeLabels labels(recipes);
     Passages passages{
         {"Errors are relative to " +
          std::string(result.metric == state_metric ? "each variable's scale" : "the starting value") +
@@ -165,7 +161,13 @@ Passages floor_passages(const FloorResult& result) {
     add_floor_table(result, labels, passages);
     add_laws(result.laws, labels, passages);
     if (result.advice) add_advice(*result.advice, passages);
-    return passages;
+    StudyReport report{.title = name + ": error floor of " + metric_text(result.metric) +
+                                " at t = " + to_decimal(rounded(result.end_time, 53)),
+                       .passages = std::move(passages),
+                       .figures = floor_figures(result, labels)};
+    for (const FloorRow& row : result.rows)
+        std::ranges::transform(row.cells, std::back_inserter(report.rows), cell_row);
+    return report;
 }
 
 }  // namespace ulpine::detail::inline of_floor

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "studies/floor/detail/reports.hpp"
+#include "studies/floor/detail/presentation.hpp"
 
 namespace ulpine::detail::inline of_floor {
 namespace {
@@ -24,16 +24,18 @@ std::string curve_label(const GrowthResult& result, const RecipeLabels& labels, 
     return joined(labels.of(recipe), orders_vary ? "order " + std::to_string(recipe.order) : "");
 }
 
-// Adds the points to `rows` too.
-Json curve_json(const GrowthCurve& curve, Json& rows) {
+std::vector<std::string> point_row(const Recipe& recipe, const GrowthPoint& point) {
+    return recipe_row(recipe, {to_decimal(point.elapsed), to_decimal(point.rms), to_decimal(point.mean),
+                               point.truncation ? to_decimal(*point.truncation) : ""});
+}
+
+Json curve_json(const GrowthCurve& curve) {
     Json json = recipe_json(curve.recipe), points = Json::array();
     for (const GrowthPoint& point : curve.points) {
         Json values{{"elapsed", to_decimal(point.elapsed)},
                     {"rms", to_decimal(point.rms)},
                     {"mean", to_decimal(point.mean)}};
         if (point.truncation) values["truncation"] = to_decimal(*point.truncation);
-        rows.push_back(json);
-        rows.back().update(values);
         points.push_back(std::move(values));
     }
     json["exponent"] = curve.fit ? Json(curve.fit->slope) : Json();
@@ -61,18 +63,10 @@ void draw_growth(LinePlot& plot, const GrowthCurve& curve, const std::string& la
 
 }  // namespace
 
-const std::vector<TableColumn> growth_columns{{"precision", "", ColumnType::text},
-                                              {"bits", "", ColumnType::count},
-                                              {"arithmetic", "", ColumnType::text},
-                                              {"method", "", ColumnType::text},
-                                              {"order", "", ColumnType::estimate},
-                                              {"step"},
-                                              {"elapsed"},
-                                              {"rms"},
-                                              {"mean"},
-                                              {"truncation"}};
+const std::vector<TableColumn> growth_columns =
+    recipe_columns(ColumnType::estimate, {{"elapsed"}, {"rms"}, {"mean"}, {"truncation"}});
 
-Findings growth_findings(const std::string& name, const GrowthResult& result, Json& json) {
+StudyReport growth_report(const std::string& name, const GrowthResult& result, Json& json) {
     std::vector<Recipe> recipes;
     recipes.reserve(result.curves.size());
     for (const GrowthCurve& curve : result.curves) recipes.push_back(curve.recipe);
@@ -80,19 +74,25 @@ Findings growth_findings(const std::string& name, const GrowthResult& result, Js
     const bool of_state = result.metric == state_metric;
     const std::string subject = of_state ? "the state" : result.metric;
 
-    Findings findings{.title = name + ": growth of the error of " + subject};
+    StudyReport report{.title = name + ": growth of the error of " + subject};
     LinePlot plot{.title = "Error against time",
                   .x = {.label = "time since the start", .log = true},
                   .y = {.label = "rms relative error of " + subject, .log = true}};
     TextTable table{{"precision", "steps", "last rms", "last mean", "exponent", "growth"}};
     Json curves = Json::array();
-    std::vector<Findings::Passage> failures;
+    const std::string scheme = labels.shared().empty() ? "" : " (" + labels.shared() + ")";
+    report.passages.push_back(
+        {"Over " + std::to_string(result.members) + " starts a few units in the last place apart" + scheme +
+         ". The exponent of time is fitted to the last two decades: unbiased round-off gives 0.5 "
+         "and biased round-off 1" +
+         (of_state ? ", or one more where it shifts a frequency." : ".")});
     for (const GrowthCurve& curve : result.curves) {
         const std::string label = curve_label(result, labels, curve.recipe);
         draw_growth(plot, curve, label, static_cast<int>(curves.size()));
-        curves.push_back(curve_json(curve, findings.rows));
+        curves.push_back(curve_json(curve));
+        for (const GrowthPoint& point : curve.points) report.rows.push_back(point_row(curve.recipe, point));
         if (!curve.failure.empty())
-            failures.push_back({"A run ended early for " + label + ": " + curve.failure});
+            report.passages.push_back({"A run ended early for " + label + ": " + curve.failure});
         if (curve.points.empty()) continue;
         const GrowthPoint& last = curve.points.back();
         table.add_row(
@@ -101,19 +101,12 @@ Findings growth_findings(const std::string& name, const GrowthResult& result, Js
              curve.fit ? fixed_text(curve.fit->slope, 2) + " ± " + fixed_text(curve.exponent_error, 2) : "",
              verdict_text(curve.kind)});
     }
-    const std::string scheme = labels.shared().empty() ? "" : " (" + labels.shared() + ")";
-    findings.passages = {
-        {"Over " + std::to_string(result.members) + " starts a few units in the last place apart" + scheme +
-             ". The exponent of time is fitted to the last two decades: unbiased round-off gives 0.5 "
-             "and biased round-off 1" +
-             (of_state ? ", or one more where it shifts a frequency." : "."),
-         std::move(table)}};
-    findings.passages.insert(findings.passages.end(), failures.begin(), failures.end());
-    findings.figures.push_back({"growth", std::move(plot)});
+    report.passages[0].table = std::move(table);
+    report.figures.push_back({"growth", std::move(plot)});
     json["metric"] = result.metric;
     json["members"] = result.members;
     json["growth"] = std::move(curves);
-    return findings;
+    return report;
 }
 
 }  // namespace ulpine::detail::inline of_floor

@@ -9,7 +9,16 @@
 
 namespace ulpine::detail::inline of_floor {
 
-void transfer_reading(Archive& archive, Reading& reading);
+inline void transfer_values(Archive& archive, MetricValues& values) {
+    archive.resize(values);
+    for (Mpfr& value : values) {
+        int bits = bits_of(value);
+        archive(bits);
+        if (bits < 1 || bits > 2 * Precision::max_bits) Archive::refuse();
+        const WorkingBits width(bits);
+        archive(value);
+    }
+}
 
 template <class Value>
 std::string to_stored(Value& value, void (*transfer)(Archive&, Value&)) {

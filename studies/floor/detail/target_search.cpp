@@ -14,36 +14,38 @@ struct Candidate {
     double seconds;
 };
 
+void keep_cheaper(std::optional<Candidate>& best, const std::optional<Candidate>& other) {
+    if (other && (!best || other->seconds < best->seconds)) best = other;
+}
+
 // What a search made of the recipe that it started from.
-struct Finding {
+struct SearchOutcome {
     int order = 0;  // zero if nothing met the target
     std::string step{};
     double seconds = 0;
 };
 
-void transfer_finding(Archive& archive, Finding& finding) {
-    archive(finding.order, finding.step, finding.seconds);
+void transfer_outcome(Archive& archive, SearchOutcome& outcome) {
+    archive(outcome.order, outcome.step, outcome.seconds);
 }
 
 // Improves a recipe by runs that are measured against the reference alone.
-class TargetSearch {
-public:
-    TargetSearch(const Yardstick& yardstick, const Mpfr& target, double seconds_limit, const Monitor& monitor)
-        : yardstick_(yardstick),
-          log_target_(log10_of(target)),
-          target_(target),
-          seconds_limit_(seconds_limit),
-          monitor_(monitor) {}
-
-    const std::optional<Candidate>& best() const { return best_; }
+struct TargetSearch {
+    const ErrorMeter& meter;
+    const Mpfr& target;
+    double seconds_limit;
+    const Monitor& monitor;
+    double log_error = 0;  // of the last run
+    double seconds = 0;
+    std::optional<Candidate> best{};
 
     // Up from a guess until an order meets the target, then down by bisection.
     void vary_order(Recipe recipe) {
-        const double bits = std::max(0.0, -log_target_ * std::log2(10.0)) + yardstick_.lost_bits();
+        const double bits = std::max(0.0, -log10_of(target) * std::log2(10.0)) + meter.lost_bits();
         int failing = 0;
         recipe.order = static_cast<int>(bits / 3) + 4;
-        for (double before = HUGE_VAL; !meets(recipe); before = log_error_) {
-            if (!(log_error_ < before - 0.3) || recipe.order > StepSettings::order_limit / 2) return;
+        for (double before = HUGE_VAL; !meets(recipe); before = log_error) {
+            if (!(log_error < before - 0.3) || recipe.order > StepSettings::order_limit / 2) return;
             failing = recipe.order;
             recipe.order += recipe.order / 2;
         }
@@ -59,31 +61,21 @@ public:
         while (tried.size() < 8 && std::ranges::count(tried, recipe.step->text) == 0) {
             tried.push_back(recipe.step->text);
             meets(recipe);
-            const double change = log_error_ < -1 ? (log_target_ - 0.1 - log_error_) / recipe.order : -0.6;
-            if (seconds_ * std::pow(10, -change) > seconds_limit_) return;
+            const double change = log_error < -1 ? (log10_of(target) - 0.1 - log_error) / recipe.order : -0.6;
+            if (seconds * std::pow(10, -change) > seconds_limit) return;
             recipe.step =
-                short_step(std::min(recipe.step->log10() + std::min(change, 0.6), yardstick_.log10_span()));
+                short_step(std::min(recipe.step->log10() + std::min(change, 0.6), meter.log10_span()));
         }
     }
 
     bool meets(const Recipe& recipe) {
-        const Trial trial = yardstick_.timed_run(recipe, monitor_);
-        const Mpfr error = yardstick_.error_of(trial);
-        log_error_ = log10_of(error);
-        seconds_ = trial.seconds;
-        if (error <= target_ && (!best_ || seconds_ < best_->seconds)) best_ = {recipe, seconds_};
-        return error <= target_;
+        const MeasuredRun measured = meter.timed_run(recipe, monitor);
+        const Mpfr error = meter.error_of(measured);
+        log_error = log10_of(error);
+        seconds = measured.seconds;
+        if (error <= target) keep_cheaper(best, Candidate{recipe, seconds});
+        return error <= target;
     }
-
-private:
-    const Yardstick& yardstick_;
-    double log_target_;
-    Mpfr target_;
-    double seconds_limit_;
-    const Monitor& monitor_;
-    double log_error_ = 0;  // of the last run
-    double seconds_ = 0;
-    std::optional<Candidate> best_;
 };
 
 // What would be left of a row's error without truncation. Empty if the row says nothing of that.
@@ -111,8 +103,7 @@ int bits_to_meet(const Mpfr& target, std::span<const FloorRow> rows, int lost_bi
 std::optional<Candidate> cheapest_meeting(const FloorRow& row, const Mpfr& target) {
     std::optional<Candidate> best;
     for (const FloorCell& cell : row.cells) {
-        if (cell.error <= target && (!best || cell.seconds < best->seconds))
-            best = {cell.recipe, cell.seconds};
+        if (cell.error <= target) keep_cheaper(best, Candidate{cell.recipe, cell.seconds});
     }
     return best;
 }
@@ -161,26 +152,23 @@ std::vector<Recipe> starting_points(std::span<const FloorRow> rows, const FloorG
 
 }  // namespace
 
-TargetAdvice advise(std::span<const FloorRow> rows, const FloorOptions& options, const Yardstick& yardstick,
-                    CellBench& bench, const Progress& progress) {
+TargetAdvice advise(std::span<const FloorRow> rows, const FloorOptions& options, const ErrorMeter& meter,
+                    BudgetMeter& budgets, const Progress& progress) {
     TargetAdvice advice{.target = evaluate(options.target.value(), 53)};
-    advice.bits_needed = bits_to_meet(advice.target, rows, yardstick.lost_bits());
+    advice.bits_needed = bits_to_meet(advice.target, rows, meter.lost_bits());
     std::optional<Candidate> best;
-    const auto consider = [&](const std::optional<Candidate>& other) {
-        if (other && (!best || other->seconds < best->seconds)) best = other;
-    };
-    for (const FloorRow& row : rows) consider(cheapest_meeting(row, advice.target));
+    for (const FloorRow& row : rows) keep_cheaper(best, cheapest_meeting(row, advice.target));
 
     // Another step or order seldom gains more than a factor of four.
     const double seconds_limit = best ? 4 * best->seconds : 30;
     const std::vector<Recipe> starts = starting_points(rows, options.grid, advice, seconds_limit);
     JobList list{.name = "floor-target",
-                 .identity = yardstick.identity() + " " + to_decimal(advice.target),
+                 .identity = meter.identity() + " " + to_decimal(advice.target),
                  .count = std::ssize(starts)};
     for (const Recipe& start : starts) list.identity += "\n" + identity_of(start);
     list.run = [&](long index, const Monitor& monitor) {
         const Recipe& start = starts[index];
-        TargetSearch search(yardstick, advice.target, seconds_limit, monitor);
+        TargetSearch search{meter, advice.target, seconds_limit, monitor};
         if (options.grid.orders_of(start.method).empty()) {
             search.vary_order(start);
         } else if (options.grid.steps.empty()) {
@@ -188,10 +176,10 @@ TargetAdvice advise(std::span<const FloorRow> rows, const FloorOptions& options,
         } else {
             search.meets(start);
         }
-        const std::optional<Candidate>& found = search.best();
-        Finding finding;
-        if (found) finding = {found->recipe.order, found->recipe.step->text, found->seconds};
-        return to_stored(finding, transfer_finding);
+        SearchOutcome outcome;
+        if (const auto& found = search.best)
+            outcome = {found->recipe.order, found->recipe.step->text, found->seconds};
+        return to_stored(outcome, transfer_outcome);
     };
     progress.stage("meeting the target");
     JobPlacement placement = options.placement;
@@ -199,18 +187,18 @@ TargetAdvice advise(std::span<const FloorRow> rows, const FloorOptions& options,
     std::vector<JobResult> results;
     if (list.count > 0) results = collect_jobs(list, placement, progress.monitor);
     for (std::size_t i = 0; i < results.size(); ++i) {
-        const Finding finding = from_stored(results[i], transfer_finding);
-        if (finding.order == 0) continue;
+        const SearchOutcome outcome = from_stored(results[i], transfer_outcome);
+        if (outcome.order == 0) continue;
         Recipe recipe = starts[i];
-        recipe.order = finding.order;
-        if (finding.step != recipe.step->text) recipe.step = {Expr(finding.step.c_str()), finding.step};
-        consider(Candidate{recipe, finding.seconds});
+        recipe.order = outcome.order;
+        if (outcome.step != recipe.step->text) recipe.step = {Expr(outcome.step.c_str()), outcome.step};
+        keep_cheaper(best, Candidate{recipe, outcome.seconds});
     }
     if (!best) return advice;
 
     progress.stage("confirming");
-    bench.measure({best->recipe}, progress.monitor);
-    FloorCell confirmed = bench.cell(best->recipe).value();
+    budgets.measure({best->recipe}, progress.monitor);
+    FloorCell confirmed = budgets.cell(best->recipe).value();
     if (confirmed.error <= advice.target) advice.cheapest = std::move(confirmed);
     return advice;
 }

@@ -21,15 +21,15 @@ public:
           options_(options),
           width_(static_cast<int>(layout_.columns.size())),
           meanings_(width_) {
+        for (int i = 0; i < width_; ++i) headings_.push_back(heading_of(layout_, i));
         rows.rewind();
         for (InputRow row; head_.size() < 4 && rows.next(row) && row.fault.empty();) head_.push_back(row);
     }
 
     ColumnMap map() {
         const std::vector<std::string>& said = options_.columns;
-        const auto assignments = std::count_if(said.begin(), said.end(), [](const std::string& item) {
-            return item.find('=') != std::string::npos;
-        });
+        const auto assignments = std::ranges::count_if(
+            said, [](const std::string& item) { return item.find('=') != std::string::npos; });
         if (assignments > 0 && assignments < std::ssize(said))
             throw InputError("--columns: name every column in order, or give only NAME=COLUMN pairs");
         if (!said.empty() && assignments == 0) {
@@ -56,7 +56,7 @@ private:
 
     // The columns of one matrix all carry its name, which says nothing about any of them.
     bool has_no_headings() const {
-        return std::all_of(layout_.columns.begin(), layout_.columns.end(), [&](const InputColumn& column) {
+        return std::ranges::all_of(layout_.columns, [&](const InputColumn& column) {
             return column.name.empty() || (column.component >= 0 && column.name == layout_.columns[0].name);
         });
     }
@@ -64,7 +64,7 @@ private:
     Meaning meaning_said(const std::string& item, int column) const {
         const InputColumn said = InputColumn::from_heading(item);
         const std::vector<std::string>& names = problem_.system.names;
-        const auto found = std::find(names.begin(), names.end(), said.name);
+        const auto found = std::ranges::find(names, said.name);
         if (found == names.end() && !is_time_name(said.name)) {
             throw InputError("--columns: " + in_quotes(said.name) + " is not t, _ or a variable (" +
                              listed(names) + ")" + suggestion(said.name, names));
@@ -86,17 +86,14 @@ private:
     }
 
     int column_called(const std::string& heading) const {
-        std::vector<std::string> headings;
-        headings.reserve(width_);
-        for (int i = 0; i < width_; ++i) headings.push_back(heading_of(layout_, i));
-        if (std::count(headings.begin(), headings.end(), heading) == 1)
-            return static_cast<int>(std::find(headings.begin(), headings.end(), heading) - headings.begin());
+        if (std::ranges::count(headings_, heading) == 1)
+            return static_cast<int>(std::ranges::find(headings_, heading) - headings_.begin());
         for (int i = 0; i < width_; ++i) {
             if (heading == std::to_string(i + 1)) return i;
         }
         throw InputError("--columns: " + in_quotes(heading) + " is not a number from 1 to " +
                          std::to_string(width_) + ", nor the heading of just one column of " + layout_.name +
-                         suggestion(heading, headings));
+                         suggestion(heading, headings_));
     }
 
     void read_headings() {
@@ -111,8 +108,8 @@ private:
         }
         meanings_ = meanings_of(rest, problem_);
         for (const auto& [column, meaning] : said) meanings_[column] = meaning;
-        const bool has_time = std::any_of(meanings_.begin(), meanings_.end(),
-                                          [](const Meaning& one) { return one.variable == Meaning::time; });
+        const bool has_time =
+            std::ranges::any_of(meanings_, [](const Meaning& one) { return one.variable == Meaning::time; });
         // pandas leaves its index unnamed, and that may be the time.
         if (has_time || !layout_.columns[0].name.empty() || said.contains(0) || counts_rows(0)) return;
         meanings_[0].variable = Meaning::time;
@@ -120,7 +117,7 @@ private:
     }
 
     bool counts_rows(int column) const {
-        return std::all_of(head_.begin(), head_.end(), [&](const InputRow& row) {
+        return std::ranges::all_of(head_, [&](const InputRow& row) {
             const double value = row.cells[column].approximate();
             return value == std::floor(value);
         });
@@ -184,21 +181,19 @@ private:
         for (int i = 0; i < problem_.system.size(); ++i) {
             if (!best.contains(i)) missing.push_back(problem_.system.names[i]);
         }
-        std::vector<std::string> headings;
         for (int i = 0; i < width_; ++i) {
-            headings.push_back(heading_of(layout_, i));
             const auto used = best.find(meanings_[i].variable);
-            if (used == best.end() || used->second != i) map_.ignored.push_back(headings.back());
+            if (used == best.end() || used->second != i) map_.ignored.push_back(headings_[i]);
         }
         if (std::ssize(missing) == problem_.system.size()) {
-            refuse("none of its columns (" + listed(headings) + ") is named after a variable (" +
+            refuse("none of its columns (" + listed(headings_) + ") is named after a variable (" +
                    listed(missing) + "); say what they hold, as in " + example());
         }
         if (!best.contains(Meaning::time))
-            refuse("none of its columns (" + listed(headings) +
+            refuse("none of its columns (" + listed(headings_) +
                    ") is named as the time; say which, as in --columns t=1");
         for (const auto& [variable, column] : best) {
-            ColumnUse use{column, variable, headings[column]};
+            ColumnUse use{column, variable, headings_[column]};
             set_unit(use, meanings_[column].unit, problem_, options_.si, layout_.name);
             (variable < 0 ? map_.time : map_.values.emplace_back()) = use;
         }
@@ -213,6 +208,7 @@ private:
     const TableLayout& layout_;
     const ValidateOptions& options_;
     int width_;
+    std::vector<std::string> headings_;
     std::vector<InputRow> head_;
     std::vector<Meaning> meanings_;
     ColumnMap map_;

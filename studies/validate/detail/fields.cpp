@@ -3,17 +3,8 @@
 namespace ulpine::detail::validation {
 namespace {
 
-// Rounded down to what the reference resolves.
-double digits_field(double digits) { return std::floor(1000 * digits) / 1000 + 0.0; }
-
 Json count_field(const DigitCount& digits) {
-    return {{"last", digits_field(digits.last)}, {"min", digits_field(digits.min)}};
-}
-
-Json history_field(const std::vector<double>& history) {
-    Json list = Json::array();
-    for (const double digits : history) list.push_back(digits_field(digits));
-    return list;
+    return {{"last", resolved(digits.last)}, {"min", resolved(digits.min)}};
 }
 
 Json text_or_null(const std::optional<std::string>& text) {
@@ -68,10 +59,11 @@ Json Presentation::json() const {
     all["invariants"] = std::move(invariants);
     all["unread"] = text_or_null(result.unread);
     all["unreached"] = text_or_null(result.unreached);
-    all["reference"] = {{"digits", digits_field(result.reference_digits)},
+    all["reference"] = {{"digits", resolved(result.reference_digits)},
                         {"bits", result.reference_bits},
                         {"stored", result.used_stored}};
-    all["history"] = {{"t", result.times}, {"digits", history_field(result.history)}};
+    all["history"] = {{"t", result.times}, {"digits", Json::array()}};
+    for (const double digits : result.history) all["history"]["digits"].push_back(resolved(digits));
     return all;
 }
 

@@ -136,7 +136,7 @@ std::vector<Meaning> meanings_of(const TableLayout& layout, const Problem& probl
         if (is_text) --meanings.back().looseness;
     }
     const bool any_named =
-        std::any_of(meanings.begin(), meanings.end(), [](const Meaning& one) { return one.variable >= 0; });
+        std::ranges::any_of(meanings, [](const Meaning& one) { return one.variable >= 0; });
     const std::map<std::string, Family> families = families_of(layout, meanings);
     for (const auto& [name, family] : families) {
         int variable = first_variable_of(name, family, problem, !any_named);

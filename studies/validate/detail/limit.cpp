@@ -1,9 +1,7 @@
 #include "studies/validate/detail/limit.hpp"
 
-#include "studies/validate/detail/growth.hpp"
-#include "studies/validate/detail/print_limit.hpp"
+#include "studies/validate/detail/baseline_run.hpp"
 #include "studies/validate/detail/words.hpp"
-#include "studies/validate/detail/yardstick.hpp"
 
 namespace ulpine::detail::validation {
 namespace {
@@ -17,7 +15,7 @@ std::string type_text(int bits) {
 
 double digits_in(int bits) { return bits * std::log10(2.0); }
 
-DoubleRun summary_of(const Yardstick& run, const Comparison& comparison, double trusted_digits) {
+DoubleRun summary_of(const BaselineRun& run, const Comparison& comparison, double trusted_digits) {
     DoubleRun summary{{run.digits.back(), run.fewest}, std::nullopt, run.digits};
     std::size_t held = 0;
     while (held < run.digits.size() && run.digits[held] >= trusted_digits) ++held;
@@ -27,7 +25,7 @@ DoubleRun summary_of(const Yardstick& run, const Comparison& comparison, double 
 
 // The most digits by which the table ever falls behind a run. Unlike the fewest digits, this still tells
 // the two apart once both have lost all.
-double lag_behind(const Yardstick& run, const Validation& result, double ceiling) {
+double lag_behind(const BaselineRun& run, const Validation& result, double ceiling) {
     double lag = -HUGE_VAL;
     for (std::size_t i = 0; i < run.digits.size(); ++i) {
         ceiling = std::min(ceiling, run.digits[i]);
@@ -36,7 +34,7 @@ double lag_behind(const Yardstick& run, const Validation& result, double ceiling
     return lag;
 }
 
-void check_single_precision(const Subject& subject, const Yardstick& run, bool print_limited,
+void check_single_precision(const Subject& subject, const BaselineRun& run, bool print_limited,
                             Validation& result) {
     if (print_limited || result.digits.min > 10) return;
     const std::string fact = "values are all single-precision numbers";
@@ -44,7 +42,7 @@ void check_single_precision(const Subject& subject, const Yardstick& run, bool p
         result.warnings.push_back("the " + fact + ", but the error is far larger than that would cause");
         return;
     }
-    const bool says_so = subject.survey.formats[0].bits == 24;
+    const bool says_so = subject.scan.formats[0].bits == 24;
     result.diagnosis.push_back(
         {Cause::single_precision, (says_so ? "The " : "However many digits they are written with, the ") +
                                       fact + ". A run in single precision with no truncation error keeps " +
@@ -52,14 +50,14 @@ void check_single_precision(const Subject& subject, const Yardstick& run, bool p
 }
 
 std::optional<std::string> explain_by_chaos(const Subject& subject, const Comparison& comparison,
-                                            const Yardstick& run, const Validation& result) {
-    const int bits = subject.survey.solver_bits;
+                                            const BaselineRun& run, const Validation& result) {
+    const int bits = subject.scan.solver_bits;
     const double lost = digits_in(bits) - run.fewest;
     const bool hopeless = run.fewest < 3 && lost > 6;
     if (!hopeless &&
         (lost < std::max(8.0, digits_in(bits) / 2) || result.digits.min < run.fewest - roundoff_margin))
         return std::nullopt;
-    const ErrorGrowth growth = fit_growth(elapsed_times(subject, comparison), run.digits, HUGE_VAL);
+    const ErrorGrowth growth = fit_growth(subject, comparison, run.digits, HUGE_VAL);
     if (growth.law != GrowthLaw::exponential) return std::nullopt;
     const double time_per_digit = std::log(10.0) / growth.rate;
     std::string text = "The problem itself multiplies any error by ten in each " +
@@ -80,7 +78,7 @@ std::optional<std::string> explain_by_input(const Subject& subject, const Compar
     RunSettings settings;
     settings.precision = Precision::parse("double-double");
     settings.input_bits = 53;
-    const std::optional<Yardstick> run = run_yardstick(subject, comparison, subject.problem, settings);
+    const std::optional<BaselineRun> run = run_baseline(subject, comparison, subject.problem, settings);
     if (!run) return std::nullopt;
     const std::string text = "Rounding the problem's numbers to double leaves " + digits_text(run->fewest) +
                              " digits even to an exact solver";
@@ -88,11 +86,11 @@ std::optional<std::string> explain_by_input(const Subject& subject, const Compar
         return text + ", and the file follows that solution to " + digits_text(run->agreement) + ".";
     // The user's program may have rounded other numbers than ours, to about the same effect.
     const bool alike =
-        subject.survey.solver_bits == 53 && result.digits.min > run->fewest - 0.2 && run->fewest < 15;
+        subject.scan.solver_bits == 53 && result.digits.min > run->fewest - 0.2 && run->fewest < 15;
     return alike ? std::optional(text + ".") : std::nullopt;
 }
 
-std::string truncation_text(const std::optional<Yardstick>& run, int bits, const Validation& result) {
+std::string truncation_text(const std::optional<BaselineRun>& run, int bits, const Validation& result) {
     const std::string text =
         run ? "Round-off in " + type_text(bits) + " would leave " + digits_text(run->fewest) + " digits, so a"
             : "A";
@@ -106,20 +104,20 @@ std::string truncation_text(const std::optional<Yardstick>& run, int bits, const
 }  // namespace
 
 void find_limit(const Subject& subject, const Comparison& comparison, Validation& result) {
-    const std::optional<Yardstick> best = run_yardstick(subject, comparison, subject.problem, {});
+    const std::optional<BaselineRun> best = run_baseline(subject, comparison, subject.problem, {});
     if (best) result.best_double = summary_of(*best, comparison, subject.options.trusted_digits);
-    const int bits = subject.survey.solver_bits;
+    const int bits = subject.scan.solver_bits;
     const bool other_problem = !result.diagnosis.empty();
     const std::optional<std::string> print = explain_by_print(subject, comparison, result);
     const auto settle = [&](Limit limit, const std::optional<std::string>& detail) {
         if (detail) std::tie(result.limit, result.limit_detail) = std::pair(limit, *detail);
         return detail.has_value();
     };
-    std::optional<Yardstick> textbook;
+    std::optional<BaselineRun> textbook;
     if (bits == 53 && best && result.digits.min < best->fewest - 2 * roundoff_margin) {
         textbook = best;  // so far behind that the slower, plain run would tell nothing more
     } else if (bits == 24 || (!print && !other_problem)) {
-        textbook = run_yardstick(subject, comparison, subject.problem, textbook_settings(bits));
+        textbook = run_baseline(subject, comparison, subject.problem, textbook_settings(bits));
     }
     if (bits == 24 && textbook) check_single_precision(subject, *textbook, print.has_value(), result);
 

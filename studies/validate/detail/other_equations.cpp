@@ -3,7 +3,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/models/units.hpp"
 #include "precision/errors.hpp"
-#include "studies/validate/detail/reading.hpp"
+#include "studies/validate/detail/diagnose.hpp"
 #include "studies/validate/detail/restart.hpp"
 #include "studies/validate/detail/words.hpp"
 
@@ -13,29 +13,29 @@ namespace {
 // A solver's phase error can pass for a slightly other frequency, so these must fit more closely.
 constexpr double subtle_gain = 1.5;
 
-Reading with_speed(Reading reading, const Expr& factor) {
-    for (int i = 3; i < 6; ++i) reading.problem.system.initial[i] *= factor;
-    return reading;
+Interpretation with_speed(Interpretation assumed, const Expr& factor) {
+    for (int i = 3; i < 6; ++i) assumed.problem.system.initial[i] *= factor;
+    return assumed;
 }
 
-void add_gamma_hypotheses(const Reading& reading, std::vector<Hypothesis>& all) {
-    const Particle& stated = *reading.problem.particle;
+void add_gamma_hypotheses(const Interpretation& assumed, std::vector<Hypothesis>& all) {
+    const Particle& stated = *assumed.problem.particle;
     const std::string gamma = "gamma = " + number_text(approximate(stated.gamma), 8);
-    const auto add = [&](const Reading& other, const std::string& finding) {
-        all.push_back({Cause::missing_gamma, other, finding, subtle_gain});
+    const auto add = [&](const Interpretation& other, const std::string& description) {
+        all.push_back({Cause::missing_gamma, other, description, subtle_gain});
     };
     Particle particle = stated;
     particle.relativistic = false;
-    Reading frozen = reading;
-    frozen.problem = with_particle(reading.problem, particle);
+    Interpretation frozen = assumed;
+    frozen.problem = with_particle(assumed.problem, particle);
     if (stated.field.has_electric())
         add(frozen, "The run keeps " + gamma + " of the start, though the electric field changes it.");
     if (constant_sign(stated.gamma - 1) == 0) return;
 
     particle.field.magnetic = stated.gamma * stated.field.magnetic;
     particle.field.electric = stated.gamma * stated.field.electric;
-    Reading classical = reading;
-    classical.problem = with_particle(reading.problem, particle);
+    Interpretation classical = assumed;
+    classical.problem = with_particle(assumed.problem, particle);
     const std::string no_gamma = "The force has q/m in place of q/(gamma m), with " + gamma;
     // sqrt(2 E / m) over the true speed.
     const Expr speed_ratio = stated.gamma * sqrt(2 / (stated.gamma + 1));
@@ -47,67 +47,58 @@ void add_gamma_hypotheses(const Reading& reading, std::vector<Hypothesis>& all) 
     add(with_speed(frozen, 1 / stated.gamma), short_unit + ".");
     add(with_speed(frozen, speed_ratio / stated.gamma), short_unit + and_speed);
 
-    Reading momentum = reading;
-    for (std::size_t column = 0; column < reading.variables.size(); ++column) {
-        if (reading.variables[column] >= 3) momentum.factors[column] /= approximate(stated.gamma);
+    Interpretation momentum = assumed;
+    for (std::size_t column = 0; column < assumed.variables.size(); ++column) {
+        if (assumed.variables[column] >= 3) momentum.factors[column] /= approximate(stated.gamma);
     }
     add(momentum, "The velocity columns hold gamma v, not yet divided by " + gamma + ".");
 }
 
-class SingleRounding {
-public:
-    Expr operator()(const Expr& expression) {
+// Rounds the constants of each expression. False if that changes nothing.
+bool round_to_single(std::vector<Expr>& expressions) {
+    const std::vector<Expr> originals = expressions;  // keeps the nodes' addresses taken
+    std::unordered_map<const void*, Expr> done;
+    bool changed = false;
+    const std::function<Expr(const Expr&)> round = [&](const Expr& expression) -> Expr {
         if (expression.is_constant()) {
-            const Expr narrow = exactly(evaluate(expression, 24));
+            Expr narrow = exactly(evaluate(expression, 24));
             changed = changed || constant_sign(narrow - expression) != 0;
             return narrow;
         }
         if (expression.kind() != Expr::Kind::operation) return expression;
-        if (const auto found = done_.find(expression.identity()); found != done_.end()) return found->second;
-        const Expr left = (*this)(expression.left());
-        const Expr result = combine(expression.op(), left, (*this)(expression.right()));
-        return done_[expression.identity()] = result;
-    }
-
-    bool changed = false;
-
-private:
-    std::unordered_map<const void*, Expr> done_;
-};
-
-// False if that changes nothing.
-bool round_to_single(std::vector<Expr>& expressions) {
-    const std::vector<Expr> originals = expressions;  // keeps the nodes' addresses taken
-    SingleRounding round;
-    for (std::size_t i = 0; i < originals.size(); ++i) expressions[i] = round(originals[i]);
-    return round.changed;
+        if (const auto found = done.find(expression.identity()); found != done.end()) return found->second;
+        return done[expression.identity()] =
+                   combine(expression.op(), round(expression.left()), round(expression.right()));
+    };
+    std::ranges::transform(originals, expressions.begin(), round);
+    return changed;
 }
 
 }  // namespace
 
-std::vector<Hypothesis> particle_hypotheses(const Reading& reading) {
-    if (!reading.problem.particle) return {};
-    Particle opposite = *reading.problem.particle;
+std::vector<Hypothesis> particle_hypotheses(const Interpretation& assumed) {
+    if (!assumed.problem.particle) return {};
+    Particle opposite = *assumed.problem.particle;
     opposite.charge = -opposite.charge;
-    std::vector<Hypothesis> all{{Cause::charge_sign, reading,
+    std::vector<Hypothesis> all{{Cause::charge_sign, assumed,
                                  std::string("The force has the wrong sign: this is the orbit of a ") +
                                      (opposite.charge_sign() > 0 ? "positive" : "negative") +
                                      " charge, or of a reversed field."}};
-    all[0].reading.problem = with_particle(reading.problem, opposite);
-    if (opposite.relativistic) add_gamma_hypotheses(reading, all);
+    all[0].assumed.problem = with_particle(assumed.problem, opposite);
+    if (opposite.relativistic) add_gamma_hypotheses(assumed, all);
     return all;
 }
 
-std::vector<Hypothesis> single_input_hypotheses(const Reading& reading) {
+std::vector<Hypothesis> single_input_hypotheses(const Interpretation& assumed) {
     std::vector<Hypothesis> all;
-    const auto add = [&](const Reading& other, const std::string& what) {
+    const auto add = [&](const Interpretation& other, const std::string& what) {
         all.push_back(
             {Cause::single_precision, other,
              "The " + what + " were rounded to single precision, as a literal like 0.1 is in Fortran.",
              subtle_gain});
     };
-    Reading start = reading;
-    Reading constants = reading;
+    Interpretation start = assumed;
+    Interpretation constants = assumed;
     const bool start_changes = round_to_single(start.problem.system.initial);
     const bool constants_change = round_to_single(constants.problem.system.derivatives);
     if (start_changes) add(start, "initial values");

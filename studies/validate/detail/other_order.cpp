@@ -2,7 +2,7 @@
 
 #include <tuple>
 
-#include "studies/validate/detail/reading.hpp"
+#include "studies/validate/detail/diagnose.hpp"
 #include "studies/validate/detail/words.hpp"
 
 namespace ulpine::detail::validation {
@@ -11,21 +11,22 @@ namespace {
 constexpr int most_variables_to_match = 300;
 
 // Early rows count most, since later ones carry the solver's error.
-double mismatch(const Reading& reading, const Trial& trial, std::size_t column, int variable, double factor) {
+double mismatch(const Interpretation& assumed, const TableFit& fit, std::size_t column, int variable,
+                double factor) {
     double sum = 0;
-    for (std::size_t row = 0; row < trial.states.size(); ++row) {
-        const double error = std::abs(reading.values[row][column] * factor - trial.states[row][variable]);
-        sum += std::min(1.0, error / trial.scales[variable]) / static_cast<double>((row + 1) * (row + 1));
+    for (std::size_t row = 0; row < fit.states.size(); ++row) {
+        const double error = std::abs(assumed.values[row][column] * factor - fit.states[row][variable]);
+        sum += std::min(1.0, error / fit.scales[variable]) / static_cast<double>((row + 1) * (row + 1));
     }
     return sum;
 }
 
 // The value of --columns that would put it right.
-std::string columns_flag(const Subject& subject, const Reading& reading) {
+std::string columns_flag(const Subject& subject, const Interpretation& assumed) {
     std::vector<std::string> names(subject.rows.layout().columns.size(), "_");
     names[subject.columns.time.column] = "t";
-    for (std::size_t i = 0; i < reading.variables.size(); ++i)
-        names[subject.columns.values[i].column] = reading.problem.system.names[reading.variables[i]];
+    for (std::size_t i = 0; i < assumed.variables.size(); ++i)
+        names[subject.columns.values[i].column] = assumed.problem.system.names[assumed.variables[i]];
     std::string text;
     for (const std::string& name : names) text += (text.empty() ? "" : ",") + name;
     return text;
@@ -33,30 +34,29 @@ std::string columns_flag(const Subject& subject, const Reading& reading) {
 
 }  // namespace
 
-std::vector<Hypothesis> order_hypotheses(const Subject& subject, const Reading& reading, const Trial& trial) {
-    const System& system = reading.problem.system;
+std::vector<Hypothesis> order_hypotheses(const Subject& subject, const Interpretation& assumed,
+                                         const TableFit& fit) {
+    const System& system = assumed.problem.system;
     const auto is_gross = [](double misfit) { return misfit > 1e-3; };
-    if (system.size() > most_variables_to_match ||
-        std::none_of(trial.misfits.begin(), trial.misfits.end(), is_gross))
-        return {};
-    const std::size_t count = reading.variables.size();
+    if (system.size() > most_variables_to_match || std::ranges::none_of(fit.misfits, is_gross)) return {};
+    const std::size_t count = assumed.variables.size();
     // A column that turns out to be a velocity is in the velocities' unit.
     const auto factor_for = [&](std::size_t column, int variable) {
-        const auto holder = std::find(reading.variables.begin(), reading.variables.end(), variable);
-        return reading
-            .factors[holder == reading.variables.end() ? column : holder - reading.variables.begin()];
+        const auto holder = std::ranges::find(assumed.variables, variable);
+        return assumed
+            .factors[holder == assumed.variables.end() ? column : holder - assumed.variables.begin()];
     };
     std::vector<std::tuple<double, bool, std::size_t, int>> matches;
     matches.reserve(count * system.size());
     for (std::size_t column = 0; column < count; ++column) {
         for (int variable = 0; variable < system.size(); ++variable) {
-            matches.emplace_back(mismatch(reading, trial, column, variable, factor_for(column, variable)),
-                                 variable != reading.variables[column], column, variable);
+            matches.emplace_back(mismatch(assumed, fit, column, variable, factor_for(column, variable)),
+                                 variable != assumed.variables[column], column, variable);
         }
     }
-    std::sort(matches.begin(), matches.end());
+    std::ranges::sort(matches);
 
-    Reading other = reading;
+    Interpretation other = assumed;
     std::vector<bool> placed(count);
     std::vector<bool> taken(system.size());
     for (const auto& [cost, moved, column, variable] : matches) {
@@ -67,7 +67,7 @@ std::vector<Hypothesis> order_hypotheses(const Subject& subject, const Reading& 
     }
     std::vector<std::string> moves;
     for (std::size_t i = 0; i < count; ++i) {
-        if (other.variables[i] != reading.variables[i])
+        if (other.variables[i] != assumed.variables[i])
             moves.push_back(subject.columns.values[i].heading + " holds " + system.names[other.variables[i]]);
     }
     if (moves.empty()) return {};

@@ -2,7 +2,7 @@
 
 #include "lib/expr/constant.hpp"
 #include "precision/errors.hpp"
-#include "studies/validate/detail/reading.hpp"
+#include "studies/validate/detail/diagnose.hpp"
 #include "studies/validate/detail/restart.hpp"
 #include "studies/validate/detail/words.hpp"
 
@@ -13,32 +13,33 @@ namespace {
 constexpr double least_offset = 1e-11;
 
 // Of a table that leaves out the start: whether its first row is only about one interval later.
-bool begins_soon_after_start(const Reading& reading) {
-    const double lead = std::abs(reading.time(0) - approximate(reading.problem.system.start));
-    return reading.times.size() > 3 && lead <= 2 * std::abs(reading.time(1) - reading.time(0));
+bool begins_soon_after_start(const Interpretation& assumed) {
+    const double lead = std::abs(assumed.time(0) - approximate(assumed.problem.system.start));
+    return assumed.times.size() > 3 && lead <= 2 * std::abs(assumed.time(1) - assumed.time(0));
 }
 
 }  // namespace
 
-std::vector<Hypothesis> start_hypotheses(const Subject& subject, const Reading& reading, const Trial& trial) {
-    const System& system = reading.problem.system;
-    const bool at_start = subject.survey.first_is_start;
-    if (subject.options.start_from_file || trial.states.empty() || reading.times.size() < 2) return {};
-    if (!at_start && (std::ssize(reading.variables) < system.size() || !begins_soon_after_start(reading)))
+std::vector<Hypothesis> start_hypotheses(const Subject& subject, const Interpretation& assumed,
+                                         const TableFit& fit) {
+    const System& system = assumed.problem.system;
+    const bool at_start = subject.scan.first_is_start;
+    if (subject.options.start_from_file || fit.states.empty() || assumed.times.size() < 2) return {};
+    if (!at_start && (std::ssize(assumed.variables) < system.size() || !begins_soon_after_start(assumed)))
         return {};
 
     std::vector<Expr> initial = system.initial;
     std::vector<std::string> offsets;
-    for (std::size_t column = 0; column < reading.variables.size(); ++column) {
-        const int variable = reading.variables[column];
-        const double found = reading.values[0][column];
-        const double expected = trial.states[0][variable] / reading.factors[column];
-        const double scale = trial.scales[variable] / reading.factors[column];
+    for (std::size_t column = 0; column < assumed.variables.size(); ++column) {
+        const int variable = assumed.variables[column];
+        const double found = assumed.values[0][column];
+        const double expected = fit.states[0][variable] / assumed.factors[column];
+        const double scale = fit.scales[variable] / assumed.factors[column];
         const double printed =
-            std::pow(10, subject.survey.formats[column].log_rounding(std::log10(std::abs(found))));
-        const double noise = (subject.survey.solver_bits == 24 ? 1e-6 : least_offset) * scale;
+            std::pow(10, subject.scan.formats[column].log_rounding(std::log10(std::abs(found))));
+        const double noise = (subject.scan.solver_bits == 24 ? 1e-6 : least_offset) * scale;
         const bool is_off = std::abs(found - expected) > std::max(1.01 * printed, noise);
-        if (is_off || !at_start) initial[variable] = exactly(Mpfr(reading.value(0, column)));
+        if (is_off || !at_start) initial[variable] = exactly(Mpfr(assumed.value(0, column)));
         if (!is_off) continue;
         const int digits =
             std::clamp(3 + static_cast<int>(std::log10(scale / std::abs(found - expected))), 6, 15);
@@ -47,13 +48,13 @@ std::vector<Hypothesis> start_hypotheses(const Subject& subject, const Reading& 
     }
     if (offsets.empty()) return {};
     // Without the start itself, a solver that stumbles in its first interval looks much the same.
-    Hypothesis other{Cause::initial_state, reading,
+    Hypothesis other{Cause::initial_state, assumed,
                      "The run starts from another state: the first row has " + listed(offsets) +
                          ". To take that row as the start, give --start-from-file.",
                      at_start ? 1.0 : 4.0};
     try {
-        other.reading.problem =
-            restarted(reading.problem, at_start ? system.start : exactly(Mpfr(reading.time(0))), initial,
+        other.assumed.problem =
+            restarted(assumed.problem, at_start ? system.start : exactly(Mpfr(assumed.time(0))), initial,
                       !subject.columns.time.unit.empty());
     } catch (const InputError&) {
         return {};

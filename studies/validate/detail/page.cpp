@@ -40,8 +40,7 @@ LinePlot variables_plot(const Validation& result) {
     worst.reserve(result.variables.size());
     for (const VariableDigits& one : result.variables) worst.push_back(&one);
     if (worst.size() > most_curves) {
-        std::stable_sort(worst.begin(), worst.end(),
-                         [](auto* a, auto* b) { return a->digits.min < b->digits.min; });
+        std::ranges::stable_sort(worst, [](auto* a, auto* b) { return a->digits.min < b->digits.min; });
         worst.resize(most_curves);
     }
     LinePlot plot{.x = time_axis(result), .y = {.label = "correct digits"}};
@@ -71,9 +70,9 @@ LinePlot drift_plot(const Validation& result) {
 
 std::string Presentation::html() const {
     HtmlPage page("How right is " + table.name + "?");
-    const std::vector<std::string> findings = verdict();
-    page.paragraph(heading() + ".").callout(findings[0]);
-    for (std::size_t i = 1; i < findings.size(); ++i) page.paragraph(findings[i]);
+    const std::vector<std::string> paragraphs = verdict();
+    page.paragraph(heading() + ".").callout(paragraphs[0]);
+    for (std::size_t i = 1; i < paragraphs.size(); ++i) page.paragraph(paragraphs[i]);
     if (!result.warnings.empty()) page.heading("Warnings").list(result.warnings);
 
     const std::string thinned =

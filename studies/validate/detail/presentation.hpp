@@ -8,6 +8,9 @@
 
 namespace ulpine::detail::validation {
 
+// A count of digits, rounded down to what the reference resolves.
+inline double resolved(double digits) { return std::floor(1000 * digits) / 1000 + 0.0; }
+
 struct Presentation {
     const Validation& result;
     const TableLayout& table;
@@ -16,7 +19,7 @@ struct Presentation {
 
     // What was judged: "orbit.csv against lorenz: 101 rows, ..."
     std::string heading() const;
-    // One paragraph a finding, the most important first.
+    // One paragraph a conclusion, the most important first.
     std::vector<std::string> verdict() const;
     TextTable variable_table() const;
     TextTable time_table() const;

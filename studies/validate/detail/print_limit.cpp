@@ -1,19 +1,17 @@
-#include "studies/validate/detail/print_limit.hpp"
-
 #include "lib/expr/constant.hpp"
+#include "studies/validate/detail/baseline_run.hpp"
+#include "studies/validate/detail/limit.hpp"
 #include "studies/validate/detail/words.hpp"
-#include "studies/validate/detail/yardstick.hpp"
 #include "studies/validate/rows/state_functions.hpp"
 
 namespace ulpine::detail::validation {
 namespace {
 
 // log10 of the most that writing can have changed a value, all in the problem's units.
-double log_rounding_of(const PrintFormat& format, double log_factor, const Mpfr& value) {
+double log_rounding_of(const PrintFormat& format, const ColumnUse& use, const Mpfr& value) {
+    const double log_factor = log10_of(evaluate(use.factor, 64));
     return format.log_rounding(log10_of(value) - log_factor) + log_factor;
 }
-
-double log_factor_of(const ColumnUse& use) { return log10_of(evaluate(use.factor, 64)); }
 
 std::string format_text(const PrintFormat& format) {
     return format.bits > 0 ? "stored in " + std::to_string(format.bits) + " bits"
@@ -26,7 +24,6 @@ bool times_explain(const Subject& subject, const Comparison& comparison, const P
                    double digits) {
     const System& system = subject.problem.system;
     StateFunctions slopes(system.size(), system.derivatives, 64);
-    const double log_factor = log_factor_of(subject.columns.time);
     const std::size_t count = subject.columns.values.size();
     std::vector<double> errors(count);
     std::vector<double> moves(count);  // in the time that rounding can hide
@@ -34,7 +31,7 @@ bool times_explain(const Subject& subject, const Comparison& comparison, const P
     double latest = 0;
     for (const KeptRow& row : comparison.kept) {
         slopes.evaluate(row.time, row.reference);
-        const double log_shift = log_rounding_of(format, log_factor, row.time);
+        const double log_shift = log_rounding_of(format, subject.columns.time, row.time);
         double along = 0;
         double norm = 0;
         for (std::size_t i = 0; i < count; ++i) {
@@ -65,11 +62,10 @@ std::optional<double> digits_from_rounded_start(const Subject& subject, const Co
     Problem nudged = subject.problem;
     for (std::size_t i = 0; i < subject.columns.values.size(); ++i) {
         const ColumnUse& use = subject.columns.values[i];
-        const double log_size =
-            log_rounding_of(subject.survey.formats[i], log_factor_of(use), comparison.kept[0].values[i]);
+        const double log_size = log_rounding_of(subject.scan.formats[i], use, comparison.kept[0].values[i]);
         nudged.system.initial[use.variable] += exactly(pow(Mpfr(10), Mpfr(log_size)) / (i % 2 == 0 ? 2 : -3));
     }
-    const std::optional<Yardstick> run = run_yardstick(subject, comparison, nudged, {});
+    const std::optional<BaselineRun> run = run_baseline(subject, comparison, nudged, {});
     return run ? std::optional(run->fewest) : std::nullopt;
 }
 
@@ -82,37 +78,36 @@ std::vector<double> printed_digits(const Subject& subject, const Comparison& com
         Mpfr largest;
         for (const KeptRow& row : comparison.kept)
             largest = std::max(largest, abs(row.reference[use.variable]));
-        digits.push_back(
-            comparison.digits_of(i, log_rounding_of(subject.survey.formats[i], log_factor_of(use), largest)));
+        digits.push_back(comparison.digits_of(i, log_rounding_of(subject.scan.formats[i], use, largest)));
     }
     return digits;
 }
 
 std::optional<std::string> explain_by_print(const Subject& subject, const Comparison& comparison,
                                             const Validation& result) {
-    const Survey& survey = subject.survey;
+    const TableScan& scan = subject.scan;
     const std::vector<double> printed = printed_digits(subject, comparison);
     std::size_t worst = 0;
     while (result.variables[worst].digits.min > result.digits.min) ++worst;
     if (result.digits.min >= comparison.most_digits)
         return "No error shows in the digits that the file holds.";
     if (result.digits.min >= printed[worst] - 0.3) {
-        return result.variables[worst].name + " is " + format_text(survey.formats[worst]) +
+        return result.variables[worst].name + " is " + format_text(scan.formats[worst]) +
                ", and that rounding alone can leave as few as " + digits_text(printed[worst]) +
                " correct. Write more digits to see the solver's own error.";
     }
     // Short times may be rounded, or be as long as the values but for zeros, or stand for the nearest double.
-    for (const PrintFormat& format : {survey.time_format, PrintFormat{.digits = survey.print_digits},
-                                      PrintFormat{.bits = survey.solver_bits}}) {
+    for (const PrintFormat& format : {scan.time_format, PrintFormat{.digits = scan.print_digits},
+                                      PrintFormat{.bits = scan.solver_bits}}) {
         if (!times_explain(subject, comparison, format, result.digits.min)) continue;
         return "The times are " + format_text(format) +
                ", and the errors are those of right values at times off by that rounding. Write the times "
                "more exactly.";
     }
-    if (!subject.options.start_from_file || survey.print_digits >= 15) return std::nullopt;
+    if (!subject.options.start_from_file || scan.print_digits >= 15) return std::nullopt;
     const std::optional<double> left = digits_from_rounded_start(subject, comparison);
     if (!left || *left > result.digits.min + 0.5 || *left < result.digits.min - 1.5) return std::nullopt;
-    return "The first row, taken as the exact start, is " + format_text(survey.formats[worst]) +
+    return "The first row, taken as the exact start, is " + format_text(scan.formats[worst]) +
            ". If the solver had more, that alone leaves about " + digits_text(*left) + " correct.";
 }
 

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "lib/expr/constant.hpp"
-#include "studies/validate/detail/reading.hpp"
+#include "studies/validate/detail/diagnose.hpp"
 #include "studies/validate/detail/words.hpp"
 #include "studies/validate/rows/state_functions.hpp"
 
@@ -30,9 +30,9 @@ struct StaggerFit {
 
 class StaggerTest {
 public:
-    StaggerTest(const Reading& reading, const Progress& progress)
-        : reading_(reading),
-          system_(reading.problem.system),
+    StaggerTest(const Interpretation& assumed, const Progress& progress)
+        : assumed_(assumed),
+          system_(assumed.problem.system),
           progress_(progress),
           slopes_(system_.size(), system_.derivatives, 64) {
         std::vector<bool> paired(system_.size());
@@ -51,14 +51,13 @@ public:
     double rate() const { return rate_; }
 
     // How much the acceleration changes over the chosen rows, relative to its size; at most 1. A mere
-    // reversal,
-    // as in rows half a period apart, shows nothing new.
+    // reversal, as in rows half a period apart, shows nothing new.
     double turn() {
         Numbers first;
         double change = 0;
         double size = 0;
         for (const std::size_t row : rows_) {
-            evaluate_slopes(reading_.time(row), state_of(row));
+            evaluate_slopes(assumed_.time(row), state_of(row));
             Numbers now;
             now.reserve(pairs_.size());
             for (const auto& [position, velocity] : pairs_)
@@ -107,12 +106,12 @@ public:
         const double lead = offset / rate_;
         Numbers state = state_of(row);
         Numbers middle = state;
-        evaluate_slopes(reading_.time(row), state);
+        evaluate_slopes(assumed_.time(row), state);
         for (const auto& [position, velocity] : pairs_) {
             middle[position] += lead / 2 * state[velocity];
             middle[velocity] -= lead / 2 * static_cast<double>(slopes_[velocity]);
         }
-        evaluate_slopes(reading_.time(row) + lead / 2, middle);
+        evaluate_slopes(assumed_.time(row) + lead / 2, middle);
         for (const auto& [position, velocity] : pairs_)
             state[velocity] -= lead * static_cast<double>(slopes_[velocity]);
         return state;
@@ -122,7 +121,7 @@ private:
     Numbers state_of(std::size_t row) const {
         Numbers state(system_.size());
         for (std::size_t column = 0; column < state.size(); ++column)
-            state[reading_.variables[column]] = reading_.value(row, column);
+            state[assumed_.variables[column]] = assumed_.value(row, column);
         return state;
     }
 
@@ -132,9 +131,9 @@ private:
 
     void measure_motion() {
         double acceleration = 0;
-        for (std::size_t row = 0; row < reading_.times.size() && !pairs_.empty(); ++row) {
+        for (std::size_t row = 0; row < assumed_.times.size() && !pairs_.empty(); ++row) {
             const Numbers state = state_of(row);
-            evaluate_slopes(reading_.time(row), state);
+            evaluate_slopes(assumed_.time(row), state);
             for (const auto& [position, velocity] : pairs_) {
                 speed_ = std::hypot(speed_, state[velocity]);
                 acceleration = std::hypot(acceleration, static_cast<double>(slopes_[velocity]));
@@ -145,10 +144,10 @@ private:
 
     // About a radian apart. The first row is left out, since many codes write it before their half step.
     void choose_rows() {
-        const std::size_t count = reading_.times.size();
-        const double gap = std::min(1 / rate_, std::abs(reading_.time(count - 1) - reading_.time(0)) / 12);
+        const std::size_t count = assumed_.times.size();
+        const double gap = std::min(1 / rate_, std::abs(assumed_.time(count - 1) - assumed_.time(0)) / 12);
         for (std::size_t row = 1; row < count && rows_.size() < 8; ++row) {
-            if (rows_.empty() || std::abs(reading_.time(row) - reading_.time(rows_.back())) > gap)
+            if (rows_.empty() || std::abs(assumed_.time(row) - assumed_.time(rows_.back())) > gap)
                 rows_.push_back(row);
         }
     }
@@ -160,8 +159,8 @@ private:
             system.derivatives[velocity] *= exactly(Mpfr(1 + excess_force));
         Numbers all;
         for (std::size_t i = 0; i + 1 < rows_.size(); ++i) {
-            const double from = reading_.time(rows_[i]);
-            const double to = reading_.time(rows_[i + 1]);
+            const double from = assumed_.time(rows_[i]);
+            const double to = assumed_.time(rows_[i + 1]);
             const Numbers first = synchronised(rows_[i], offset);
             Rows reached;
             if (std::isfinite(inner(first, first))) {
@@ -180,7 +179,7 @@ private:
         return all;
     }
 
-    const Reading& reading_;
+    const Interpretation& assumed_;
     const System& system_;
     const Progress& progress_;
     StateFunctions slopes_;
@@ -192,26 +191,26 @@ private:
 
 }  // namespace
 
-std::optional<Hypothesis> find_stagger(const Subject& subject, const Reading& reading) {
-    if (std::ssize(reading.variables) < reading.problem.system.size()) return std::nullopt;
-    StaggerTest test(reading, subject.progress);
+std::optional<Hypothesis> find_stagger(const Subject& subject, const Interpretation& assumed) {
+    if (std::ssize(assumed.variables) < assumed.problem.system.size()) return std::nullopt;
+    StaggerTest test(assumed, subject.progress);
     const std::optional<StaggerFit> fit = test.fit();
     if (!fit || std::abs(fit->offset) < 1e-6) return std::nullopt;
     // Under a steady force Euler's method is a leapfrog, so the less the force changes, the closer the fit
     // must be.
     if (!(fit->by_offset * std::pow(test.turn(), 2) > 5 * fit->remainder)) return std::nullopt;
     // Two free numbers can mimic other errors, but not with the sizes that a step would give them.
-    const std::optional<Particle>& particle = reading.problem.particle;
+    const std::optional<Particle>& particle = assumed.problem.particle;
     const double allowed_force =
         4 * fit->offset * fit->offset + (particle ? 1.5 * (approximate(particle->gamma) - 1) : 0);
     if (std::abs(fit->excess_force) > allowed_force && fit->by_force > 2 * fit->remainder)
         return std::nullopt;
-    const double lead = fit->offset / test.rate() / reading.time_factor;
-    if (std::abs(lead) > 0.75 * std::abs(reading.times[2] - reading.times[1])) return std::nullopt;
+    const double lead = fit->offset / test.rate() / assumed.time_factor;
+    if (std::abs(lead) > 0.75 * std::abs(assumed.times[2] - assumed.times[1])) return std::nullopt;
 
     const std::string unit = subject.columns.time.unit.empty() ? "" : " " + subject.columns.time.unit;
     Hypothesis found{
-        Cause::staggered_velocity, reading,
+        Cause::staggered_velocity, assumed,
         "The velocities belong to a time " + number_text(std::abs(lead), 3) + unit +
             (lead < 0 ? " before" : " after") +
             " that of the positions, as in a Boris or leapfrog code with a step of " +
@@ -219,10 +218,10 @@ std::optional<Hypothesis> find_stagger(const Subject& subject, const Reading& re
             digits_text(100 * (1 - fit->remainder / std::hypot(fit->by_offset, fit->remainder))) +
             "% of the mismatch from row to row. Start with a half step, and write the mean of the "
             "velocities on either side of each position."};
-    for (std::size_t row = 0; row < reading.times.size(); ++row) {
+    for (std::size_t row = 0; row < assumed.times.size(); ++row) {
         const Numbers state = test.synchronised(row, fit->offset);
         for (std::size_t column = 0; column < state.size(); ++column)
-            found.reading.values[row][column] = state[reading.variables[column]] / reading.factors[column];
+            found.assumed.values[row][column] = state[assumed.variables[column]] / assumed.factors[column];
     }
     return found;
 }

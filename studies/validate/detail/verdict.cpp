@@ -48,19 +48,6 @@ std::string size_of(const Mpfr& error) {
     return mpfr_number_p(raw(error)) != 0 ? format_magnitude(log10_of(error)) : to_decimal(error);
 }
 
-std::string wrapped(const std::string& paragraph) {
-    constexpr std::size_t width = 100;
-    std::string text = printable(paragraph);
-    for (std::size_t line = 0; text.size() - line > width;) {
-        std::size_t space = text.rfind(' ', line + width);
-        if (space == std::string::npos || space < line) space = text.find(' ', line);
-        if (space == std::string::npos) break;
-        text[space] = '\n';
-        line = space + 1;
-    }
-    return text + "\n";
-}
-
 }  // namespace
 
 std::string Presentation::heading() const {
@@ -122,7 +109,7 @@ TextTable Presentation::invariant_table() const {
 
 std::string Presentation::text() const {
     std::string all = printable(heading()) + "\n\n";
-    for (const std::string& paragraph : verdict()) all += wrapped(paragraph);
+    for (const std::string& paragraph : verdict()) all += wrap_paragraph(paragraph);
     for (const TextTable& rows : {variable_table(), time_table(), invariant_table()}) {
         if (!rows.rows.empty()) all += "\n" + to_text(rows, 2);
     }

@@ -54,7 +54,7 @@ public:
     double digits(const Comparison& comparison, std::vector<double>& each) const {
         each.resize(errors_.size());
         for (std::size_t i = 0; i < each.size(); ++i) each[i] = comparison.digits_of(i, log10_of(errors_[i]));
-        return *std::min_element(each.begin(), each.end());
+        return std::ranges::min(each);
     }
 
     ReferenceStream& stream() { return stream_; }
@@ -70,14 +70,14 @@ private:
     static Expr end_time(const Subject& subject, const Cell& last_time) {
         const Expr& start = subject.problem.system.start;
         const Expr time = exact_value(last_time) * subject.columns.time.factor;
-        return constant_sign(time - start) == subject.survey.direction ? time : start;
+        return constant_sign(time - start) == subject.scan.direction ? time : start;
     }
 
     // Printing can put the first time just before the start, and rounding here the last just after the end.
     void read_time() {
         convert_time_.read(time_cell(), wide_time_);
         mpfr_mul(raw(time_), raw(wide_time_), raw(time_factor_), MPFR_RNDN);
-        const int direction = subject_.survey.direction;
+        const int direction = subject_.scan.direction;
         if (direction * mpfr_cmp(raw(time_), raw(previous_time_)) <= 0) time_ = previous_time_;
         if (index_ == last_ || direction * mpfr_cmp(raw(time_), raw(end_)) > 0) time_ = end_;
         previous_time_ = time_;
@@ -107,19 +107,19 @@ private:
 // Up to 2,048 rows are kept; fewer of a large system.
 long stride_for(const Subject& subject) {
     const long gaps = std::clamp(200'000L / subject.problem.system.size(), 32L, 2047L);
-    return std::max(1L, (subject.survey.rows - 1 + gaps - 1) / gaps);
+    return std::max(1L, (subject.scan.rows - 1 + gaps - 1) / gaps);
 }
 
 void compare_once(const Subject& subject, RowWalk& walk, Comparison& comparison) {
     const long stride = stride_for(subject);
-    DriftMeter drift(subject.problem, subject.columns, walk.bits(), subject.survey.solver_bits <= 53);
+    DriftMeter drift(subject.problem, subject.columns, walk.bits(), subject.scan.solver_bits <= 53);
     std::vector<Mpfr> largest(subject.columns.values.size());
     comparison.kept.clear();
     for (walk.start_pass(); walk.next();) {
         for (std::size_t i = 0; i < largest.size(); ++i) {
             if (mpfr_cmpabs(raw(walk.errors()[i]), raw(largest[i])) > 0) largest[i] = walk.errors()[i];
         }
-        if (walk.index() % stride != 0 && walk.index() + 1 < subject.survey.rows) {
+        if (walk.index() % stride != 0 && walk.index() + 1 < subject.scan.rows) {
             drift.add_row(walk.time(), walk.values());
             continue;
         }
@@ -137,13 +137,13 @@ void compare_once(const Subject& subject, RowWalk& walk, Comparison& comparison)
 }  // namespace
 
 int ample_digits(const Subject& subject) {
-    const int held = subject.survey.solver_bits <= 53 ? 17 : subject.survey.print_digits;
+    const int held = subject.scan.solver_bits <= 53 ? 17 : subject.scan.print_digits;
     return std::min(std::max(held, static_cast<int>(std::ceil(subject.options.trusted_digits))) + 3,
                     ReferenceOptions::digit_limit);
 }
 
 Comparison compare_rows(const Subject& subject, int digits) {
-    RowWalk walk(subject, digits, 0, subject.survey.rows - 1, subject.survey.probes.back().time);
+    RowWalk walk(subject, digits, 0, subject.scan.rows - 1, subject.scan.probes.back().time);
     Comparison comparison;
     comparison.digits_asked = digits;
     do {
@@ -152,7 +152,7 @@ Comparison compare_rows(const Subject& subject, int digits) {
     } while (walk.stream().must_repeat());
     comparison.accuracy = walk.stream().accuracy();
     comparison.used_stored = walk.stream().used_stored();
-    if (comparison.accuracy.rows < subject.survey.rows) return comparison;
+    if (comparison.accuracy.rows < subject.scan.rows) return comparison;
     comparison.most_digits = std::min<double>(ample_digits(subject), comparison.accuracy.digits);
     for (const ColumnUse& use : subject.columns.values) {
         const Mpfr& scale = comparison.accuracy.scales[use.variable];
@@ -169,10 +169,10 @@ std::string last_trusted_time(const Subject& subject, const Comparison& comparis
     // before them.
     Problem resumed = subject.problem;
     resumed.system.start = exactly(before.time);
-    std::transform(before.reference.begin(), before.reference.end(), resumed.system.initial.begin(), exactly);
+    std::ranges::transform(before.reference, resumed.system.initial.begin(), exactly);
     ValidateOptions options = subject.options;
     options.stored = nullptr;
-    const Subject part{resumed, subject.rows, subject.columns, subject.survey, options, subject.progress};
+    const Subject part{resumed, subject.rows, subject.columns, subject.scan, options, subject.progress};
     const double needed = subject.options.trusted_digits;
     RowWalk walk(part, comparison.digits_asked, before.index + 1, last.index, last.time_cell);
     std::vector<double> each;
@@ -191,8 +191,7 @@ std::string last_trusted_time(const Subject& subject, const Comparison& comparis
 }
 
 void send_row_digits(const Subject& subject, const Comparison& comparison, const RowDigitsSink& sink) {
-    RowWalk walk(subject, comparison.digits_asked, 0, subject.survey.rows - 1,
-                 subject.survey.probes.back().time);
+    RowWalk walk(subject, comparison.digits_asked, 0, subject.scan.rows - 1, subject.scan.probes.back().time);
     std::vector<double> each;
     // The stream repeats itself exactly, so the pass that it will accept is known.
     for (int pass = 1; pass <= comparison.passes; ++pass) {

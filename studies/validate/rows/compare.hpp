@@ -2,7 +2,7 @@
 
 // The passes over a table that set each row beside the reference.
 
-#include "studies/validate/rows/survey.hpp"
+#include "studies/validate/rows/scan.hpp"
 #include "studies/validate/validate.hpp"
 
 namespace ulpine::detail::validation {
@@ -12,7 +12,7 @@ struct Subject {
     const Problem& problem;
     RowSource& rows;
     const ColumnMap& columns;
-    const Survey& survey;
+    const TableScan& scan;
     const ValidateOptions& options;
     const Progress& progress;
 };
@@ -48,7 +48,7 @@ struct Comparison {
 // Three more than the table can have, so that its own count is right to 0.001.
 int ample_digits(const Subject& subject);
 
-// With a reference of at least these digits. Only if accuracy.rows is all of the survey's rows is the rest to
+// With a reference of at least these digits. Only if accuracy.rows is all of the scan's rows is the rest to
 // be believed.
 Comparison compare_rows(const Subject& subject, int digits);
 

@@ -30,6 +30,16 @@ std::optional<Expr> error_of(const Invariant& invariant, const System& system,
     }
 }
 
+// Within one unit in the last place; mpfr_get_ld would take longer than the evaluation.
+long double leading_limb_of(const Mpfr& value) {
+    if (!mpfr_regular_p(raw(value))) return static_cast<long double>(value);
+    const auto* limbs = static_cast<const mp_limb_t*>(mpfr_custom_get_significand(raw(value)));
+    const mp_limb_t leading = limbs[(bits_of(value) - 1) / GMP_NUMB_BITS];
+    const long double size = std::ldexp(static_cast<long double>(leading),
+                                        static_cast<int>(mpfr_get_exp(raw(value))) - GMP_NUMB_BITS);
+    return mpfr_signbit(raw(value)) ? -size : size;
+}
+
 // A NaN sticks, so that a maximum never hides one.
 void keep_larger_size(Mpfr& largest, const Mpfr& value) {
     if (!is_finite(largest)) return;
@@ -39,7 +49,7 @@ void keep_larger_size(Mpfr& largest, const Mpfr& value) {
 }  // namespace
 
 DriftMeter::DriftMeter(const Problem& problem, const ColumnMap& columns, int bits, bool narrow)
-    : columns_(columns), state_(problem.system.size(), mpfr_zero(bits)) {
+    : columns_(columns), state_(problem.system.size(), mpfr_zero(bits)), quick_state_(state_.size()) {
     std::vector<bool> present(problem.system.size());
     for (const ColumnUse& use : columns.values) present[use.variable] = true;
     std::vector<Expr> errors;
@@ -54,7 +64,8 @@ DriftMeter::DriftMeter(const Problem& problem, const ColumnMap& columns, int bit
     if (errors.empty()) return;
     errors_.emplace(problem.system.size(), errors, bits);
     try {
-        if (narrow) quick_errors_.emplace(problem.system.size(), errors);
+        Rounder<long double> round;
+        if (narrow) quick_errors_.emplace(problem.system.size(), errors, round);
     } catch (const InputError&) {
         quick_errors_.reset();  // a constant is out of range
     }
@@ -64,8 +75,8 @@ void DriftMeter::add_row(const Mpfr& time, const std::vector<Mpfr>& values) {
     if (!errors_) return;
     if (!quick_errors_) return add_exactly(time, values);
     for (std::size_t i = 0; i < values.size(); ++i)
-        quick_errors_->set(columns_.values[i].variable, values[i]);
-    quick_errors_->evaluate(time);
+        quick_state_[columns_.values[i].variable] = leading_limb_of(values[i]);
+    quick_errors_->evaluate({leading_limb_of(time), 0}, quick_state_.data());
     for (int i = 0; i < std::ssize(quick_recent_); ++i) {
         const long double size = std::abs((*quick_errors_)[i]);
         if (!std::isfinite(size)) return add_exactly(time, values);

@@ -1,48 +1,30 @@
 #pragma once
 
-#include <memory>
-#include <span>
-#include <vector>
+#include <optional>
 
-#include "lib/expr/expr.hpp"
-#include "precision/mpfr.hpp"
+#include "lib/kernels/bound_tape.hpp"
 
-namespace ulpine {
-
-template <class T>
-class Functions;
-
-namespace detail::validation {
+namespace ulpine::detail::validation {
 
 // Expressions of the time and the state, at a fixed width.
 class StateFunctions {
 public:
-    StateFunctions(int variable_count, std::span<const Expr> expressions, int bits);
-    ~StateFunctions();
+    StateFunctions(int variable_count, std::span<const Expr> expressions, int bits) : bits_(bits) {
+        const WorkingBits width(bits);
+        Rounder<Mpfr> round;
+        functions_.emplace(variable_count, expressions, round);
+    }
 
-    void evaluate(const Mpfr& time, const std::vector<Mpfr>& state);
-    const Mpfr& operator[](int index) const;
+    void evaluate(const Mpfr& time, const std::vector<Mpfr>& state) {
+        const WorkingBits width(bits_);
+        functions_->evaluate({time, Mpfr()}, state.data());
+    }
+
+    const Mpfr& operator[](int index) const { return (*functions_)[index]; }
 
 private:
     int bits_;
-    std::unique_ptr<Functions<Mpfr>> functions_;
+    std::optional<Functions<Mpfr>> functions_;
 };
 
-// The same in long double, ten times as fast. Throws InputError for a constant beyond its range.
-class QuickFunctions {
-public:
-    QuickFunctions(int variable_count, std::span<const Expr> expressions);
-    ~QuickFunctions();
-
-    // Sets a variable for the evaluations to come.
-    void set(int variable, const Mpfr& value);
-    void evaluate(const Mpfr& time);
-    long double operator[](int index) const;
-
-private:
-    std::vector<long double> state_;
-    std::unique_ptr<Functions<long double>> functions_;
-};
-
-}  // namespace detail::validation
-}  // namespace ulpine
+}  // namespace ulpine::detail::validation

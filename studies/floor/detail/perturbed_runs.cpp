@@ -1,4 +1,4 @@
-#include "studies/floor/detail/ensemble.hpp"
+#include "studies/floor/detail/perturbed_runs.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,19 +6,20 @@
 #include <utility>
 
 #include "lib/expr/constant.hpp"
-#include "lib/reference/yardstick.hpp"
+#include "lib/reference/error_meter.hpp"
 #include "lib/run/integration.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine::detail::inline of_floor {
 
-Ensemble::Ensemble(const Job& job, Recipe recipe, std::string metric, std::vector<Mpfr> scales, int members)
+PerturbedRuns::PerturbedRuns(const Job& job, Recipe recipe, std::string metric, std::vector<Mpfr> scales,
+                             int members)
     : job_(job),
       recipe_(std::move(recipe)),
       metric_(std::move(metric)),
       scales_(std::move(scales)),
       members_(members),
-      wide_bits_(std::min(recipe_.precision.bits + Yardstick::guard_bits, Precision::max_bits)) {
+      wide_bits_(std::min(recipe_.precision.bits + ErrorMeter::guard_bits, Precision::max_bits)) {
     const auto as_run = [&](const Expr& value) {
         return rounded(evaluate(value, recipe_.precision.bits), wide_bits_);
     };
@@ -34,7 +35,7 @@ Ensemble::Ensemble(const Job& job, Recipe recipe, std::string metric, std::vecto
     }
 }
 
-Problem Ensemble::problem_of(int member) const {
+Problem PerturbedRuns::problem_of(int member) const {
     Problem problem = job_.problem;
     std::minstd_rand random(member + 1);
     random.discard(8);
@@ -54,26 +55,19 @@ Problem Ensemble::problem_of(int member) const {
     return problem;
 }
 
-RunSettings Ensemble::widened(RunSettings settings) const {
+RunSettings PerturbedRuns::widened(RunSettings settings) const {
     settings.precision = Precision::mpfr(wide_bits_);
     settings.arithmetic = Arithmetic::tuned;
     settings.input_bits = recipe_.precision.bits;
     return settings;
 }
 
-MemberTrack Ensemble::track(int member, const Monitor& monitor) const {
-    return follow(member, recipe_.settings(job_), monitor);
-}
-
-MemberTrack Ensemble::track_truncation(const Monitor& monitor) const {
-    return follow(0, widened(recipe_.settings(job_)), monitor);
-}
-
-MemberTrack Ensemble::follow(int member, const RunSettings& settings, const Monitor& monitor) const {
+ErrorHistory PerturbedRuns::history(int member, bool wide, const Monitor& monitor) const {
+    const RunSettings settings = wide ? widened(recipe_.settings(job_)) : recipe_.settings(job_);
     const Problem problem = problem_of(member);
     const Metric metric(problem, metric_, scales_, wide_bits_);
     const int direction = constant_sign(settings.until.value() - problem.system.start);
-    MemberTrack track;
+    ErrorHistory history;
     try {
         const Problem bare = without_observers(problem);
         const auto run = start_integration(bare, settings, {.monitor = monitor});
@@ -82,7 +76,7 @@ MemberTrack Ensemble::follow(int member, const RunSettings& settings, const Moni
             truth = start_integration(bare, widened(Recipe{}.settings(job_)), {.monitor = monitor});
         Sample sample = run->present();
         const Mpfr start = sample.t;
-        Reading expected = metric.read(exactly(start), sample.state);
+        MetricValues expected = metric.read(exactly(start), sample.state);
         for (const Mpfr& elapsed : elapsed_) {
             const Mpfr time = start + direction * elapsed;
             if (truth) {
@@ -91,22 +85,22 @@ MemberTrack Ensemble::follow(int member, const RunSettings& settings, const Moni
             }
             if (!run->sample_at(time, sample)) break;
             const auto is_tame = [](const Mpfr& value) { return log10_of(value) < 1e4; };
-            Reading error;
+            MetricValues error;
             if (std::ranges::all_of(sample.state, is_tame)) error = metric.read(exactly(time), sample.state);
             if (!(distance_between(error, expected) < 100)) {
-                track.failure = "diverged by t = " + to_decimal(time, 6);
+                history.failure = "diverged by t = " + to_decimal(time, 6);
                 break;
             }
             for (std::size_t i = 0; i < error.size(); ++i) error[i] = rounded(error[i] - expected[i], 53);
-            track.errors.push_back(std::move(error));
+            history.errors.push_back(std::move(error));
         }
         const RunResult result = run->result();
-        track.steps = result.counts.steps;
-        if (track.failure.empty()) track.failure = result.failure;
+        history.steps = result.counts.steps;
+        if (history.failure.empty()) history.failure = result.failure;
     } catch (const InputError& error) {
-        track.failure = error.what();
+        history.failure = error.what();
     }
-    return track;
+    return history;
 }
 
 }  // namespace ulpine::detail::inline of_floor

@@ -1,4 +1,4 @@
-#include "lib/reference/yardstick.hpp"
+#include "lib/reference/error_meter.hpp"
 
 #include <cmath>
 #include <ctime>
@@ -21,7 +21,7 @@ double thread_seconds() {
 
 }  // namespace
 
-int Yardstick::resolution_for(double bits) {
+int ErrorMeter::resolution_for(double bits) {
     if (bits > Precision::max_bits / 2.0) {
         throw InputError("this study needs a reference far wider than its runs, so their limit is " +
                          std::to_string(Precision::max_bits / 2) + " bits");
@@ -29,8 +29,8 @@ int Yardstick::resolution_for(double bits) {
     return static_cast<int>(bits) + guard_bits;
 }
 
-Yardstick::Yardstick(const Job& job, const std::string& metric, int bits, int threads,
-                     const Progress& progress)
+ErrorMeter::ErrorMeter(const Job& job, const std::string& metric, int bits, int threads,
+                       const Progress& progress)
     : job_(job),
       identity_(identity_of(job, metric)),
       digits_(static_cast<int>(std::ceil(bits * std::log10(2.0)))) {
@@ -56,16 +56,19 @@ Yardstick::Yardstick(const Job& job, const std::string& metric, int bits, int th
     if (truth_.empty()) throw InputError("--metric: " + in_quotes(metric) + " has no value at the end");
 }
 
-std::string Yardstick::identity() const { return identity_ + " " + std::to_string(wide_bits_); }
+std::string ErrorMeter::identity() const { return identity_ + " " + std::to_string(wide_bits_); }
 
-bool Yardstick::has_diverged(const std::vector<Mpfr>& state) const {
+bool ErrorMeter::has_diverged(const std::vector<Mpfr>& state) const {
     for (std::size_t i = 0; i < state.size(); ++i) {
         if (!(log10_of(state[i]) < log10_scales_[i] + 100)) return true;
     }
     return false;
 }
 
-Trial Yardstick::attempt(const RunSettings& settings, const Monitor& monitor) const {
+MeasuredRun ErrorMeter::run(const Recipe& recipe, const Monitor& monitor, std::optional<int> input_bits) const
+    try {
+    RunSettings settings = recipe.settings(job_);
+    settings.input_bits = input_bits;
     const auto integration = start_integration(job_.problem, settings, {.monitor = monitor});
     const double started = thread_seconds();
     if (settings.precision.kind == ScalarKind::mpfr) {
@@ -77,35 +80,27 @@ Trial Yardstick::attempt(const RunSettings& settings, const Monitor& monitor) co
     }
     const double seconds = thread_seconds() - started;
     const RunResult result = integration->result();
-    Trial trial{.failure = result.failure, .steps = result.counts.steps, .seconds = seconds};
-    if (!trial.failure.empty()) return trial;
+    MeasuredRun measured{.failure = result.failure, .steps = result.counts.steps, .seconds = seconds};
+    if (!measured.failure.empty()) return measured;
     if (has_diverged(result.state)) {
-        trial.failure = "diverged by t = " + to_decimal(result.t, 6);
+        measured.failure = "diverged by t = " + to_decimal(result.t, 6);
     } else if (stops_early_ && result.outcome != Outcome::stopped) {
-        trial.failure = "missed the stopping event";
+        measured.failure = "missed the stopping event";
     } else {
         const bool stopped = result.outcome == Outcome::stopped;
-        trial.reading = metric_->read(stopped ? exactly(result.t) : *settings.until, result.state);
-        if (trial.reading.empty()) trial.failure = "the invariant has no value at the end";
+        measured.reading = metric_->read(stopped ? exactly(result.t) : *settings.until, result.state);
+        if (measured.reading.empty()) measured.failure = "the invariant has no value at the end";
     }
-    return trial;
+    return measured;
+} catch (const InputError& error) {
+    return {.failure = error.what()};
 }
 
-Trial Yardstick::run(const Recipe& recipe, const Monitor& monitor, std::optional<int> input_bits) const {
-    RunSettings settings = recipe.settings(job_);
-    settings.input_bits = input_bits;
-    try {
-        return attempt(settings, monitor);
-    } catch (const InputError& error) {
-        return {.failure = error.what()};
-    }
-}
-
-Trial Yardstick::timed_run(const Recipe& recipe, const Monitor& monitor) const {
-    Trial trial = run(recipe, monitor);
-    for (int repeat = 0; repeat < 2 && trial.failure.empty() && trial.seconds < 2e-3; ++repeat)
-        trial.seconds = std::min(trial.seconds, run(recipe, monitor).seconds);
-    return trial;
+MeasuredRun ErrorMeter::timed_run(const Recipe& recipe, const Monitor& monitor) const {
+    MeasuredRun measured = run(recipe, monitor);
+    for (int repeat = 0; repeat < 2 && measured.failure.empty() && measured.seconds < 2e-3; ++repeat)
+        measured.seconds = std::min(measured.seconds, run(recipe, monitor).seconds);
+    return measured;
 }
 
 }  // namespace ulpine

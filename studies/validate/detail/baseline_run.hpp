@@ -6,20 +6,17 @@
 
 namespace ulpine::detail::validation {
 
-struct Yardstick {
+struct BaselineRun {
     std::vector<double> digits;  // at each kept row; zero where the run did not get there
     double fewest = 0;
     double agreement = 0;  // the fewest digits that it shares with the table
 };
 
 // None if the problem is beyond the precision's range.
-std::optional<Yardstick> run_yardstick(const Subject& subject, const Comparison& comparison,
-                                       const Problem& problem, RunSettings settings);
+std::optional<BaselineRun> run_baseline(const Subject& subject, const Comparison& comparison,
+                                        const Problem& problem, RunSettings settings);
 
 // What a textbook code in a type of this width gets, when it has no truncation error.
 RunSettings textbook_settings(int bits);
-
-// The time from the start to each kept row, in the table's unit.
-std::vector<double> elapsed_times(const Subject& subject, const Comparison& comparison);
 
 }  // namespace ulpine::detail::validation

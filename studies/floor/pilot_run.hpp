@@ -7,7 +7,7 @@
 
 namespace ulpine {
 
-struct Survey {
+struct PilotRun {
     // The run up to some time, in log10.
     struct Stretch {
         double span;
@@ -21,7 +21,11 @@ struct Survey {
 };
 
 // Of a very long run it sees only the start. Throws IntegrationError if the solution ends early.
-Survey survey_of(const Job& job, const Progress& progress = {});
+PilotRun pilot_run_of(const Job& job, const Progress& progress = {});
+
+// Their names in release 0.1.
+using Survey = PilotRun;
+inline Survey survey_of(const Job& job, const Progress& progress = {}) { return pilot_run_of(job, progress); }
 
 // The size of one fixed-step run. It is counted, not timed, so that every machine makes the same choices.
 struct Effort {
@@ -34,7 +38,7 @@ struct Effort {
     bool is_affordable() const { return operations <= 6e5; }
 };
 
-Effort effort_of(const Job& job, const Survey& survey, const StepSize& step);
+Effort effort_of(const Job& job, const PilotRun& pilot, const StepSize& step);
 
 // An earlier end time that makes a study moderate, if the whole run is not affordable.
 std::optional<std::string> affordable_end(const Job& job, const std::optional<StepSize>& step,

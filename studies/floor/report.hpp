@@ -10,7 +10,7 @@
 
 namespace ulpine {
 
-struct Findings {
+struct StudyReport {
     // A paragraph, and the table that it introduces, if any.
     struct Passage {
         std::string text{};
@@ -24,37 +24,43 @@ struct Findings {
     std::string title{};
     std::vector<Passage> passages{};
     std::vector<Figure> figures{};
-    Json rows = Json::array();  // objects whose keys are the table's columns
+    std::vector<std::vector<std::string>> rows{};  // of the table for --output
 };
 
 namespace flags {
 
-inline const OptionSpec findings_output{
+inline const OptionSpec report_output{
     "--output", "FILE", "Write plots (.svg), a page (.html) or a table (.csv, .ecsv, .json, .npy, .h5)",
     true};
 
 }  // namespace flags
 
 // The files that --output and --report name. They are opened at once, so that a bad one costs no study.
-class FindingsFiles {
+class ReportFiles {
 public:
     // `figure_names` are the choices of --plot.
-    FindingsFiles(const Request& request, const std::vector<TableColumn>& columns,
-                  const std::vector<std::string>& figure_names, const Json& header);
+    ReportFiles(const Request& request, const std::vector<TableColumn>& columns,
+                const std::vector<std::string>& figure_names, const Json& header);
 
     // Writes the files, and the answer's text.
-    void deliver(const Findings& findings, Answer& answer);
+    void deliver(const StudyReport& report, Answer& answer);
 
 private:
-    std::string drawing(const Findings& findings) const;
+    std::string drawing(const StudyReport& report) const;
 
-    std::vector<TableColumn> columns_;
     std::string figure_;  // empty: all
     std::vector<std::unique_ptr<TableWriter>> tables_;
     std::vector<std::unique_ptr<AtomicFile>> drawings_, pages_;
     std::vector<std::string> written_;
     bool table_is_printed_ = false;
 };
+
+// Their names in release 0.1.
+using Findings = StudyReport;
+using FindingsFiles = ReportFiles;
+namespace flags {
+inline const OptionSpec& findings_output = report_output;
+}
 
 // "3.2e-14", "0", or "failed" for what is not finite.
 std::string error_text(const Mpfr& error);

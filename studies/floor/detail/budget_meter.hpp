@@ -4,16 +4,16 @@
 #include <tuple>
 
 #include "lib/jobs/jobs.hpp"
-#include "lib/reference/yardstick.hpp"
+#include "lib/reference/error_meter.hpp"
 #include "studies/floor/cell.hpp"
 
 namespace ulpine::detail::inline of_floor {
 
 // Measures cells. Each takes three runs, of which the two wide ones are shared with other cells.
-class CellBench {
+class BudgetMeter {
 public:
-    CellBench(const Yardstick& yardstick, JobPlacement placement)
-        : yardstick_(yardstick), placement_(std::move(placement)) {}
+    BudgetMeter(const ErrorMeter& meter, JobPlacement placement)
+        : meter_(meter), placement_(std::move(placement)) {}
 
     // Makes the runs that are still missing, as one list of jobs. Those done before an interruption are kept.
     void measure(std::vector<Recipe> recipes, const Monitor& monitor);
@@ -26,13 +26,13 @@ private:
     using Key = std::tuple<Role, ScalarKind, int, Arithmetic, Method, int, std::string>;
 
     static Key key_of(const Recipe& recipe, Role role);
-    Trial run(const Recipe& recipe, Role role, const Monitor& monitor) const;
-    const Trial* find(const Recipe& recipe, Role role) const;
+    MeasuredRun run(const Recipe& recipe, Role role, const Monitor& monitor) const;
+    const MeasuredRun* find(const Recipe& recipe, Role role) const;
 
-    const Yardstick& yardstick_;
+    const ErrorMeter& meter_;
     JobPlacement placement_;
     int rounds_ = 0;
-    std::map<Key, std::optional<Trial>> trials_;
+    std::map<Key, std::optional<MeasuredRun>> runs_;
 };
 
 }  // namespace ulpine::detail::inline of_floor

@@ -1,4 +1,5 @@
-#include "studies/floor/detail/reports.hpp"
+#include "precision/scalar.hpp"
+#include "studies/floor/detail/presentation.hpp"
 
 namespace ulpine::detail::inline of_floor {
 namespace {
@@ -37,19 +38,21 @@ Json law_json(const FloorLaw& law) {
 
 }  // namespace
 
-const std::vector<TableColumn> cell_columns{{"precision", "", ColumnType::text},
-                                            {"bits", "", ColumnType::count},
-                                            {"arithmetic", "", ColumnType::text},
-                                            {"method", "", ColumnType::text},
-                                            {"order", "", ColumnType::count},
-                                            {"step"},
-                                            {"error"},
-                                            {"truncation"},
-                                            {"roundoff"},
-                                            {"input"},
-                                            {"source", "", ColumnType::text},
-                                            {"steps", "", ColumnType::count},
-                                            {"seconds", "", ColumnType::estimate}};
+const std::vector<TableColumn> cell_columns =
+    recipe_columns(ColumnType::count, {{"error"},
+                                       {"truncation"},
+                                       {"roundoff"},
+                                       {"input"},
+                                       {"source", "", ColumnType::text},
+                                       {"steps", "", ColumnType::count},
+                                       {"seconds", "", ColumnType::estimate}});
+
+std::vector<std::string> cell_row(const FloorCell& cell) {
+    return recipe_row(
+        cell.recipe, {to_decimal(cell.error), to_decimal(cell.truncation), to_decimal(cell.roundoff),
+                      to_decimal(cell.input), std::string(name_of(cell.source())), std::to_string(cell.steps),
+                      to_decimal(to_mpfr(cell.seconds))});
+}
 
 void add_floor_fields(Json& json, const FloorResult& result) {
     Json cells = Json::array(), floors = Json::array(), laws = Json::array();

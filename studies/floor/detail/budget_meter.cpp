@@ -1,4 +1,4 @@
-#include "studies/floor/detail/cell_bench.hpp"
+#include "studies/floor/detail/budget_meter.hpp"
 
 #include <algorithm>
 
@@ -8,19 +8,19 @@ namespace ulpine::detail::inline of_floor {
 namespace {
 
 // Widened by more than the roundings of its own measurement, so that the parts still bound the error.
-Mpfr budget_part(const Reading& from, const Reading& to) {
+Mpfr budget_part(const MetricValues& from, const MetricValues& to) {
     const Mpfr size = distance_between(from, to);
     return size + ldexp(size, -49);
 }
 
-void transfer_trial(Archive& archive, Trial& trial) {
-    transfer_reading(archive, trial.reading);
-    archive(trial.failure, trial.steps, trial.seconds);
+void transfer_run(Archive& archive, MeasuredRun& measured) {
+    transfer_values(archive, measured.reading);
+    archive(measured.failure, measured.steps, measured.seconds);
 }
 
 }  // namespace
 
-CellBench::Key CellBench::key_of(const Recipe& recipe, Role role) {
+BudgetMeter::Key BudgetMeter::key_of(const Recipe& recipe, Role role) {
     return {role,
             role == own ? recipe.precision.kind : ScalarKind::mpfr,
             role == exact_inputs ? 0 : recipe.precision.bits,
@@ -30,35 +30,34 @@ CellBench::Key CellBench::key_of(const Recipe& recipe, Role role) {
             recipe.step.value().text};
 }
 
-Trial CellBench::run(const Recipe& recipe, Role role, const Monitor& monitor) const {
-    if (role == own) return yardstick_.timed_run(recipe, monitor);
+MeasuredRun BudgetMeter::run(const Recipe& recipe, Role role, const Monitor& monitor) const {
+    if (role == own) return meter_.timed_run(recipe, monitor);
     const int bits = recipe.precision.bits;
     Recipe wide = recipe;
     wide.arithmetic = Arithmetic::tuned;
-    wide.precision = Precision::mpfr(yardstick_.wide_bits());
-    if (role == exact_inputs) return yardstick_.run(wide, monitor);
-    wide.precision.bits =
-        std::min(wide.precision.bits, bits + Yardstick::guard_bits + yardstick_.lost_bits());
-    return yardstick_.run(wide, monitor, bits);
+    wide.precision = Precision::mpfr(meter_.wide_bits());
+    if (role == exact_inputs) return meter_.run(wide, monitor);
+    wide.precision.bits = std::min(wide.precision.bits, bits + ErrorMeter::guard_bits + meter_.lost_bits());
+    return meter_.run(wide, monitor, bits);
 }
 
-void CellBench::measure(std::vector<Recipe> recipes, const Monitor& monitor) {
+void BudgetMeter::measure(std::vector<Recipe> recipes, const Monitor& monitor) {
     struct Task {
         const Recipe* recipe;
         Role role;
-        std::optional<Trial>* result;
+        std::optional<MeasuredRun>* result;
     };
     // The dearest first, so that no thread is left alone with one at the end.
     std::ranges::stable_sort(recipes, std::greater(), [](const Recipe& recipe) {
         return 1.0 * recipe.precision.bits * recipe.order * recipe.order;
     });
-    std::erase_if(trials_, [](const auto& entry) { return !entry.second; });
+    std::erase_if(runs_, [](const auto& entry) { return !entry.second; });
     std::vector<Task> tasks;
-    JobList list{.name = "floor-round" + std::to_string(++rounds_), .identity = yardstick_.identity()};
+    JobList list{.name = "floor-round" + std::to_string(++rounds_), .identity = meter_.identity()};
     for (const Recipe& recipe : recipes) {
         list.identity += "\n" + identity_of(recipe);
         for (const Role role : {own, exact_inputs, rounded_inputs}) {
-            const auto [entry, is_new] = trials_.try_emplace(key_of(recipe, role));
+            const auto [entry, is_new] = runs_.try_emplace(key_of(recipe, role));
             if (is_new) tasks.push_back({&recipe, role, &entry->second});
         }
     }
@@ -67,38 +66,38 @@ void CellBench::measure(std::vector<Recipe> recipes, const Monitor& monitor) {
     list.run = [&](long index, const Monitor& watch) {
         const Task& task = tasks[index];
         watch(0);
-        return to_stored(task.result->emplace(run(*task.recipe, task.role, watch)), transfer_trial);
+        return to_stored(task.result->emplace(run(*task.recipe, task.role, watch)), transfer_run);
     };
     const std::vector<JobResult> results = collect_jobs(list, placement_, monitor);
     if (placement_.shard.count > 1) return;
-    for (std::size_t i = 0; i < tasks.size(); ++i) *tasks[i].result = from_stored(results[i], transfer_trial);
+    for (std::size_t i = 0; i < tasks.size(); ++i) *tasks[i].result = from_stored(results[i], transfer_run);
     // Shards make the first round alone, so whatever a merge needs after it is still to be run.
     placement_.merge_only = false;
 }
 
-const Trial* CellBench::find(const Recipe& recipe, Role role) const {
-    const auto entry = trials_.find(key_of(recipe, role));
-    return entry != trials_.end() && entry->second ? &*entry->second : nullptr;
+const MeasuredRun* BudgetMeter::find(const Recipe& recipe, Role role) const {
+    const auto entry = runs_.find(key_of(recipe, role));
+    return entry != runs_.end() && entry->second ? &*entry->second : nullptr;
 }
 
-std::optional<FloorCell> CellBench::cell(const Recipe& recipe) const {
-    const Trial* itself = find(recipe, own);
-    const Trial* exact = find(recipe, exact_inputs);
-    const Trial* from_rounded = find(recipe, rounded_inputs);
+std::optional<FloorCell> BudgetMeter::cell(const Recipe& recipe) const {
+    const MeasuredRun* itself = find(recipe, own);
+    const MeasuredRun* exact = find(recipe, exact_inputs);
+    const MeasuredRun* from_rounded = find(recipe, rounded_inputs);
     if (itself == nullptr || exact == nullptr || from_rounded == nullptr) return std::nullopt;
     // Exact inputs change nothing; what is left is the round-off of the narrower wide run.
     const Mpfr rounding = distance_between(itself->reading, from_rounded->reading);
     if (is_finite(rounding) && distance_between(from_rounded->reading, exact->reading) < ldexp(rounding, -32))
         from_rounded = exact;
     FloorCell cell{.recipe = recipe,
-                   .error = yardstick_.error_of(*itself),
-                   .truncation = budget_part(exact->reading, yardstick_.truth()),
+                   .error = meter_.error_of(*itself),
+                   .truncation = budget_part(exact->reading, meter_.truth()),
                    .input = budget_part(from_rounded->reading, exact->reading),
                    .roundoff = budget_part(itself->reading, from_rounded->reading),
                    .steps = itself->steps,
                    .seconds = itself->seconds,
                    .failure = itself->failure};
-    cell.truncation_resolved = log10_of(cell.truncation) >= unresolved_log10(yardstick_.digits());
+    cell.truncation_resolved = log10_of(cell.truncation) >= unresolved_log10(meter_.digits());
     return cell;
 }
 

@@ -1,4 +1,4 @@
-#include "studies/validate/detail/yardstick.hpp"
+#include "studies/validate/detail/baseline_run.hpp"
 
 #include "lib/expr/constant.hpp"
 #include "lib/run/integration.hpp"
@@ -6,17 +6,17 @@
 
 namespace ulpine::detail::validation {
 
-std::optional<Yardstick> run_yardstick(const Subject& subject, const Comparison& comparison,
-                                       const Problem& problem, RunSettings settings) {
+std::optional<BaselineRun> run_baseline(const Subject& subject, const Comparison& comparison,
+                                        const Problem& problem, RunSettings settings) {
     Problem bare = problem;
     bare.invariants.clear();
     bare.system.events.clear();
     // The run goes a little further, so that rounding its end does not move the last row.
     const Mpfr& last = comparison.kept.back().time;
-    const int direction = subject.survey.direction < 0 ? -1 : 1;
+    const int direction = subject.scan.direction < 0 ? -1 : 1;
     const int bits = settings.input_bits.value_or(settings.precision.bits);
     settings.until = exactly(last + ldexp(abs(last), 3 - bits) * direction);
-    Yardstick result{std::vector<double>(comparison.kept.size()), 0, HUGE_VAL};
+    BaselineRun result{std::vector<double>(comparison.kept.size()), 0, HUGE_VAL};
     try {
         const auto run = start_integration(bare, settings, {.monitor = subject.progress.monitor});
         Sample sample = run->present();
@@ -40,7 +40,7 @@ std::optional<Yardstick> run_yardstick(const Subject& subject, const Comparison&
     } catch (const InputError&) {
         return std::nullopt;
     }
-    result.fewest = *std::min_element(result.digits.begin(), result.digits.end());
+    result.fewest = std::ranges::min(result.digits);
     return result;
 }
 
@@ -53,16 +53,6 @@ RunSettings textbook_settings(int bits) {
                                                       : bits <= 53 ? "double"
                                                                    : "long-double");
     return settings;
-}
-
-std::vector<double> elapsed_times(const Subject& subject, const Comparison& comparison) {
-    const Mpfr start = evaluate(subject.problem.system.start, bits_of(comparison.kept[0].time));
-    const Mpfr unit = evaluate(subject.columns.time.factor, 64);
-    std::vector<double> elapsed;
-    elapsed.reserve(comparison.kept.size());
-    for (const KeptRow& row : comparison.kept)
-        elapsed.push_back(static_cast<double>(abs(row.time - start) / unit));
-    return elapsed;
 }
 
 }  // namespace ulpine::detail::validation

@@ -17,7 +17,7 @@ struct ProbeRow {
     std::vector<Cell> values;  // one for each of ColumnMap::values
 };
 
-struct Survey {
+struct TableScan {
     long rows = 0;
     int direction = 0;            // of the times, from the problem's start
     bool first_is_start = false;  // as far as the first time's digits tell
@@ -32,14 +32,14 @@ struct Survey {
     int solver_bits = 53;  // of the type that the values seem to have been computed in
 };
 
-struct SurveyRange {
+struct ScanRange {
     Expr start;
     std::optional<Expr> until{};
     long max_rows = LONG_MAX;
 };
 
 // Throws InputError if no row can be judged.
-Survey survey_rows(RowSource& rows, const ColumnMap& columns, const SurveyRange& range,
-                   const Progress& progress);
+TableScan scan_rows(RowSource& rows, const ColumnMap& columns, const ScanRange& range,
+                    const Progress& progress);
 
 }  // namespace ulpine::detail::validation

@@ -7,36 +7,36 @@
 namespace ulpine {
 
 // One run to the end.
-struct Trial {
-    Reading reading{};      // empty if it failed
-    std::string failure{};  // the cause
+struct MeasuredRun {
+    MetricValues reading{};  // empty if it failed
+    std::string failure{};   // the cause
     long steps = 0;
     double seconds = 0;  // of processor time, so that other threads do not count
 };
 
 // Runs a problem in any way and measures the end against a checked reference. Safe to share among threads.
-class Yardstick {
+class ErrorMeter {
 public:
-    // How much more precise than a run its yardstick must be.
+    // How much more precise than a run its reference must be.
     static constexpr int guard_bits = 64;
 
     // The bits of a reference that can judge runs of so many. Throws InputError if they are too many.
     static int resolution_for(double bits);
 
     // The reference is right to 2^-bits. Throws IntegrationError if there is none to be had.
-    Yardstick(const Job& job, const std::string& metric, int bits, int threads, const Progress& progress);
+    ErrorMeter(const Job& job, const std::string& metric, int bits, int threads, const Progress& progress);
 
-    // A run that fails, diverges or does not fit its precision is a Trial too. Throws only Interrupted.
-    Trial run(const Recipe& recipe, const Monitor& monitor, std::optional<int> input_bits = {}) const;
+    // A run that fails, diverges or does not fit its precision is measured too. Throws only Interrupted.
+    MeasuredRun run(const Recipe& recipe, const Monitor& monitor, std::optional<int> input_bits = {}) const;
     // The same, and a short run is repeated for the best time.
-    Trial timed_run(const Recipe& recipe, const Monitor& monitor) const;
+    MeasuredRun timed_run(const Recipe& recipe, const Monitor& monitor) const;
 
-    Mpfr error_of(const Trial& trial) const { return distance_between(trial.reading, truth_); }
+    Mpfr error_of(const MeasuredRun& measured) const { return distance_between(measured.reading, truth_); }
 
-    // Text that changes with anything but the recipe that could change a Trial.
+    // Text that changes with anything but the recipe that could change a result.
     std::string identity() const;
 
-    const Reading& truth() const { return truth_; }
+    const MetricValues& truth() const { return truth_; }
     int digits() const { return digits_; }
     // What the growth of small errors costs over the run.
     int lost_bits() const { return lost_bits_; }
@@ -48,7 +48,6 @@ public:
 
 private:
     bool has_diverged(const std::vector<Mpfr>& state) const;
-    Trial attempt(const RunSettings& settings, const Monitor& monitor) const;
 
     Job job_;
     std::string identity_;
@@ -60,7 +59,11 @@ private:
     bool stops_early_ = false;
     std::vector<double> log10_scales_;
     std::optional<Metric> metric_;
-    Reading truth_;
+    MetricValues truth_;
 };
+
+// Their names in release 0.1.
+using Trial = MeasuredRun;
+using Yardstick = ErrorMeter;
 
 }  // namespace ulpine

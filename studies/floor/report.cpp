@@ -1,7 +1,6 @@
-#include "studies/floor/findings.hpp"
+#include "studies/floor/report.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <filesystem>
 
 #include "lib/base/text.hpp"
@@ -15,53 +14,38 @@
 namespace ulpine {
 namespace {
 
-std::string extension_of(const std::string& path) {
-    return lowered(std::filesystem::path(path).extension().string());
-}
+// A command stays on one line.
+bool is_command(const StudyReport::Passage& passage) { return passage.text.starts_with(' '); }
 
-// A paragraph that starts with a space is a command, and stays on one line.
-std::string wrapped_paragraph(const std::string& paragraph) {
-    constexpr std::size_t width = 100;
-    std::string text = printable(paragraph);
-    for (std::size_t start = 0; !text.starts_with(' ') && text.size() - start > width;) {
-        const std::size_t space = text.rfind(' ', start + width);
-        if (space == std::string::npos || space < start) break;
-        text[space] = '\n';
-        start = space + 1;
-    }
-    return text + "\n";
-}
-
-std::string findings_text(const Findings& findings) {
-    std::string text = wrapped_paragraph(findings.title);
-    for (const Findings::Passage& passage : findings.passages) {
-        text += "\n" + wrapped_paragraph(passage.text);
+std::string report_text(const StudyReport& report) {
+    std::string text = wrap_paragraph(report.title);
+    for (const StudyReport::Passage& passage : report.passages) {
+        text += "\n" + (is_command(passage) ? printable(passage.text) + "\n" : wrap_paragraph(passage.text));
         if (!passage.table.rows.empty()) text += "\n" + to_text(passage.table, 2);
     }
     return text;
 }
 
-std::string findings_page(const Findings& findings, const Answer& answer) {
-    HtmlPage page(findings.title);
+std::string report_page(const StudyReport& report, const Answer& answer) {
+    HtmlPage page(report.title);
     for (const std::string& warning : answer.warnings) page.callout(warning);
-    for (const Findings::Passage& passage : findings.passages) {
-        passage.text.starts_with(' ') ? page.preformatted(passage.text) : page.paragraph(passage.text);
+    for (const StudyReport::Passage& passage : report.passages) {
+        is_command(passage) ? page.preformatted(passage.text) : page.paragraph(passage.text);
         if (!passage.table.rows.empty()) page.table(passage.table);
     }
-    for (const Findings::Figure& figure : findings.figures) page.figure(to_svg(figure.plot));
+    for (const StudyReport::Figure& figure : report.figures) page.figure(to_svg(figure.plot));
     page.details("Scenario", answer.json.value("scenario", ""));
     return page.data("result", json_text(answer.json, -1)).str();
 }
 
 }  // namespace
 
-FindingsFiles::FindingsFiles(const Request& request, const std::vector<TableColumn>& columns,
-                             const std::vector<std::string>& figure_names, const Json& header)
-    : columns_(columns) {
+ReportFiles::ReportFiles(const Request& request, const std::vector<TableColumn>& columns,
+                         const std::vector<std::string>& figure_names, const Json& header) {
     const Options& options = request.options;
     if (const auto choice = options.choice("--plot", figure_names)) figure_ = figure_names[*choice];
     for (const std::string& path : options.values("--output")) {
-        const std::string extension = extension_of(path);
+        const std::string extension = lowered(std::filesystem::path(path).extension().string());
         if (path == "-" && request.wanted != Wanted::text)
             throw InputError("--output: standard output is taken by --json; name a file");
         if (extension == ".svg") {
@@ -83,47 +67,37 @@ FindingsFiles::FindingsFiles(const Request& request, const std::vector<TableColu
     }
 }
 
-std::string FindingsFiles::drawing(const Findings& findings) const {
-    PlotGrid grid{.title = findings.title};
-    for (const Findings::Figure& figure : findings.figures) {
+std::string ReportFiles::drawing(const StudyReport& report) const {
+    PlotGrid grid{.title = report.title};
+    for (const StudyReport::Figure& figure : report.figures) {
         if (figure_.empty() || figure.name == figure_) grid.panels.push_back(figure.plot);
     }
     if (grid.panels.size() == 1) {
-        if (figure_.empty()) std::visit([&](auto& plot) { plot.title = findings.title; }, grid.panels[0]);
+        if (figure_.empty()) std::visit([&](auto& plot) { plot.title = report.title; }, grid.panels[0]);
         return to_svg(grid.panels[0]);
     }
     return to_svg(grid);
 }
 
-void FindingsFiles::deliver(const Findings& findings, Answer& answer) {
-    if (!figure_.empty() && std::ranges::count(findings.figures, figure_, &Findings::Figure::name) == 0) {
+void ReportFiles::deliver(const StudyReport& report, Answer& answer) {
+    if (!figure_.empty() && std::ranges::count(report.figures, figure_, &StudyReport::Figure::name) == 0) {
         answer.warnings.push_back("--plot: this grid gives no " + figure_ + " plot, so the others are drawn");
         figure_.clear();
     }
     for (const auto& table : tables_) {
-        for (const Json& row : findings.rows) {
-            std::vector<std::string> cells;
-            cells.reserve(columns_.size());
-            for (const TableColumn& column : columns_) {
-                const Json value = row.value(column.name, Json());
-                cells.push_back(value.is_null()     ? ""
-                                : value.is_string() ? value.get<std::string>()
-                                                    : value.dump());
-            }
-            table->add_row(cells);
-        }
+        for (const std::vector<std::string>& row : report.rows) table->add_row(row);
         table->commit();
     }
     for (const auto& file : drawings_) {
-        file->write(drawing(findings));
+        file->write(drawing(report));
         file->commit();
     }
     for (const auto& file : pages_) {
-        file->write(findings_page(findings, answer));
+        file->write(report_page(report, answer));
         file->commit();
     }
     if (table_is_printed_) return;
-    answer.text = findings_text(findings) + (written_.empty() ? "" : "\n");
+    answer.text = report_text(report) + (written_.empty() ? "" : "\n");
     for (const std::string& path : written_) answer.text += "Wrote " + printable(path) + "\n";
 }
 

@@ -1,4 +1,4 @@
-#include "studies/floor/survey.hpp"
+#include "studies/floor/pilot_run.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -11,18 +11,18 @@
 namespace ulpine {
 namespace {
 
-constexpr long most_surveyed_steps = 50'000;
+constexpr long most_pilot_steps = 50'000;
 
 // The step is the shortest that adaptive PS needs at 53 bits, within limits that keep a study affordable.
-Survey survey_in(const Job& job, const Precision& precision, const Monitor& monitor) {
+PilotRun pilot_run_in(const Job& job, const Precision& precision, const Monitor& monitor) {
     const RunSettings settings = Recipe{.precision = precision, .order = 20}.settings(job);
     const auto pilot = start_integration(without_observers(job.problem), settings, {.monitor = monitor});
     const Mpfr start = pilot->present().t;
     Mpfr time = start;
     double shortest = HUGE_VAL, previous = HUGE_VAL;
-    std::vector<Survey::Stretch> stretches;
+    std::vector<PilotRun::Stretch> stretches;
     bool running = true;
-    for (long count = 0; running && count < most_surveyed_steps; ++count) {
+    for (long count = 0; running && count < most_pilot_steps; ++count) {
         running = pilot->advance(1);
         Mpfr now = pilot->present().t;
         const double step = log10_of(now - time);
@@ -44,39 +44,39 @@ Survey survey_in(const Job& job, const Precision& precision, const Monitor& moni
 
 }  // namespace
 
-Survey survey_of(const Job& job, const Progress& progress) {
+PilotRun pilot_run_of(const Job& job, const Progress& progress) {
     progress.stage("choosing a step");
     // Double is far quicker, but its range may be too narrow.
     try {
-        return survey_in(job, Precision{}, progress.monitor);
+        return pilot_run_in(job, Precision{}, progress.monitor);
     } catch (const Interrupted&) {
         throw;
     } catch (const Error&) {
-        return survey_in(job, Precision::mpfr(64), progress.monitor);
+        return pilot_run_in(job, Precision::mpfr(64), progress.monitor);
     }
 }
 
-Effort effort_of(const Job& job, const Survey& survey, const StepSize& step) {
+Effort effort_of(const Job& job, const PilotRun& pilot, const StepSize& step) {
     const System& system = job.problem.system;
     Tape tape(system.size());
     for (const Expr& derivative : system.derivatives) tape.add(derivative);
-    const double steps = std::ceil(std::pow(10, survey.log10_span - step.log10() - 1e-12));
+    const double steps = std::ceil(std::pow(10, pilot.log10_span - step.log10() - 1e-12));
     return {steps, steps * static_cast<double>(std::ssize(tape.instructions()) + system.size())};
 }
 
 std::optional<std::string> affordable_end(const Job& job, const std::optional<StepSize>& step,
                                           const Progress& progress) {
-    const Survey survey = survey_of(job, progress);
-    const Effort effort = effort_of(job, survey, step.value_or(survey.step));
+    const PilotRun pilot = pilot_run_of(job, progress);
+    const Effort effort = effort_of(job, pilot, step.value_or(pilot.step));
     if (effort.is_affordable()) return std::nullopt;
     const double log10_steps = std::log10(std::max(7e4 * effort.steps / effort.operations, 100.0));
-    double log10_span = log10_steps + step.value_or(survey.step).log10();
+    double log10_span = log10_steps + step.value_or(pilot.step).log10();
     // An earlier end may come before the encounter that needs the shortest step.
-    for (const Survey::Stretch& stretch : survey.stretches) {
+    for (const PilotRun::Stretch& stretch : pilot.stretches) {
         if (!step && stretch.span - stretch.shortest_step <= log10_steps)
             log10_span = std::max(log10_span, stretch.span);
     }
-    if (log10_span >= survey.log10_span) return std::nullopt;
+    if (log10_span >= pilot.log10_span) return std::nullopt;
     const Expr& start = job.problem.system.start;
     const Expr span = short_step(log10_span).value;
     return to_decimal(evaluate(start + constant_sign(job.settings.until.value() - start) * span, 128));

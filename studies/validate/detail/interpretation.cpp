@@ -1,30 +1,28 @@
-#include "studies/validate/detail/reading.hpp"
-
 #include "lib/expr/constant.hpp"
 #include "lib/run/integration.hpp"
 #include "precision/errors.hpp"
+#include "studies/validate/detail/diagnose.hpp"
 
 namespace ulpine::detail::validation {
 
-std::optional<Reading> stated_reading(const Subject& subject) {
-    Reading reading;
-    reading.problem = subject.problem;
-    reading.time_factor = approximate(subject.columns.time.factor);
+std::optional<Interpretation> stated_interpretation(const Subject& subject) {
+    Interpretation assumed;
+    assumed.problem = subject.problem;
+    assumed.time_factor = approximate(subject.columns.time.factor);
     for (const ColumnUse& use : subject.columns.values) {
-        reading.factors.push_back(approximate(use.factor));
-        reading.variables.push_back(use.variable);
+        assumed.factors.push_back(approximate(use.factor));
+        assumed.variables.push_back(use.variable);
     }
-    for (const ProbeRow& probe : subject.survey.probes) {
+    for (const ProbeRow& probe : subject.scan.probes) {
         std::vector<double> values;
         values.reserve(probe.values.size());
         for (const Cell& cell : probe.values) values.push_back(cell.approximate());
         const auto in_range = [](double value) { return std::abs(value) < 1e150; };
-        if (!in_range(probe.time.approximate()) || !std::all_of(values.begin(), values.end(), in_range))
-            break;
-        reading.times.push_back(probe.time.approximate());
-        reading.values.push_back(std::move(values));
+        if (!in_range(probe.time.approximate()) || !std::ranges::all_of(values, in_range)) break;
+        assumed.times.push_back(probe.time.approximate());
+        assumed.values.push_back(std::move(values));
     }
-    return reading.times.empty() ? std::nullopt : std::optional(std::move(reading));
+    return assumed.times.empty() ? std::nullopt : std::optional(std::move(assumed));
 }
 
 Rows states_at(const System& system, const std::vector<double>& times, long steps, const Progress& progress) {
@@ -54,31 +52,31 @@ Rows states_at(const System& system, const std::vector<double>& times, long step
     return states;
 }
 
-Trial try_reading(const Reading& reading, const Progress& progress, long steps) {
-    std::vector<double> times(reading.times.size());
-    for (std::size_t row = 0; row < times.size(); ++row) times[row] = reading.time(row);
-    Trial trial{states_at(reading.problem.system, times, steps, progress),
-                std::vector<double>(reading.problem.system.size()),
-                {}};
-    for (const std::vector<double>& state : trial.states) {
+TableFit fit_table(const Interpretation& assumed, const Progress& progress, long steps) {
+    std::vector<double> times(assumed.times.size());
+    for (std::size_t row = 0; row < times.size(); ++row) times[row] = assumed.time(row);
+    TableFit fit{states_at(assumed.problem.system, times, steps, progress),
+                 std::vector<double>(assumed.problem.system.size()),
+                 {}};
+    for (const std::vector<double>& state : fit.states) {
         for (std::size_t i = 0; i < state.size(); ++i) {
             const std::size_t first = i - i % 3;
-            const double size = reading.problem.particle
+            const double size = assumed.problem.particle
                                     ? std::hypot(state[first], state[first + 1], state[first + 2])
                                     : std::abs(state[i]);
-            trial.scales[i] = std::max(trial.scales[i], size);
+            fit.scales[i] = std::max(fit.scales[i], size);
         }
     }
-    std::replace(trial.scales.begin(), trial.scales.end(), 0.0, 1.0);
-    for (std::size_t row = 0; row < trial.states.size(); ++row) {
-        double& misfit = trial.misfits.emplace_back();
-        for (std::size_t column = 0; column < reading.variables.size(); ++column) {
-            const int variable = reading.variables[column];
-            const double error = std::abs(reading.value(row, column) - trial.states[row][variable]);
-            misfit = std::max(misfit, error / trial.scales[variable]);
+    std::ranges::replace(fit.scales, 0.0, 1.0);
+    for (std::size_t row = 0; row < fit.states.size(); ++row) {
+        double& misfit = fit.misfits.emplace_back();
+        for (std::size_t column = 0; column < assumed.variables.size(); ++column) {
+            const int variable = assumed.variables[column];
+            const double error = std::abs(assumed.value(row, column) - fit.states[row][variable]);
+            misfit = std::max(misfit, error / fit.scales[variable]);
         }
     }
-    return trial;
+    return fit;
 }
 
 }  // namespace ulpine::detail::validation
