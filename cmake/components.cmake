@@ -13,11 +13,15 @@ function(ulpine_configure target)
     set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
-# ulpine_component(NAME FOLDER [NEEDS ...]): the static library ulpine_NAME, from the sources in FOLDER and
-# FOLDER/detail.
-function(ulpine_component name folder)
+# ulpine_component(NAME FOLDERS [NEEDS ...]): the static library ulpine_NAME, from the sources in each folder
+# and its detail/.
+function(ulpine_component name folders)
     cmake_parse_arguments(ARG "" "" "NEEDS" ${ARGN})
-    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp ${folder}/detail/*.cpp)
+    set(sources "")
+    foreach(folder IN LISTS folders)
+        file(GLOB found CONFIGURE_DEPENDS ${folder}/*.cpp ${folder}/detail/*.cpp)
+        list(APPEND sources ${found})
+    endforeach()
     add_library(ulpine_${name} STATIC ${sources})
     target_link_libraries(ulpine_${name} PUBLIC ulpine_settings ${ARG_NEEDS})
     ulpine_configure(ulpine_${name})

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "lib/integrate/batch/batch.hpp"
 #include "lib/integrate/detail/crossings.hpp"
 #include "lib/integrate/detail/step_grid.hpp"
 #include "lib/integrate/detail/stiffness.hpp"
@@ -11,14 +12,15 @@ namespace ulpine {
 
 // Takes any stepper from the start to the end time: the clock, output inside steps, events and kinks.
 // `input` must outlive it.
-template <class T, class Method = Stepper<T>>
+template <class T>
 class Driver {
 public:
     using EventSink = std::function<void(int event, const Split<T>& time, const std::vector<T>& state)>;
 
-    Driver(const StepperInput<T>& input, std::unique_ptr<Method> stepper, EventSink on_event)
+    Driver(const StepperInput<T>& input, std::unique_ptr<Stepper<T>> stepper, EventSink on_event)
         : input_(input),
           stepper_(std::move(stepper)),
+          batch_loop_(dynamic_cast<BatchLoop*>(stepper_.get())),
           on_event_(std::move(on_event)),
           event_count_(static_cast<int>(input.system.events.size())),
           end_(input.round(input.settings.until.value())),
@@ -37,11 +39,13 @@ public:
                 stepper_->warn("the start and end times are equal in this precision, so no step was taken");
         }
         read_sides();
+        freeze_branches();
     }
 
     Outcome outcome() const { return outcome_; }
     const std::string& failure() const { return failure_; }
-    const Method& stepper() const { return *stepper_; }
+    const Stepper<T>& stepper() const { return *stepper_; }
+    BatchLoop* batch_loop() const { return batch_loop_; }  // or null
     const T& end() const { return end_; }
     int direction() const { return direction_; }
 
@@ -65,33 +69,56 @@ public:
         });
     }
 
-    // Fills in a leg of up to `most` whole steps for the stepper's cruiser, all well short of `horizon`.
-    // False if the next step is one for advance().
-    bool begin_leg(Leg& leg, long most, double horizon) requires has_cruisers<T> {
-        if (prepared_ || outcome_ != Outcome::running || !sides_.empty() || stepper_->cruiser() == nullptr)
-            return false;
-        leg = {.most_steps = most,
-               .direction = direction_,
-               .horizon = direction_ * (horizon - end_) < 0 ? horizon : end_};
-        if (steps_left_ > 0) {
-            const double room = horizon == end_ ? HUGE_VAL : offset_of({horizon, 0}) / step_ - 1;
-            const bool tells_steps_apart = std::abs(step_) > Cruiser::least_share_of_time * std::abs(horizon);
-            if (!(room >= 1 && tells_steps_apart)) return false;
-            leg.most_steps = std::min({most, steps_left_ - 1, static_cast<long>(std::min(room, 1e9))});
-            leg.fixed_step = step_;
-        } else if (stiff_checks_ < checks_to_call_stiff) {
-            leg.most_steps = std::min(most, stiffness_period() - stepper_->counts.steps % stiffness_period());
+    // Replaces the state at the end of the last completed step. A run that an event stopped goes on.
+    void set_state(const std::vector<T>& state) {
+        if (std::exchange(prepared_, false)) stepper_->counts.rejected = rejected_before_;
+        if (outcome_ == Outcome::stopped)
+            outcome_ = stepper_->time.high == end_ ? Outcome::finished : Outcome::running;
+        std::vector<T> before;
+        if (watched_) watched_->evaluate(stepper_->time, stepper_->state.data());
+        for (int j = 0; j < static_cast<int>(sides_.size()); ++j) before.push_back((*watched_)[j]);
+        stepper_->set_state(state);
+        const std::vector<int> old_sides = std::exchange(sides_, {});
+        read_sides();
+        // At its own root a function's sign is rounding noise, so one that has not changed keeps its side.
+        for (int j = 0; j < static_cast<int>(sides_.size()); ++j) {
+            if ((*watched_)[j] == before[j]) sides_[j] = old_sides[j];
         }
-        return leg.most_steps > 0 && stepper_->begin_leg(leg);
+        freeze_branches();
     }
 
-    void end_leg(const Leg& leg) requires has_cruisers<T> {
-        if (leg.steps == 0) return;
-        stepper_->end_leg(leg);
-        stepper_->counts.steps += leg.steps;
-        if (steps_left_ > 0) return count_fixed_steps(leg.steps);
-        proposed_ = leg.last_step;
-        note_adaptive_steps(leg.longest_step);
+    // Fills in a batch of up to `most` whole steps, all well short of `horizon`.
+    // False if the next step is one for advance().
+    bool begin_batch(Batch& batch, long most, double horizon) requires has_batch_loops<T> {
+        if (prepared_ || outcome_ != Outcome::running || !sides_.empty() || batch_loop_ == nullptr)
+            return false;
+        batch = {.most_steps = most,
+                 .direction = direction_,
+                 .horizon = direction_ * (horizon - end_) < 0 ? horizon : end_};
+        batch.time = &stepper_->time;
+        batch.state = stepper_->state.data();
+        batch.remainder = stepper_->remainder.data();
+        if (steps_left_ > 0) {
+            const double room = horizon == end_ ? HUGE_VAL : offset_of({horizon, 0}) / step_ - 1;
+            const bool tells_steps_apart =
+                std::abs(step_) > BatchLoop::least_share_of_time * std::abs(horizon);
+            if (!(room >= 1 && tells_steps_apart)) return false;
+            batch.most_steps = std::min({most, steps_left_ - 1, static_cast<long>(std::min(room, 1e9))});
+            batch.fixed_step = step_;
+        } else if (stiff_checks_ < checks_to_call_stiff) {
+            batch.most_steps =
+                std::min(most, stiffness_period() - stepper_->counts.steps % stiffness_period());
+        }
+        return batch.most_steps > 0 && batch_loop_->begin(batch);
+    }
+
+    void end_batch(const Batch& batch) requires has_batch_loops<T> {
+        if (batch.steps == 0) return;
+        batch_loop_->end(batch);
+        stepper_->counts.steps += batch.steps;
+        if (steps_left_ > 0) return count_fixed_steps(batch.steps);
+        proposed_ = batch.last_step;
+        note_adaptive_steps(batch.longest_step);
     }
 
     // Valid at any moment: a prepared step is not stored, and is prepared again to the same bits.
@@ -126,11 +153,11 @@ private:
 
     void read_sides() {
         if (input_.functions.empty()) return;
-        Functions<T>& functions = watched_.emplace(input_.system.size(), input_.functions, input_.round);
+        if (!watched_) watched_.emplace(input_.system.size(), input_.functions, input_.round);
+        Functions<T>& functions = *watched_;
         functions.evaluate(stepper_->time, stepper_->state.data());
         for (int j = 0; j < functions.size(); ++j)
             sides_.push_back(j < event_count_ || functions[j] != 0 ? sign_of(functions[j]) : 1);
-        freeze_branches();
     }
 
     void freeze_branches() {
@@ -262,7 +289,8 @@ private:
     }
 
     const StepperInput<T>& input_;
-    std::unique_ptr<Method> stepper_;
+    std::unique_ptr<Stepper<T>> stepper_;
+    BatchLoop* batch_loop_;
     EventSink on_event_;
     int event_count_;
     T end_;

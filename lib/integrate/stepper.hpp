@@ -6,11 +6,17 @@
 #include <vector>
 
 #include "lib/base/archive.hpp"
-#include "lib/integrate/batch/batch.hpp"
 #include "lib/integrate/system.hpp"
 #include "lib/kernels/bound_tape.hpp"
 
 namespace ulpine {
+
+// The clock has two words, so that many steps add up without drift.
+template <class T>
+Split<T> later(const Split<T>& time, const T& offset) {
+    const Split<T> leading = two_sum(time.high, offset);
+    return ordered_two_sum(leading.high, T(leading.low + time.low));
+}
 
 // Thrown by a stepper that cannot go on. The driver turns it into the run's outcome.
 struct Stall {
@@ -29,7 +35,7 @@ struct StepperInput {
 };
 
 // One method. A step is first proposed, can then be looked into, and is at last committed, whole or in
-// part. Only `commit` and `set_branch` change what `transfer` stores, so output never moves the trajectory.
+// part. Only `commit` and the setters change what `transfer` stores, so output never moves the trajectory.
 template <class T>
 class Stepper {
 public:
@@ -57,31 +63,22 @@ public:
     // Freezes sign() number `index` at +1 or -1.
     virtual void set_branch(int index, int side) = 0;
 
-    // Null, or what can take this method's ordinary steps in its place.
-    Cruiser* cruiser() const { return cruiser_.get(); }
-
-    // Lends the cruiser the state. False if the next step is not an ordinary one.
-    virtual bool begin_leg(Leg& leg) {
-        if constexpr (has_cruisers<T>) {
-            leg.state = state.data();
-            leg.remainder = remainder.data();
-            leg.time = &time;
-        }
-        return true;
+    // Replaces the state, between steps.
+    virtual void set_state(const std::vector<T>& values) {
+        state = values;
+        std::fill(remainder.begin(), remainder.end(), T(0));
+        state_changed();
     }
-    virtual void end_leg(const Leg& /*leg*/) {}
 
     virtual void transfer(Archive& archive) {
         archive(time, state, remainder, counts.steps, counts.rejected, counts.lowest_order,
                 counts.highest_order, counts.order_sum);
         archive.resize(warnings);
         archive(warnings);
+        if (archive.reading()) state_changed();
     }
 
-    Split<T> time_after(const T& offset) const {
-        const Split<T> leading = two_sum(time.high, offset);
-        return ordered_two_sum(leading.high, T(leading.low + time.low));
-    }
+    Split<T> time_after(const T& offset) const { return later(time, offset); }
 
     // Records a warning with the present time, unless the same was given before.
     void warn(const std::string& text) {
@@ -91,7 +88,7 @@ public:
         }
     }
 
-    Split<T> time;  // two words, so that many steps add up without drift
+    Split<T> time;
     std::vector<T> state;
     std::vector<T> remainder;  // what rounding left out of the state; zero in plain arithmetic
     StepCounts counts;
@@ -110,10 +107,30 @@ protected:
         return two_sum(state[i], T(increment + remainder[i]));
     }
 
-    std::unique_ptr<Cruiser> cruiser_;
+    // Called when the state has been replaced from outside.
+    virtual void state_changed() = 0;
 
 private:
     bool compensated_;
 };
+
+// Makes the stepper, or a subclass from batch/ that gives the same steps sooner.
+template <class Generic, class T>
+std::unique_ptr<Stepper<T>> make_fastest(const StepperInput<T>& input) {
+    return std::make_unique<Generic>(input);
+}
+
+template <class T>
+class AdaptivePs;
+template <class T>
+class ExplicitRk;
+template <class T>
+class AdaptiveRk45;
+template <>
+std::unique_ptr<Stepper<double>> make_fastest<AdaptivePs<double>>(const StepperInput<double>& input);
+template <>
+std::unique_ptr<Stepper<double>> make_fastest<ExplicitRk<double>>(const StepperInput<double>& input);
+template <>
+std::unique_ptr<Stepper<double>> make_fastest<AdaptiveRk45<double>>(const StepperInput<double>& input);
 
 }  // namespace ulpine

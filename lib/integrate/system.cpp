@@ -1,15 +1,8 @@
 #include "lib/integrate/system.hpp"
 
-#include <array>
-
 #include "lib/expr/tape.hpp"
 
 namespace ulpine {
-
-std::string_view name_of(Method method) {
-    constexpr std::array<std::string_view, 4> names{"ps", "rk4", "rk45", "rkg"};
-    return names[static_cast<std::size_t>(method)];
-}
 
 Expr default_rk45_tolerance(int bits) {
     return bits > 100 ? Expr("1e-20") : pow(Expr(2), Expr(2 * (1 - bits)) / 3);

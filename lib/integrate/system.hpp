@@ -31,6 +31,7 @@ struct System {
     int size() const { return static_cast<int>(derivatives.size()); }
 };
 
+// A row of the table of methods (method_table.hpp). The first rows have names.
 enum class Method { ps, rk4, rk45, rkg };
 
 std::string_view name_of(Method method);

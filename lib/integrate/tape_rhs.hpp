@@ -20,8 +20,6 @@ public:
         evaluator_ = make_evaluator<T>(instructions_without(tape_, branch_slots_));
     }
 
-    State make_state() const { return State(results_.size(), T(0)); }
-
     void operator()(const T& time, const State& state, State& derivative) {
         const std::size_t size = results_.size();
         for (std::size_t i = 0; i < size; ++i) slots_[i] = state[i];
@@ -32,7 +30,7 @@ public:
 
     void set_branch(int index, int side) { slots_[branch_slots_[index]] = side; }
 
-    // For a cruiser.
+    // For a kernel that takes whole steps.
     RhsProgram program() const {
         return {instructions_without(tape_, branch_slots_), results_, tape_.slot_count()};
     }
@@ -57,5 +55,16 @@ private:
     std::vector<T> slots_;
     std::unique_ptr<Evaluator<T>> evaluator_;
 };
+
+// The term that has no series at this point, if any. A Runge-Kutta method steps away from it all the same.
+template <class T>
+std::string singular_start(const StepperInput<T>& input, const T& time, const std::vector<T>& state) {
+    const SeriesPlan plan = make_series_plan(input.system.derivatives);
+    std::vector<T> slots = make_slots(plan.tape, input.round);
+    std::copy(state.begin(), state.end(), slots.begin());
+    slots[plan.tape.time_slot()] = time;
+    GenericEvaluator<T>(plan.tape.instructions()).evaluate(slots.data());
+    return singular_term(plan, slots.data(), input.system.names);
+}
 
 }  // namespace ulpine

@@ -45,22 +45,23 @@ RunSettings Recipe::settings(const Job& job) const {
     chosen.tolerance = tolerance;
     if (step) chosen.step = step->value;
     if (method == Method::ps && order > 0) chosen.order = order;
-    if (method == Method::rkg) chosen.stages = order / 2;
+    if (info_of(method).has_stages) chosen.stages = order / info_of(method).order;
     return chosen;
 }
 
 std::string Recipe::method_label() const {
-    if (method == Method::rkg)
-        return "RKG (" + std::to_string(order / 2) + (order == 2 ? " stage)" : " stages)");
-    if (method == Method::ps) return "PS";
-    return method == Method::rk4 ? "RK4" : "RK45";
+    const MethodInfo& info = info_of(method);
+    if (!info.has_stages) return info.label;
+    return info.label + " (" + std::to_string(order / info.order) +
+           (order == info.order ? " stage)" : " stages)");
 }
 
 std::string Recipe::flags(const RunSettings& given) const {
     std::string text = "--precision " + precision.name();
     text.append(" --arithmetic ").append(name_of(arithmetic)).append(" --method ").append(name_of(method));
     if (method == Method::ps && order > 0) text += " --order " + std::to_string(order);
-    if (method == Method::rkg) text += " --set run.stages=" + std::to_string(order / 2);
+    if (info_of(method).has_stages)
+        text += " --set run.stages=" + std::to_string(order / info_of(method).order);
     if (step || given.step) text += " --step " + (step ? shell_word(step->text) : "adaptive");
     if (method == Method::ps && order == 0 && given.order) text += " --set run.order=";
     if (!step && given.absolute_tolerance) text += " --set run.absolute_tolerance=";
@@ -82,8 +83,7 @@ std::string identity_of(const Job& job, const std::string& metric) {
 }
 
 int runge_kutta_order(Method method, int stages) {
-    if (method == Method::rkg) return 2 * stages;
-    return method == Method::rk4 ? 4 : 5;
+    return info_of(method).order * (info_of(method).has_stages ? stages : 1);
 }
 
 Problem without_observers(Problem problem) {

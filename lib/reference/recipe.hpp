@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/integrate/method_table.hpp"
 #include "lib/scenario/job.hpp"
 #include "precision/mpfr.hpp"
 

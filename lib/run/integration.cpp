@@ -14,6 +14,8 @@ void detail::check_request(const Problem& problem, const RunSettings& settings) 
                 system.names.size() == system.derivatives.size(),
             "a problem needs a name, an equation and an initial value for each variable");
     require(settings.until.has_value(), "run.until: is missing");
+    if (const MethodInfo& method = info_of(settings.method); !method.adapts && !settings.step)
+        throw InputError("run.step: is missing; " + method.name + " needs a fixed step, here or with --step");
     require(in_range(settings.order, StepSettings::order_limit) &&
                 in_range(settings.max_order, StepSettings::order_limit),
             "run.order: is out of range");
@@ -21,6 +23,10 @@ void detail::check_request(const Problem& problem, const RunSettings& settings) 
     require(!settings.tolerance || constant_sign(*settings.tolerance) > 0, "run.tolerance: must be positive");
     require(settings.step_factor > 0 && settings.step_factor <= 1,
             "step_factor must be above 0 and at most 1");
+}
+
+void Integration::set_state(std::span<const Mpfr> /*state*/) {
+    throw InputError("this integration cannot set its state");
 }
 
 std::unique_ptr<Integration> start_integration(const Problem& problem, const RunSettings& settings,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 
 #include "lib/run/result.hpp"
 #include "lib/scenario/job.hpp"
@@ -30,6 +31,10 @@ public:
     // At the end of the last completed step.
     virtual Sample present(bool with_invariants = false) = 0;
     virtual RunResult result() = 0;
+
+    // Replaces the state that present() gives, rounding each value once. A run that an event stopped goes on;
+    // give that event a direction if the new state turns back across it. Invariants keep their first values.
+    virtual void set_state(std::span<const Mpfr> state);
 
     // The whole state as portable text; also valid from within the monitor. An integration of the same
     // problem and settings goes on from it to the same bits. Text that does not fit is an InputError.

@@ -4,25 +4,21 @@
 // and reached through start_integration(); include this header for a type of your own.
 
 #include "lib/integrate/driver.hpp"
-#include "lib/run/detail/cruising.hpp"
+#include "lib/integrate/methods/table.hpp"
+#include "lib/run/detail/batched_integration.hpp"
 #include "lib/run/detail/invariant_tracker.hpp"
-#include "lib/run/detail/make_stepper.hpp"
-#include "lib/run/detail/pacer.hpp"
+#include "lib/run/detail/timers.hpp"
 
 namespace ulpine {
 namespace detail::inline of_run {
-
-template <class T>
-using StepperFactory = std::function<std::unique_ptr<Stepper<T>>(const StepperInput<T>&)>;
 
 // Throws InputError for a problem or settings that no scenario could have produced.
 void check_request(const Problem& problem, const RunSettings& settings);
 
 template <class T>
-class IntegrationIn final : public Cruising {
+class IntegrationIn final : public BatchedIntegration {
 public:
-    IntegrationIn(const Problem& problem, const RunSettings& settings, IntegrationHooks hooks,
-                  const StepperFactory<T>& make)
+    IntegrationIn(const Problem& problem, const RunSettings& settings, IntegrationHooks hooks)
         : bits_(scalar_bits<T>()),
           settings_(settings),
           hooks_(std::move(hooks)),
@@ -30,7 +26,7 @@ public:
           functions_(watched_functions(chart_.system)),
           round_(settings.input_bits),
           input_{chart_.system, settings_, functions_, round_},
-          driver_(input_, make(input_),
+          driver_(input_, make_stepper(input_),
                   [this](int event, const Split<T>& time, const std::vector<T>& state) {
                       record(event, time, state);
                   }),
@@ -54,7 +50,7 @@ public:
         last_target_ = target.high;
         Stopwatch watch(seconds_);
         while (outcome() == Outcome::running) {
-            if (cruise(longest_leg, target.high, watch) > 0) continue;
+            if (take_batch(longest_batch, target.high, watch) > 0) continue;
             if (driver_.step_holds(target)) {
                 if (!driver_.state_at(target, inside_.data())) return false;
                 poll(watch);
@@ -72,11 +68,25 @@ public:
         const WorkingBits width(bits_);
         Stopwatch watch(seconds_);
         while (steps > 0 && outcome() == Outcome::running) {
-            const long cruised = cruise(steps, driver_.end(), watch);
-            if (cruised == 0) step(watch);
-            steps -= std::max(cruised, 1L);
+            const long batched_steps = take_batch(steps, driver_.end(), watch);
+            if (batched_steps == 0) step(watch);
+            steps -= std::max(batched_steps, 1L);
         }
         return outcome() == Outcome::running;
+    }
+
+    void set_state(std::span<const Mpfr> state) override {
+        const WorkingBits width(bits_);
+        if (reported_.size() > 0)
+            throw InputError(
+                "the state cannot be set where a momentum is integrated in place of the velocity");
+        std::vector<T> values;
+        for (const Mpfr& value : state) values.push_back(from_mpfr<T>(value));
+        if (values.size() != inside_.size() ||
+            !std::ranges::all_of(values, [](const T& x) { return is_finite(x); }))
+            throw InputError("a new state needs a finite value for each variable");
+        driver_.set_state(values);
+        last_target_ = stepper().time.high;
     }
 
     Outcome outcome() const override { return driver_.outcome(); }
@@ -121,19 +131,19 @@ public:
         last_target_ = start_;
     }
 
-    Cruiser* cruiser() override { return stepper().cruiser(); }
+    BatchLoop* batch_loop() override { return driver_.batch_loop(); }
 
-    bool begin_leg(Leg& leg) override { return begin_leg(leg, longest_leg, driver_.end()); }
+    bool begin_batch(Batch& batch) override { return begin_batch(batch, longest_batch, driver_.end()); }
 
-    void end_leg(const Leg& leg, double seconds) override {
+    void end_batch(const Batch& batch, double seconds) override {
         const WorkingBits width(bits_);
         seconds_ += seconds;
         Stopwatch watch(seconds_);
-        end_leg(leg, watch);
+        end_batch(batch, watch);
     }
 
 private:
-    static constexpr long longest_leg = 4096;
+    static constexpr long longest_batch = 4096;
 
     const Stepper<T>& stepper() const { return driver_.stepper(); }
 
@@ -151,31 +161,31 @@ private:
     }
 
     // Takes as many ordinary steps as it may, and returns their number.
-    long cruise(long most, const T& horizon, Stopwatch& watch) {
-        Leg leg;
-        if (!begin_leg(leg, most, horizon)) return 0;
-        cruiser()->run({&leg, 1});
-        end_leg(leg, watch);
-        return leg.steps;
+    long take_batch(long most, const T& horizon, Stopwatch& watch) {
+        Batch batch;
+        if (!begin_batch(batch, most, horizon)) return 0;
+        batch_loop()->run({&batch, 1});
+        end_batch(batch, watch);
+        return batch.steps;
     }
 
-    bool begin_leg(Leg& leg, long most, const T& horizon) {
-        if constexpr (has_cruisers<T>) {
-            most = std::min({most, longest_leg, hooks_.monitor ? pacer_.allowance() : most});
-            if (backoff_.is_resting() || !driver_.begin_leg(leg, most, horizon)) return false;
-            if (!invariants_.empty()) leg.observer = &observer_;
+    bool begin_batch(Batch& batch, long most, const T& horizon) {
+        if constexpr (has_batch_loops<T>) {
+            most = std::min({most, longest_batch, hooks_.monitor ? timer_.allowance() : most});
+            if (backoff_.is_resting() || !driver_.begin_batch(batch, most, horizon)) return false;
+            if (!invariants_.empty()) batch.observer = &observer_;
         }
-        return has_cruisers<T>;
+        return has_batch_loops<T>;
     }
 
-    void end_leg(const Leg& leg, Stopwatch& watch) {
-        if constexpr (has_cruisers<T>) driver_.end_leg(leg);
-        backoff_.after(leg);
-        poll(watch, leg.steps);
+    void end_batch(const Batch& batch, Stopwatch& watch) {
+        if constexpr (has_batch_loops<T>) driver_.end_batch(batch);
+        backoff_.after(batch);
+        poll(watch, batch.steps);
     }
 
     void poll(Stopwatch& watch, long steps = 1) {
-        if (!hooks_.monitor || !pacer_.due(steps)) return;
+        if (!hooks_.monitor || !timer_.due(steps)) return;
         watch.lap();
         hooks_.monitor(static_cast<double>((stepper().time.high - start_) / (driver_.end() - start_)));
         watch.restart();
@@ -232,7 +242,7 @@ private:
     std::vector<EventRecord> events_;
     std::function<void()> observer_ = [this] { observe(); };
     Backoff backoff_;
-    Pacer pacer_;
+    MonitorTimer timer_;
     double seconds_ = 0;
 };
 
@@ -244,9 +254,7 @@ std::unique_ptr<Integration> start_integration_in(const Problem& problem, const 
                                                   IntegrationHooks hooks = {}) {
     const WorkingBits width(settings.precision.bits);
     detail::check_request(problem, settings);
-    return std::make_unique<detail::IntegrationIn<T>>(
-        problem, settings, std::move(hooks),
-        [](const StepperInput<T>& input) { return detail::make_stepper(input); });
+    return std::make_unique<detail::IntegrationIn<T>>(problem, settings, std::move(hooks));
 }
 
 #define ULPINE_INTEGRATION_IN(T)                                                                      \

@@ -6,6 +6,13 @@
 
 namespace ulpine {
 
+// A right-hand side. Its slots start with the variables and the time.
+struct RhsProgram {
+    std::vector<Instruction> instructions;
+    std::vector<int> results;  // the slot of each variable's derivative
+    int slot_count = 0;
+};
+
 // Executes a list of instructions on an array of slots. Every implementation rounds each operation once,
 // so all give the same bits.
 template <class T>

@@ -4,6 +4,7 @@
 
 #include "lib/expr/constant.hpp"
 #include "lib/expr/transform.hpp"
+#include "lib/integrate/method_table.hpp"
 #include "lib/models/field_model.hpp"
 #include "lib/reference/solution.hpp"
 #include "lib/run/run.hpp"

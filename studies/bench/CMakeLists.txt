@@ -6,6 +6,7 @@ ulpine_configure(ulpine_side)
 # The peer gets all that the compiler can do for this very processor.
 add_executable(odeint_side EXCLUDE_FROM_ALL sides/odeint_side.cpp)
 target_link_libraries(odeint_side PRIVATE Boost::headers)
+target_include_directories(odeint_side PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_features(odeint_side PRIVATE cxx_std_20)
 target_compile_options(odeint_side PRIVATE -O3 -march=native -fno-math-errno)
 

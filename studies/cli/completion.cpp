@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "lib/integrate/method_table.hpp"
 #include "precision/errors.hpp"
 #include "studies/scenarios/built_in.hpp"
 #include "studies/sweep/sweep.hpp"
@@ -82,7 +83,7 @@ Offers values_of(const OptionSpec& spec, const Command& command) {
         for (const BuiltInScenario& scenario : built_in_scenarios())
             offers.words.emplace_back(scenario.name, scenario.description());
     }
-    if (name == "--method" || name == "--methods") offers.add({"ps", "rk4", "rk45", "rkg"});
+    if (name == "--method" || name == "--methods") offers.add(method_names());
     if (name == "--precision" || name == "--precisions")
         offers.add({"float", "double", "long-double", "double-double", "float128", "mpfr:256"});
     if (name == "--arithmetic") offers.add({"tuned", "plain"});

@@ -1,6 +1,7 @@
 #include "studies/common/problem_flags.hpp"
 
 #include "lib/expr/suggest.hpp"
+#include "lib/integrate/method_table.hpp"
 #include "precision/errors.hpp"
 #include "studies/scenarios/built_in.hpp"
 
@@ -36,7 +37,7 @@ const std::vector<OptionSpec>& problem_options() {
         {"--event", "EXPRESSION", "Report each zero of this", true},
         {"--stop-when", "EXPRESSION", "Stop at the first zero of this", true},
         {"--until", "T", "The end time"},
-        {"--method", "NAME", "ps (default), rk4, rk45 or rkg"},
+        {"--method", "NAME", alternatives(method_names()) + " (default ps)"},
         {"--precision", "NAME", "float, double (default), long-double, double-double, float128 or mpfr:BITS"},
         {"--arithmetic", "NAME", "tuned, or plain: every operation rounded once"},
         {"--step", "H", "A fixed step, or `adaptive`"},

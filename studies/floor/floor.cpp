@@ -133,7 +133,7 @@ std::vector<Recipe> FloorGrid::rows() const {
 
 std::vector<int> FloorGrid::orders_of(Method method) const {
     if (method == Method::ps) return orders;
-    if (method != Method::rkg) return {runge_kutta_order(method, 0)};
+    if (!info_of(method).has_stages) return {runge_kutta_order(method, 0)};
     std::vector<int> doubled = stages;
     for (int& count : doubled) count = runge_kutta_order(method, count);
     return doubled;

@@ -105,8 +105,7 @@ FloorGrid read_grid(const Request& request, const Job& job, FloorGrid grid) {
                            : std::vector{static_cast<Arithmetic>(choice)};
     });
     read_axis(options, methods, grid.methods, [](Text item) {
-        return std::vector{
-            static_cast<Method>(parse_choice(item, {"ps", "rk4", "rk45", "rkg"}, methods.name))};
+        return std::vector{static_cast<Method>(parse_choice(item, method_names(), methods.name))};
     });
     read_axis(options, stages, grid.stages,
               [](Text item) { return read_range(item, 1, StepSettings::stage_limit, stages.name); });

@@ -11,7 +11,7 @@ inline const OptionSpec precisions{
     "--precisions", "A,B,...", "Names, or a range of bit counts: mpfr:24:512 or, by eights, mpfr:24:512:8",
     true};
 inline const OptionSpec arithmetics{"--arithmetics", "A,B", "plain, tuned or both", true};
-inline const OptionSpec methods{"--methods", "A,B,...", "Of ps, rk4, rk45 and rkg", true};
+inline const OptionSpec methods{"--methods", "A,B,...", "Names as for --method", true};
 inline const OptionSpec stages{"--stages", "S1,S2,...", "RKG's numbers of stages (default 2)", true};
 inline const OptionSpec orders{"--orders", "4,8,16", "PS orders, or a range: 4:40 or, by fours, 4:40:4",
                                true};

@@ -138,7 +138,7 @@ std::vector<Recipe> growth_recipes(const Job& job, const GrowthOptions& options,
     std::optional<StepSize> natural;
     std::vector<Recipe> recipes;
     for (Recipe& recipe : grid.rows()) {
-        if (!recipe.step && (recipe.method == Method::rk4 || recipe.method == Method::rkg)) {
+        if (!recipe.step && !info_of(recipe.method).adapts) {
             if (!natural) natural = pilot_run_of(job, progress).step;
             recipe.step = natural;
         }

@@ -8,9 +8,7 @@ std::string step_label(const Recipe& recipe) {
 }
 
 // The stages of RKG vary along a row, as the order of PS does.
-std::string family_label(const Recipe& recipe) {
-    return recipe.method == Method::rkg ? "RKG" : recipe.method_label();
-}
+std::string family_label(const Recipe& recipe) { return info_of(recipe.method).label; }
 
 }  // namespace
 

@@ -1,149 +1,180 @@
-// The cruiser of RK4 and RK45 in double.
+// The batch loops of explicit Runge-Kutta methods in double.
 
-#include <algorithm>
-#include <cmath>
-#include <limits>
-
+#include "lib/integrate/batch/batch.hpp"
+#include "lib/integrate/methods/rk45.hpp"
 #include "lib/kernels/instruction_set.hpp"
 #include "lib/kernels/x86/rk_code.hpp"
 
-namespace ulpine::x86 {
+namespace ulpine {
+namespace x86 {
 namespace {
 
-class RkCruiser final : public RkKernel {
+// In tuned arithmetic the sums of emitted code differ from the generic ones, so it takes single steps too.
+template <class Generic>
+class EmittedRk : public Generic, public BatchLoop {
 public:
-    RkCruiser(std::shared_ptr<const RkCode> code, const RhsProgram& rhs, const RkRules& rules)
-        : code_(std::move(code)),
-          size_(static_cast<int>(rhs.results.size())),
-          slot_count_(rhs.slot_count),
-          growth_(rules.growth),
-          count_(rules.tuned ? 1 : size_),
-          constants_(code_->constant_count),
-          start_(code_->point.size),
-          end_(start_) {
-        constants_[Constants::least] = std::numeric_limits<double>::denorm_min();
-        constants_[Constants::relative_tolerance] = rules.relative_tolerance;
-        constants_[Constants::absolute_tolerance] = rules.absolute_tolerance;
-        std::ranges::copy(rules.nodes, &constants_[Constants::nodes]);
-        // In tuned code the weights turn the sum of squares into their mean.
-        error_scale_ = std::sqrt(size_ / count_);
-        std::ranges::transform(rules.error_weights, &constants_[Constants::error_weights],
-                               [this](double weight) { return weight / error_scale_; });
-        for (int row = 0; row < static_cast<int>(rules.matrix.size()); ++row)
-            std::ranges::copy(rules.matrix[row], &constants_[Constants::matrix(row)]);
-    }
+    bool begin(Batch& /*batch*/) override { return code_ != nullptr; }
+    void end(const Batch& /*batch*/) override { this->state_changed(); }
 
-    void run(std::span<Leg> legs) override {
-        for (Leg& leg : legs) {
-            take_in(leg);
-            growth_ != nullptr ? run_adaptive(leg) : run_fixed(leg);
-        }
-    }
-
-    double step(const Leg& from, double length, double* end, double* end_remainder, double* errors) override {
-        take_in(from);
-        constants_[Constants::step] = length;
-        take_steps(1);
-        std::copy_n(&end_[Point::state], size_, end);
-        std::copy_n(&end_[code_->point.remainder], size_, end_remainder);
-        if (growth_ == nullptr) return 0;
-        for (int i = 0; i < size_; ++i) errors[i] = error_scale_ * end_[code_->point.error + i];
-        return all_finite(end) && all_finite(errors) ? std::min(mean_square(), 1e200) : 1e300;
-    }
-
-private:
+protected:
     using Constants = RkCode::Constants;
     using Point = RkCode::Point;
 
-    bool all_finite(const double* values) const {
-        return std::all_of(values, values + size_, [](double value) { return std::isfinite(value); });
+    explicit EmittedRk(const StepperInput<double>& input)
+        : Generic(input), tuned_(input.settings.arithmetic == Arithmetic::tuned) {}
+
+    void emit(const std::vector<double>& error_weights) {
+        const RhsProgram rhs = this->rhs_.program();
+        RkScheme scheme{this->c_, this->a_, error_weights, this->textbook_, tuned_};
+        scheme.matrix.push_back(this->b_);
+        code_ = RkCode::make(rhs, scheme);
+        if (!code_) return;
+        constants_ = code_->constants(scheme);
+        slots_ = {&constants_[code_->places.slots()], static_cast<std::size_t>(rhs.slot_count)};
+        from_.resize(code_->point.size);
+        to_ = from_;
     }
 
-    double mean_square() const {
-        return count_ == 1 ? end_[Point::error_sum] : end_[Point::error_sum] / count_;
+    bool takes_single_steps() const { return tuned_ && code_; }
+
+    void step_to(const double& step) override {
+        if (!takes_single_steps()) return Generic::step_to(step);
+        load_state();
+        take_steps(step, 1);
+        std::copy_n(&to_[Point::state], this->size(), this->end_.begin());
+        std::copy_n(&to_[code_->point.remainder], this->size(), this->end_remainder_.begin());
     }
 
-    void take_in(const Leg& leg) {
-        std::copy_n(leg.slots, slot_count_, &constants_[Constants::slots]);
-        std::copy_n(leg.state, size_, &start_[Point::state]);
-        std::copy_n(leg.remainder, size_, &start_[code_->point.remainder]);
-        start_[Point::time] = leg.time->high;
-        start_[Point::time + 1] = leg.time->low;
-        if (growth_ != nullptr) code_->first_slope(constants_.data(), start_.data(), nullptr, 0);
+    void load_state() {
+        std::copy_n(this->rhs_.slots(), slots_.size(), slots_.begin());
+        std::ranges::copy(this->state, &from_[Point::state]);
+        std::ranges::copy(this->remainder, &from_[code_->point.remainder]);
+        from_[Point::time] = this->time.high;
+        from_[Point::time + 1] = this->time.low;
+        if (code_->first_slope != nullptr) code_->first_slope(constants_.data(), from_.data(), nullptr, 0);
     }
 
-    void take_steps(long count) {
-        code_->steps(constants_.data(), start_.data(), end_.data(),
+    void take_steps(double step, long count) {
+        constants_[Constants::step] = step;
+        code_->steps(constants_.data(), from_.data(), to_.data(),
                      reinterpret_cast<std::uintptr_t>(constants_.data()) + count);
     }
 
-    void hand_over(Leg& leg) const {
-        const double* remainder = &start_[code_->point.remainder];
-        for (int i = 0; i < size_; ++i) {
-            leg.state[i] = start_[Point::state + i];
-            leg.remainder[i] = remainder[i];
+    void store_state(const Batch& batch) {
+        const double* remainders = &from_[code_->point.remainder];
+        for (int i = 0, size = this->size(); i < size; ++i) {
+            batch.state[i] = from_[Point::state + i];
+            batch.remainder[i] = remainders[i];
         }
-        *leg.time = {start_[Point::time], start_[Point::time + 1]};
-        if (leg.observer != nullptr) (*leg.observer)();
+        *batch.time = {from_[Point::time], from_[Point::time + 1]};
+        if (batch.observer != nullptr) (*batch.observer)();
     }
+
+    bool is_finite_from(const double* values) const {
+        return std::all_of(values, values + this->size(), [](double value) { return std::isfinite(value); });
+    }
+
+    bool tuned_;
+    std::shared_ptr<const RkCode> code_;  // null if the program is too large
+    std::vector<double> constants_;
+    std::span<double> slots_;
+    std::vector<double> from_;
+    std::vector<double> to_;
+};
+
+class BatchedFixedRk final : public EmittedRk<ExplicitRk<double>> {
+public:
+    explicit BatchedFixedRk(const StepperInput<double>& input) : EmittedRk(input) { emit({}); }
 
     // A variable that is not finite stays so, and one look after many steps finds it.
-    void run_fixed(Leg& leg) {
-        constants_[Constants::step] = leg.last_step = leg.fixed_step;
-        while (leg.steps < leg.most_steps) {
-            const long count = leg.observer != nullptr ? 1 : leg.most_steps;
-            take_steps(count);
-            if (count % 2 == 1) start_.swap(end_);
-            leg.balked = !all_finite(&start_[Point::state]);
-            if (leg.balked) return;
-            leg.steps += count;
-            hand_over(leg);
+    void run(std::span<Batch> batches) override {
+        Batch& batch = batches.front();
+        load_state();
+        while (batch.steps < batch.most_steps) {
+            const long count = batch.observer != nullptr ? 1 : batch.most_steps;
+            take_steps(batch.fixed_step, count);
+            if (count % 2 == 1) from_.swap(to_);
+            batch.declined = !is_finite_from(&from_[Point::state]);
+            if (batch.declined) return;
+            batch.steps += count;
+            store_state(batch);
         }
     }
+};
+
+class BatchedRk45 final : public EmittedRk<AdaptiveRk45<double>> {
+public:
+    // In tuned code the weights turn the sum of squares into their mean.
+    explicit BatchedRk45(const StepperInput<double>& input)
+        : EmittedRk(input), error_scale_(tuned_ ? std::sqrt(size()) : 1) {
+        std::vector<double> weights = error_weights_;
+        for (double& weight : weights) weight /= error_scale_;
+        emit(weights);
+        if (!code_) return;
+        constants_[Constants::relative_tolerance] = relative_;
+        constants_[Constants::absolute_tolerance] = absolute_;
+    }
+
+    bool begin(Batch& batch) override { return planned_ != 0 && EmittedRk::begin(batch); }
 
     // Rejected steps are left to the stepper.
-    void run_adaptive(Leg& leg) {
+    void run(std::span<Batch> batches) override {
         static const double widest = std::ldexp(1.0, widest_log_step);
-        const double direction = leg.direction;
-        double step = direction * *leg.next_size;
-        for (; leg.steps < leg.most_steps; ++leg.steps) {
-            const double size = std::abs(step);
-            const double time = start_[Point::time];
-            const double distance = direction * ((leg.horizon - time) - start_[Point::time + 1]);
-            if (!(1.0625 * size < distance && size > least_share_of_time * std::abs(time) &&
-                  size * widest > 1))
+        Batch& batch = batches.front();
+        load_state();
+        const double direction = batch.direction;
+        double step = direction * planned_;
+        for (; batch.steps < batch.most_steps; ++batch.steps) {
+            const double length = std::abs(step);
+            const double now = from_[Point::time];
+            const double distance = direction * ((batch.horizon - now) - from_[Point::time + 1]);
+            if (!(1.0625 * length < distance && length > least_share_of_time * std::abs(now) &&
+                  length * widest > 1))
                 break;
-            constants_[Constants::step] = step;
-            take_steps(1);
+            take_steps(step, 1);
             const double square = mean_square();
-            if (!(square < 1) || !std::isfinite(end_[Point::state_sum])) break;
-            start_.swap(end_);
-            leg.last_step = step;
-            leg.longest_step = std::max(leg.longest_step, size);
-            step *= growth_(square);
-            if (leg.observer != nullptr) hand_over(leg);
+            if (!is_acceptable(square) || !std::isfinite(to_[Point::state_sum])) break;
+            from_.swap(to_);
+            batch.last_step = step;
+            batch.longest_step = std::max(batch.longest_step, length);
+            step = next_step(step, square, false);
+            if (batch.observer != nullptr) store_state(batch);
         }
-        leg.balked = leg.steps < leg.most_steps;
-        *leg.next_size = std::abs(step);
-        if (leg.observer == nullptr) hand_over(leg);
+        batch.declined = batch.steps < batch.most_steps;
+        planned_ = std::abs(step);
+        if (batch.observer == nullptr) store_state(batch);
     }
 
-    std::shared_ptr<const RkCode> code_;
-    int size_;
-    int slot_count_;
-    double (*growth_)(double);
-    double count_;  // what is left to divide the sum of squares by
-    double error_scale_ = 1;
-    std::vector<double> constants_;
-    std::vector<double> start_;
-    std::vector<double> end_;
+private:
+    double mean_square() const { return tuned_ ? to_[Point::error_sum] : to_[Point::error_sum] / size(); }
+
+    double error_of(int i, const double& step) const override {
+        return takes_single_steps() ? error_scale_ * to_[code_->point.error + i]
+                                    : AdaptiveRk45::error_of(i, step);
+    }
+
+    double error_square(const double& step, const double* noise) const override {
+        if (!takes_single_steps() || noise != nullptr) return AdaptiveRk45::error_square(step, noise);
+        return all_finite(end_) && is_finite_from(&to_[code_->point.error]) ? std::min(mean_square(), 1e200)
+                                                                            : 1e300;
+    }
+
+    double error_scale_;
 };
 
 }  // namespace
-}  // namespace ulpine::x86
+}  // namespace x86
 
-std::unique_ptr<ulpine::RkKernel> ulpine::make_cruiser(const RhsProgram& rhs, const RkRules& rules) {
-    if (instruction_set() == InstructionSet::baseline) return nullptr;
-    auto code = x86::RkCode::make(rhs, rules);
-    return code ? std::make_unique<x86::RkCruiser>(std::move(code), rhs, rules) : nullptr;
+template <>
+std::unique_ptr<Stepper<double>> make_fastest<ExplicitRk<double>>(const StepperInput<double>& input) {
+    if (instruction_set() == InstructionSet::baseline) return std::make_unique<ExplicitRk<double>>(input);
+    return std::make_unique<x86::BatchedFixedRk>(input);
 }
+
+template <>
+std::unique_ptr<Stepper<double>> make_fastest<AdaptiveRk45<double>>(const StepperInput<double>& input) {
+    if (instruction_set() == InstructionSet::baseline) return std::make_unique<AdaptiveRk45<double>>(input);
+    return std::make_unique<x86::BatchedRk45>(input);
+}
+
+}  // namespace ulpine

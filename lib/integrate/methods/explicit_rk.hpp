@@ -1,136 +1,101 @@
 #pragma once
 
-#include <array>
-#include <utility>
+#include <numeric>
 
+#include "lib/integrate/method_table.hpp"
 #include "lib/integrate/methods/rk_stepper.hpp"
 
 namespace ulpine {
 
-struct Fraction {
-    long numerator = 0;
-    long denominator = 1;
-
-    template <class T>
-    T round() const {
-        return from_mpfr<T>(evaluate(Expr(numerator) / denominator, scalar_bits<T>()));
-    }
-};
-
-// Row i of `matrix` gives stage i; the last row holds the weights.
-struct ClassicalTableau {
-    static constexpr int stages = 4;
-    static constexpr Fraction nodes[stages] = {{0}, {1, 2}, {1, 2}, {1}};
-    static constexpr Fraction matrix[stages + 1][stages] = {
-        {}, {{1, 2}}, {{0}, {1, 2}}, {{0}, {0}, {1}}, {{1, 6}, {1, 3}, {1, 3}, {1, 6}}};
-};
-
-// Dormand and Prince, J. Comput. Appl. Math. 6 (1980). The seventh stage is the slope at the end.
-struct DormandPrinceTableau {
-    static constexpr int stages = 6;
-    static constexpr Fraction nodes[stages] = {{0}, {1, 5}, {3, 10}, {4, 5}, {8, 9}, {1}};
-    static constexpr Fraction matrix[stages + 1][stages] = {
-        {},
-        {{1, 5}},
-        {{3, 40}, {9, 40}},
-        {{44, 45}, {-56, 15}, {32, 9}},
-        {{19372, 6561}, {-25360, 2187}, {64448, 6561}, {-212, 729}},
-        {{9017, 3168}, {-355, 33}, {46732, 5247}, {49, 176}, {-5103, 18656}},
-        {{35, 384}, {0}, {500, 1113}, {125, 192}, {-2187, 6784}, {11, 84}}};
-    static constexpr Fraction error[stages + 1] = {{-71, 57600},    {0},        {71, 16695}, {-71, 1920},
-                                                   {17253, 339200}, {-22, 525}, {1, 40}};
-};
-
-// An explicit Runge-Kutta method with a fixed step.
-template <class T, class Tableau, class Rhs = TapeRhs<T>>
-class ExplicitRk : public RkStepper<T, Rhs> {
+// An explicit Runge-Kutta method with a fixed step h, from the tableau in its row of the table:
+//
+//     k[i] = f(t + c[i] h, y + h (a[i][0] k[0] + ... + a[i][i-1] k[i-1]))
+//     y(t + h) = y + h (b[0] k[0] + b[1] k[1] + ...)
+template <class T>
+class ExplicitRk : public RkStepper<T> {
 public:
-    ExplicitRk(const StepperInput<T>& input, Rhs rhs)
-        : RkStepper<T, Rhs>(input, std::move(rhs)), point_(this->start_) {
-        slopes_.fill(point_);
-        for (int i = 0; i <= stages; ++i) {
-            if (i < stages) nodes_[i] = Tableau::nodes[i].template round<T>();
-            for (int j = 0; j < i; ++j) matrix_[i][j] = Tableau::matrix[i][j].template round<T>();
+    explicit ExplicitRk(const StepperInput<T>& input) : RkStepper<T>(input), point_(this->state) {
+        const Tableau& exact = info_of(input.settings.method).tableau.value();
+        textbook_ = exact.sums == Tableau::Sums::textbook;
+        b_ = round_all(exact.b);
+        std::vector<Expr> nodes = exact.c;
+        for (const std::vector<Expr>& row : exact.a) {
+            a_.push_back(round_all(row));
+            if (exact.c.empty()) nodes.push_back(std::accumulate(row.begin(), row.end(), Expr(0)));
         }
-        if constexpr (RkStepper<T, Rhs>::may_cruise) {
-            if (input.settings.step) hire_cruiser(rules(input));
-        }
-    }
-
-    T propose(const T& limit) override {
-        this->begin_step();
-        step_to(limit);
-        return this->accept_fixed(limit);
+        c_ = round_all(nodes);
+        k_.assign(b_.size(), point_);
     }
 
 protected:
-    using State = typename Rhs::State;
-    static constexpr int stages = Tableau::stages;
+    using State = std::vector<T>;
 
-    RkRules rules(const StepperInput<T>& input) const requires has_cruisers<T> {
-        RkRules result{{nodes_.begin(), nodes_.end()}, {}, input.settings.arithmetic == Arithmetic::tuned};
-        for (int i = 0; i <= stages; ++i)
-            result.matrix.emplace_back(matrix_[i].begin(), matrix_[i].begin() + i);
-        return result;
+    static State round_all(const std::vector<Expr>& constants) {
+        State values;
+        for (const Expr& constant : constants)
+            values.push_back(from_mpfr<T>(evaluate(constant, scalar_bits<T>())));
+        return values;
     }
 
-    void hire_cruiser(const RkRules& wanted) requires RkStepper<T, Rhs>::may_cruise {
-        auto cruiser = make_cruiser(this->rhs_.program(), wanted);
-        if (wanted.tuned) kernel_ = cruiser.get();
-        this->cruiser_ = std::move(cruiser);
-    }
-
-    void step_to(const T& step) final {
-        this->reached_ = step;
-        this->has_end_slope_ = false;
-        if constexpr (RkStepper<T, Rhs>::may_cruise) {
-            if (kernel_ != nullptr) {
-                Leg here;
-                RkStepper<T, Rhs>::begin_leg(here);
-                kernel_square_ = kernel_->step(here, step, this->end_.data(), this->end_remainder_.data(),
-                                               slopes_[0].data());
-                return;
-            }
+    void step_to(const T& h) override {
+        for (std::size_t stage = 1; stage < k_.size(); ++stage) {
+            move_to_stage(a_[stage], h);
+            this->rhs_(this->time.high + (this->time.low + c_[stage] * h), point_, k_[stage]);
         }
-        [&]<int... stage>(std::integer_sequence<int, stage...>) { (evaluate_stage<stage + 1>(step), ...); }
-        (std::make_integer_sequence<int, stages - 1>());
-        // Weighing differences from the first slope makes the weights sum to exactly 1 after rounding.
-        for (std::size_t i = 0; i < point_.size(); ++i) {
-            const T& first = this->slope_[i];
-            T mean(0);
-#pragma GCC unroll 8
-            for (int j = 1; j < stages; ++j) {
-                if (Tableau::matrix[stages][j].numerator != 0)
-                    mean += matrix_[stages][j] * (slopes_[j][i] - first);
-            }
-            this->set_end(i, step * (first + mean));
-        }
+        for (int i = 0; i < this->size(); ++i)
+            this->set_end(
+                i, h * (textbook_ ? weighted_slopes(b_, i) : T(k(0)[i] + weighted_differences(b_, i))));
     }
 
-    std::array<State, stages> slopes_;  // the first is slope_ instead; a kernel leaves its errors there
-    RkKernel* kernel_ = nullptr;
-    double kernel_square_ = 0;
+    // The sum of weights[j] (k[j] - k[0]) in variable i.
+    T weighted_differences(const State& weights, int i) const {
+        T sum(0);
+        for (std::size_t j = 1; j < k_.size(); ++j) {
+            if (weights[j] != 0) sum += weights[j] * (k_[j][i] - k(0)[i]);
+        }
+        return sum;
+    }
+
+    std::vector<State> a_;
+    State b_;
+    State c_;
+    bool textbook_;
 
 private:
-    template <int stage>
-    void evaluate_stage(const T& step) {
-        std::array<T, stage> weights;
-        for (int j = 0; j < stage; ++j) weights[j] = step * matrix_[stage][j];
-        for (std::size_t i = 0; i < point_.size(); ++i) {
-            T value = this->start_[i];
-#pragma GCC unroll 8
-            for (int j = 0; j < stage; ++j) {
-                if (Tableau::matrix[stage][j].numerator != 0)
-                    value += weights[j] * (j == 0 ? this->slope_ : slopes_[j])[i];
-            }
-            point_[i] = std::move(value);
+    // The first slope is kept from step to step.
+    const State& k(std::size_t stage) const { return stage == 0 ? this->slope_ : k_[stage]; }
+
+    T weighted_slopes(const State& weights, int i) const {
+        T sum(0);
+        for (std::size_t j = 0; j < weights.size(); ++j) {
+            if (weights[j] != 0) sum += weights[j] * k(j)[i];
         }
-        this->rhs_(this->time.high + (this->time.low + nodes_[stage] * step), point_, slopes_[stage]);
+        return sum;
     }
 
+    void move_to_stage(const State& weights, const T& h) {
+        point_ = this->state;
+        if (textbook_) {
+            for (int i = 0; i < this->size(); ++i) point_[i] += h * weighted_slopes(weights, i);
+            return;
+        }
+        for (std::size_t j = 0; j < weights.size(); ++j) {
+            if (weights[j] == 0) continue;
+            const T weight = h * weights[j];
+            for (int i = 0; i < this->size(); ++i) point_[i] += weight * k(j)[i];
+        }
+    }
+
+    std::vector<State> k_;
     State point_;
-    std::array<T, stages> nodes_;
-    std::array<std::array<T, stages>, stages + 1> matrix_;
+};
+
+// The base of a row of the table whose info() has a tableau.
+struct TableauMethod {
+    template <class T>
+    static std::unique_ptr<Stepper<T>> make(const StepperInput<T>& input) {
+        return make_fastest<ExplicitRk<T>>(input);
+    }
 };
 
 }  // namespace ulpine

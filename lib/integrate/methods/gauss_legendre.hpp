@@ -1,21 +1,26 @@
 #pragma once
 
+#include "lib/integrate/method_table.hpp"
 #include "lib/integrate/methods/gauss_tableau.hpp"
 #include "lib/integrate/methods/rk_stepper.hpp"
 
 namespace ulpine {
 
-// Gauss-Legendre collocation with a fixed step. The stages are iterated until they stop improving: a
-// solve that ends at a tolerance leaves a bias, which spoils the method's conservation of energy.
-template <class T, class Rhs = TapeRhs<T>>
-class GaussLegendre final : public RkStepper<T, Rhs> {
+// Gauss-Legendre collocation with a fixed step h:
+//
+//     k[i] = f(t + c[i] h, y + h (a[i][0] k[0] + a[i][1] k[1] + ...)),    y(t + h) = y + h (b[0] k[0] + ...)
+//
+// The stages are iterated until they stop improving: a solve that ends at a tolerance leaves a bias, which
+// spoils the method's conservation of energy.
+template <class T>
+class GaussLegendre final : public RkStepper<T> {
 public:
-    GaussLegendre(const StepperInput<T>& input, Rhs rhs)
-        : RkStepper<T, Rhs>(input, std::move(rhs)),
+    explicit GaussLegendre(const StepperInput<T>& input)
+        : RkStepper<T>(input),
           stages_(input.settings.stages),
-          slopes_(stages_, this->start_),
+          slopes_(stages_, this->state),
           previous_(slopes_),
-          point_(this->start_),
+          point_(this->state),
           scales_(this->size()) {
         const GaussTableau tableau(stages_, scalar_bits<T>());
         for (const Mpfr& value : tableau.nodes) nodes_.push_back(from_mpfr<T>(value));
@@ -23,23 +28,16 @@ public:
         for (const Mpfr& value : tableau.matrix) matrix_.push_back(from_mpfr<T>(value));
     }
 
-    T propose(const T& limit) override {
-        this->begin_step();
-        step_to(limit);
-        return this->accept_fixed(limit);
-    }
-
 private:
-    using State = typename Rhs::State;
+    using State = std::vector<T>;
 
     void step_to(const T& step) override {
         solve_stages(step);
-        for (std::size_t i = 0; i < point_.size(); ++i) {
+        for (int i = 0; i < this->size(); ++i) {
             T mean(0);
             for (int j = 1; j < stages_; ++j) mean += weights_[j] * (slopes_[j][i] - slopes_[0][i]);
             this->set_end(i, step * (slopes_[0][i] + mean));
         }
-        this->reached_ = step;
     }
 
     void solve_stages(const T& step) {
@@ -47,7 +45,7 @@ private:
         const double log_step = log_size(step);
         std::fill(slopes_.begin(), slopes_.end(), this->slope_);
         for (std::size_t i = 0; i < point_.size(); ++i)
-            scales_[i] = std::max(log_size(this->start_[i]) - log_step, log_size(this->slope_[i]));
+            scales_[i] = std::max(log_size(this->state[i]) - log_step, log_size(this->slope_[i]));
         double best = -zero_log_size;
         int idle = 0;
         bool knows_noise = false;
@@ -60,7 +58,7 @@ private:
             if (idle < 8 + 2 * stages_) continue;
             if (knows_noise) break;
             // A slope that is mostly round-off never settles; it is judged against that instead.
-            this->rhs_(this->time.high, this->start_, point_);
+            this->rhs_(this->time.high, this->state, point_);
             const std::vector<double> noise = this->rhs_.noise();
             for (std::size_t i = 0; i < point_.size(); ++i)
                 scales_[i] = std::max(scales_[i], noise[i] + bits + 2);
@@ -79,7 +77,7 @@ private:
             for (std::size_t i = 0; i < point_.size(); ++i) {
                 T mean = row[0] * previous_[0][i];
                 for (int j = 1; j < stages_; ++j) mean += row[j] * previous_[j][i];
-                point_[i] = this->start_[i] + (step * mean + this->remainder[i]);
+                point_[i] = this->state[i] + (step * mean + this->remainder[i]);
             }
             this->rhs_(this->time.high + (this->time.low + nodes_[stage] * step), point_, slopes_[stage]);
             for (std::size_t i = 0; i < point_.size(); ++i) {
@@ -101,6 +99,15 @@ private:
     std::vector<T> nodes_;
     std::vector<T> weights_;
     std::vector<T> matrix_;
+};
+
+struct GaussLegendreMethod {
+    static MethodInfo info() { return {.name = "rkg", .label = "RKG", .order = 2, .has_stages = true}; }
+
+    template <class T>
+    static std::unique_ptr<Stepper<T>> make(const StepperInput<T>& input) {
+        return make_fastest<GaussLegendre<T>>(input);
+    }
 };
 
 }  // namespace ulpine

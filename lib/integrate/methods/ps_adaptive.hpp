@@ -7,7 +7,7 @@ namespace ulpine {
 
 // PS with the step chosen from the last terms, and checked by the defect at its end.
 template <class T>
-class AdaptivePs final : public PsStepper<T> {
+class AdaptivePs : public PsStepper<T> {
 public:
     explicit AdaptivePs(const StepperInput<T>& input)
         : PsStepper<T>(input),
@@ -15,15 +15,9 @@ public:
           best_order_(
               std::clamp(this->kernel().best_order(-this->log_tolerance_), 6, StepSettings::order_limit)),
           log_step_factor_(log_size(input.settings.step_factor)),
+          plan_{best_order_, 0},
           log_growth_(keeps_volume(this->plan().program) ? std::max(0.0, this->kernel().guard_bits() / 2 - 4)
-                                                         : 0),
-          plan_{best_order_, 0} {
-        if constexpr (has_cruisers<T>) {
-            if (input.settings.arithmetic == Arithmetic::tuned && input.settings.tether &&
-                input.functions.empty())
-                hire_cruiser();
-        }
-    }
+                                                         : 0) {}
 
     T propose(const T& limit) override {
         const double log_limit = log_size(limit);
@@ -54,18 +48,12 @@ public:
         plan_ = next_;
     }
 
-    bool begin_leg(Leg& leg) override {
-        leg.next_size = &plan_.log_step;
-        this->order_ = fixed_order_.value_or(best_order_);
-        return plan_.order == best_order_ && PsStepper<T>::begin_leg(leg);
-    }
-
     void transfer(Archive& archive) override {
         PsStepper<T>::transfer(archive);
         archive(plan_.order, plan_.log_step);
     }
 
-private:
+protected:
     using Defect = typename PsStepper<T>::Defect;
     using Sizes = detail::TermSizes<T>;
 
@@ -75,38 +63,19 @@ private:
         double log_step;
     };
 
-    static constexpr int highest_order_without_cancellation = 30;
+    std::optional<int> fixed_order_;
+    int best_order_;
+    double log_step_factor_;
+    Plan plan_;
 
-    void hire_cruiser() {
-        const int order = fixed_order_ ? *fixed_order_ + 2 : best_order_;
-        const SeriesPlan& series = this->plan();
-        if (order < 6 || order > highest_order_without_cancellation || series.has_steep_power) return;
-        RhsProgram rhs{series.tape.instructions(), {}, series.tape.slot_count()};
-        for (int i = 0; i < this->size(); ++i)
-            rhs.results.push_back(series.program.integrals[i].derivative_slot);
-        this->order_ = fixed_order_.value_or(order);
-        const auto [relative, absolute] = this->allowed_defect();
-        SeriesRules rules{order,
-                          this->order_,
-                          this->log_tolerance_,
-                          this->log_absolute_tolerance_,
-                          log_step_factor_,
-                          relative,
-                          absolute,
-                          {series.output_slots.begin() + this->size(), series.output_slots.end()},
-                          {}};
-        for (const auto& fading : series.fading)
-            rules.fading_slots.push_back(series.output_slots[fading.value]);
-        this->cruiser_ = make_cruiser(rhs, series.program, std::move(rules));
-    }
-
+private:
     // from_log_size is up to 6% above 2^size, which the power of a high order makes many bits. There the
     // Taylor polynomial of 2^fraction takes its place.
     static T length_of(double log_step, int order) {
         return from_log_size<T>(size_of_power(log_step, order));
     }
     static double size_of_power(double log_step, int order) {
-        if (order <= highest_order_without_cancellation) return log_step;
+        if (order <= ps_rules::highest_order_without_cancellation) return log_step;
         const int exponent = floor_to_int(log_step);
         const double x = 0.693147 * (log_step - exponent);
         double rise = 0;
@@ -133,7 +102,9 @@ private:
     Defect try_step(const T& step, double log_step) {
         constexpr std::array parts{49, 79, 19, 35, 63, 93, 109};
         const bool blind = this->plan().has_steep_power || log_longest_by_terms_ > Sizes::unbounded / 2;
-        const std::size_t count = blind ? parts.size() : log_step + 1 < log_longest_by_terms_ ? 2 : 0;
+        const std::size_t count = blind                                                        ? parts.size()
+                                  : log_step + ps_rules::uninformative < log_longest_by_terms_ ? 2
+                                                                                               : 0;
         for (const int part : std::span(parts).first(count)) {
             this->go_to(times_power_of_two(T(step * part), -7), true);
             if (const Defect defect = this->defect(); defect != Defect::small) return defect;
@@ -155,7 +126,7 @@ private:
     double choose_step(int order, double log_limit) {
         const bool tapers = this->kernel().tapers();
         // Reach that goes unused costs each order more digits than the last.
-        const double margin = tapers ? std::clamp(10.0 / order, 0.02, 0.2) : 2;
+        const double margin = tapers ? std::clamp(10.0 / order, 0.02, 0.2) : ps_rules::reach;
         const bool guesses = tapers && order > 80 && this->counts.order_sum == 0;
         double expected = std::min(guesses ? guess_first_step(order) : plan_.log_step, log_limit);
         bool may_grow = true;
@@ -199,7 +170,6 @@ private:
             }
         }
         log_longest_by_terms_ = allowed;
-        // A term too small to matter yet, such as the foot of a pulse, must still converge over the step.
         if (variables < series.first_function && order > 5)
             allowed = std::min(allowed, sizes.longest_converging(variables, series.first_function));
         for (const auto& [value, argument] : series.fading) {
@@ -207,7 +177,8 @@ private:
                 allowed = std::min(allowed, sizes.longest_within_half(argument, order));
         }
         next_.order = best_order_;
-        if (order > highest_order_without_cancellation || allowed > 8)
+        if (order > ps_rules::highest_order_without_cancellation ||
+            allowed > ps_rules::longest_without_cancellation)
             allowed = limit_cancellation(sizes, order, allowed);
         return allowed;
     }
@@ -223,17 +194,14 @@ private:
         }
         const int change = 1 + order / 32;
         if (order <= best_order_)
-            next_.order = std::clamp(bounded < allowed ? order - change : order + change,
-                                     std::min(highest_order_without_cancellation, best_order_), best_order_);
+            next_.order =
+                std::clamp(bounded < allowed ? order - change : order + change,
+                           std::min(ps_rules::highest_order_without_cancellation, best_order_), best_order_);
         return bounded;
     }
 
-    std::optional<int> fixed_order_;
-    int best_order_;
-    double log_step_factor_;
     double log_growth_;  // that the terms may have beyond the first ones
     double log_longest_by_terms_ = 0;
-    Plan plan_;
     Plan next_{};
 };
 

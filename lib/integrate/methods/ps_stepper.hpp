@@ -9,7 +9,10 @@
 
 namespace ulpine {
 
-// The Parker-Sochacki step: expand, sum, check. Its subclasses choose the order and the length.
+// The Parker-Sochacki step. With y(t + h) = y[0] + y[1] h + y[2] h^2 + ..., the equations give
+// y[k + 1] = f[k] / (k + 1), and f[k] follows from y[0] .. y[k] by Cauchy products (lib/series). So a step
+// is: expand(), sum the series with go_to(), and check the defect(). Subclasses choose the order and the
+// length.
 template <class T>
 class PsStepper : public Stepper<T> {
 public:
@@ -32,25 +35,21 @@ public:
         if (offset != 0) count_orders(1);
     }
 
-    bool begin_leg(Leg& leg) override {
-        if constexpr (has_cruisers<T>) leg.slots = slots_.data();
-        return Stepper<T>::begin_leg(leg);
-    }
-
-    void end_leg(const Leg& leg) override {
-        count_orders(leg.steps);
-        stale_ = true;
-    }
-
     void set_branch(int index, int side) override {
         slots_[branch_slots_[index]] = end_slots_[branch_slots_[index]] = side;
         stale_ = true;
     }
 
+    // Auxiliaries that are carried start again from their formulas.
+    void set_state(const std::vector<T>& values) override {
+        Stepper<T>::set_state(values);
+        load_state();
+        GenericEvaluator<T>(plan_.tape.instructions()).evaluate(slots_.data());
+    }
+
     void transfer(Archive& archive) override {
         Stepper<T>::transfer(archive);
         for (const int slot : carried_slots_) archive(slots_[slot]);
-        stale_ = stale_ || archive.reading();
     }
 
 protected:
@@ -78,6 +77,8 @@ protected:
         kernel_ = make_kernel<T>(plan_.program, input.settings.arithmetic);
         read_tolerances(input.settings);
     }
+
+    void state_changed() override { stale_ = true; }
 
     // Computes the series to `order` or beyond, in units of 2^scale_exponent.
     void expand(int order, int scale_exponent, double log_reach) {
@@ -115,8 +116,8 @@ protected:
         evaluator_->evaluate(end_slots_.data());
     }
 
-    // Log sizes, relative and absolute. The defect times the step is about `order` times the step's error.
-    std::pair<double, double> allowed_defect() const {
+    // The defect times the step is about `order` times the step's error.
+    ps_rules::Tolerance defect_tolerance() const {
         const double slack = log_size(static_cast<double>(order_ + 2)) + 2;
         return {std::max(log_tolerance_, 1.0 - scalar_bits<T>()) + slack, log_absolute_tolerance_ + slack};
     }
@@ -130,16 +131,15 @@ protected:
             if (noise.empty()) noise = end_noise(log_tau);
             return is_infinite_size(size) || size > std::max(noise[slot], underflow_log_size<T>()) + 6;
         };
-        const auto [relative, absolute] = allowed_defect();
+        const ps_rules::Tolerance tolerance = defect_tolerance();
         Defect verdict = Defect::small;
         for (int i = 0; i < this->size(); ++i) {
             const int slot = plan_.program.integrals[i].derivative_slot;
             const double size =
                 log_size(T(slope_[i] - times_power_of_two(end_slots_[slot], scale_exponent_)));
             const double scale = sizes_.scale(i, log_tau);
-            if (size + log_tau <= std::max(scale + relative, absolute)) continue;
-            if (!is_infinite_size(size) &&
-                size + log_tau <= std::max(log_size(end_slots_[i]) + relative, underflow_log_size<T>()))
+            const double allowed = ps_rules::allowed_defect(scale, log_size(end_slots_[i]), tolerance);
+            if (!is_infinite_size(size) && size + log_tau <= std::max(allowed, underflow_log_size<T>()))
                 continue;
             if (!exceeds_noise(slot, size - scale_exponent_)) continue;
             if (!is_zero_size(scale)) return Defect::large;
@@ -150,7 +150,7 @@ protected:
             const int slot = plan_.output_slots[output];
             const double size = log_size(T(polynomial_value(polynomials_[j], T(1)) - end_slots_[slot]));
             const double scale = sizes_.scale(output, log_tau);
-            if (!is_zero_size(scale) && size > scale + relative && exceeds_noise(slot, size))
+            if (!is_zero_size(scale) && size > scale + tolerance.relative && exceeds_noise(slot, size))
                 return Defect::large;
         }
         return verdict;
@@ -168,12 +168,20 @@ protected:
     }
 
     const SeriesKernel<T>& kernel() const { return *kernel_; }
+    const T* slots() const { return slots_.data(); }
     const SeriesPlan& plan() const { return plan_; }
 
     // The sizes of the present expansion, which reaches `order`.
     detail::TermSizes<T>& read_sizes(int order) {
         sizes_.read(*kernel_, slots_.data(), order);
         return sizes_;
+    }
+
+    void count_orders(long steps) {
+        StepCounts& tally = this->counts;
+        tally.lowest_order = tally.order_sum == 0 ? order_ : std::min<long>(tally.lowest_order, order_);
+        tally.highest_order = std::max<long>(tally.highest_order, order_);
+        tally.order_sum += steps * order_;
     }
 
     int order_ = 0;  // the last term that is summed
@@ -192,13 +200,6 @@ private:
         }
         if (settings.absolute_tolerance)
             log_absolute_tolerance_ = log_size(evaluate(*settings.absolute_tolerance, 24));
-    }
-
-    void count_orders(long steps) {
-        StepCounts& tally = this->counts;
-        tally.lowest_order = tally.order_sum == 0 ? order_ : std::min<long>(tally.lowest_order, order_);
-        tally.highest_order = std::max<long>(tally.highest_order, order_);
-        tally.order_sum += steps * order_;
     }
 
     void check_memory(int order) {

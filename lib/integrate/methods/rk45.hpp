@@ -6,11 +6,11 @@
 namespace ulpine {
 
 // Dormand-Prince 5(4) with the step controller and first step of SciPy's solve_ivp.
-template <class T, class Rhs = TapeRhs<T>>
-class AdaptiveRk45 final : public ExplicitRk<T, DormandPrinceTableau, Rhs> {
+template <class T>
+class AdaptiveRk45 : public ExplicitRk<T> {
 public:
-    AdaptiveRk45(const StepperInput<T>& input, Rhs rhs)
-        : ExplicitRk<T, DormandPrinceTableau, Rhs>(input, std::move(rhs)),
+    explicit AdaptiveRk45(const StepperInput<T>& input)
+        : ExplicitRk<T>(input),
           growth_(input.settings.arithmetic == Arithmetic::tuned ? detail::quick_step_growth
                                                                  : detail::step_growth) {
         const int bits = scalar_bits<T>();
@@ -22,9 +22,8 @@ public:
             relative_ = epsilon<T>();
             this->warn("the tolerance is below this precision's round-off, and was raised to it");
         }
-        for (int j = 0; j <= stages; ++j)
-            error_weights_[j] = DormandPrinceTableau::error[j].template round<T>();
-        if constexpr (RkStepper<T, Rhs>::may_cruise) this->hire_cruiser(with_control(this->rules(input)));
+        error_weights_ = this->round_all({Expr(-71) / 57600, 0, Expr(71) / 16695, Expr(-71) / 1920,
+                                          Expr(17253) / 339200, Expr(-22) / 525, Expr(1) / 40});
     }
 
     T propose(const T& limit) override {
@@ -32,15 +31,14 @@ public:
         T size = planned_ == 0 ? first_step(limit) : planned_;
         for (bool rejected = false;; rejected = true, ++this->counts.rejected) {
             const T step = size >= magnitude(limit) ? limit : limit < 0 ? T(-size) : size;
-            this->step_to(step);
+            this->reach(step);
             this->rhs_(this->time_after(step).high, this->end_, this->end_slope_);
             this->has_end_slope_ = true;
-            double square = this->kernel_ != nullptr ? this->kernel_square_ : error_square(step, nullptr);
-            if (guarded_ && square >= 1 && square < 1e300)
+            double square = error_square(step, nullptr);
+            if (guarded_ && !is_acceptable(square) && square < 1e300)
                 square = error_square(step, this->rhs_.noise().data());
-            const double factor = growth_(square);
-            size = magnitude(step) * T(rejected ? std::min(factor, 1.0) : factor);
-            if (square < 1) {
+            size = magnitude(next_step(step, square, rejected));
+            if (is_acceptable(square)) {
                 next_ = size;
                 return this->length_ = step;
             }
@@ -52,52 +50,42 @@ public:
     }
 
     void commit(const T& offset) override {
-        RkStepper<T, Rhs>::commit(offset);
+        RkStepper<T>::commit(offset);
         planned_ = next_;
     }
 
-    bool begin_leg(Leg& leg) override {
-        if constexpr (has_cruisers<T>) leg.next_size = &planned_;
-        return planned_ != 0 && RkStepper<T, Rhs>::begin_leg(leg);
-    }
-
     void transfer(Archive& archive) override {
-        RkStepper<T, Rhs>::transfer(archive);
+        RkStepper<T>::transfer(archive);
         archive(planned_);
     }
 
-private:
-    using State = typename Rhs::State;
-    static constexpr int stages = DormandPrinceTableau::stages;
+protected:
+    using State = std::vector<T>;
 
-    RkRules with_control(RkRules rules) const requires has_cruisers<T> {
-        rules.error_weights.assign(error_weights_.begin(), error_weights_.end());
-        rules.relative_tolerance = relative_;
-        rules.absolute_tolerance = absolute_;
-        rules.growth = growth_;
-        return rules;
+    // The controller, from the mean square of a step's errors over their tolerances.
+    static bool is_acceptable(double square) { return square < 1; }
+    T next_step(const T& step, double square, bool after_rejection) const {
+        const double factor = growth_(square);
+        return step * T(after_rejection ? std::min(factor, 1.0) : factor);
     }
 
-    T error_of(std::size_t i, const T& step) const {
-        if (this->kernel_ != nullptr) return this->slopes_[0][i];
-        const T& first = this->slope_[i];
-        T error(0);
-        for (int j = 2; j < stages; ++j) error += error_weights_[j] * (this->slopes_[j][i] - first);
-        return step * (error + error_weights_[stages] * (this->end_slope_[i] - first));
+    // The fourth-order result less the fifth-order one. The seventh stage is the slope at the end.
+    virtual T error_of(int i, const T& step) const {
+        return step * (this->weighted_differences(error_weights_, i) +
+                       error_weights_.back() * (this->end_slope_[i] - this->slope_[i]));
     }
 
     // The mean square of the errors over their tolerances. With no absolute tolerance, a variable that is
     // zero, or nothing but round-off, borrows a scale; otherwise no step would be short enough.
-    double error_square(const T& step, const double* noise) const {
+    virtual double error_square(const T& step, const double* noise) const {
         double total = 0;
-        for (std::size_t i = 0; i < this->end_.size(); ++i) {
+        for (int i = 0; i < this->size(); ++i) {
             const T error = error_of(i, step);
             if (!is_finite(this->end_[i]) || !is_finite(error)) return 1e300;
             if (error == 0) continue;
-            T allowed =
-                absolute_ + relative_ * std::max(magnitude(this->start_[i]), magnitude(this->end_[i]));
+            T allowed = absolute_ + relative_ * std::max(magnitude(this->state[i]), magnitude(this->end_[i]));
             if (noise != nullptr) {
-                if (this->start_[i] == 0) allowed += relative_ * epsilon<T>() * smallest_variable();
+                if (this->state[i] == 0) allowed += relative_ * epsilon<T>() * smallest_variable();
                 allowed +=
                     magnitude(step) * from_log_size<T>(std::max(noise[i], underflow_log_size<T>()) + 1);
             }
@@ -107,9 +95,15 @@ private:
         return total / static_cast<double>(this->end_.size());
     }
 
+    T relative_;
+    T absolute_;
+    State error_weights_;
+    T planned_ = T(0);  // the size of the next step
+
+private:
     T smallest_variable() const {
         T smallest(1);
-        for (const T& value : this->start_) {
+        for (const T& value : this->state) {
             if (value != 0) smallest = std::min(smallest, magnitude(value));
         }
         return smallest;
@@ -119,7 +113,7 @@ private:
     T start_norm(const State& values) const {
         T total(0);
         for (std::size_t i = 0; i < values.size(); ++i) {
-            const T scale = absolute_ + relative_ * magnitude(this->start_[i]);
+            const T scale = absolute_ + relative_ * magnitude(this->state[i]);
             if (scale != 0) total += (values[i] / scale) * (values[i] / scale);
         }
         return square_root(T(total / static_cast<int>(values.size())));
@@ -127,14 +121,14 @@ private:
 
     // Hairer, Norsett and Wanner, Solving Ordinary Differential Equations I, section II.4.
     T first_step(const T& limit) {
-        const T size = start_norm(this->start_);
+        const T size = start_norm(this->state);
         const T rate = start_norm(this->slope_);
         const T small = T(1) / 1000000;
         const T trial =
             std::min(size < 10 * small || rate < 10 * small ? small : T(size / rate / 100), magnitude(limit));
         const T step = limit < 0 ? T(-trial) : trial;
-        State point = this->start_;
-        State change = this->start_;
+        State point = this->state;
+        State change = this->state;
         for (std::size_t i = 0; i < point.size(); ++i) point[i] += step * this->slope_[i];
         this->rhs_(this->time.high + step, point, change);
         for (std::size_t i = 0; i < point.size(); ++i) change[i] -= this->slope_[i];
@@ -147,11 +141,30 @@ private:
 
     double (*growth_)(double square);
     bool guarded_ = false;
-    T relative_;
-    T absolute_;
-    std::array<T, stages + 1> error_weights_;
-    T planned_ = T(0);
     T next_ = T(0);
+};
+
+// Dormand and Prince, J. Comput. Appl. Math. 6 (1980).
+struct Rk45Method {
+    static MethodInfo info() {
+        const auto q = [](long numerator, long denominator) { return Expr(numerator) / denominator; };
+        const Tableau tableau{
+            .a = {{},
+                  {q(1, 5)},
+                  {q(3, 40), q(9, 40)},
+                  {q(44, 45), q(-56, 15), q(32, 9)},
+                  {q(19372, 6561), q(-25360, 2187), q(64448, 6561), q(-212, 729)},
+                  {q(9017, 3168), q(-355, 33), q(46732, 5247), q(49, 176), q(-5103, 18656)}},
+            .b = {q(35, 384), 0, q(500, 1113), q(125, 192), q(-2187, 6784), q(11, 84)},
+            .sums = Tableau::Sums::differences};
+        return {.name = "rk45", .label = "RK45", .order = 5, .adapts = true, .tableau = tableau};
+    }
+
+    template <class T>
+    static std::unique_ptr<Stepper<T>> make(const StepperInput<T>& input) {
+        return input.settings.step ? make_fastest<ExplicitRk<T>>(input)
+                                   : make_fastest<AdaptiveRk45<T>>(input);
+    }
 };
 
 }  // namespace ulpine

@@ -7,11 +7,18 @@ namespace ulpine {
 
 // What the Runge-Kutta methods share. A point inside a step is reached by a shorter step of the same
 // method from the same start, so it has the method's full order.
-template <class T, class Rhs>
+template <class T>
 class RkStepper : public Stepper<T> {
 public:
+    T propose(const T& limit) override {
+        begin_step();
+        reach(limit);
+        if (!all_finite(end_)) stall("the step does not give a finite state");
+        return length_ = limit;
+    }
+
     void state_at(const T& offset, T* result) override {
-        if (offset != 0 && offset != reached_) step_to(offset);
+        if (offset != 0 && offset != reached_) reach(offset);
         for (int i = 0; i < this->size(); ++i) result[i] = offset == 0 ? this->state[i] : end_[i];
     }
 
@@ -46,9 +53,9 @@ public:
 
     void commit(const T& offset) override {
         if (offset == 0) return;
-        if (offset != reached_) step_to(offset);
+        if (offset != reached_) reach(offset);
         for (std::size_t i = 0; i < end_.size(); ++i) {
-            this->state[i] = start_[i] = end_[i];
+            this->state[i] = end_[i];
             this->remainder[i] = end_remainder_[i];
         }
         this->time = this->time_after(offset);
@@ -61,45 +68,41 @@ public:
         has_slope_ = false;
     }
 
-    void transfer(Archive& archive) override {
-        Stepper<T>::transfer(archive);
-        if (archive.reading()) start_from_state();
-    }
-
-    bool begin_leg(Leg& leg) override {
-        if constexpr (may_cruise) leg.slots = rhs_.slots();
-        return Stepper<T>::begin_leg(leg);
-    }
-
-    void end_leg(const Leg& /*leg*/) override { start_from_state(); }
-
 protected:
-    using State = typename Rhs::State;
-    static constexpr bool may_cruise = has_cruisers<T> && std::is_same_v<Rhs, TapeRhs<T>>;
+    using State = std::vector<T>;
 
-    RkStepper(const StepperInput<T>& input, Rhs rhs)
+    explicit RkStepper(const StepperInput<T>& input)
         : Stepper<T>(input),
-          rhs_(std::move(rhs)),
-          start_(rhs_.make_state()),
-          slope_(start_),
-          end_(start_),
-          end_remainder_(start_),
-          end_slope_(start_),
+          rhs_(input),
+          slope_(this->state),
+          end_(this->state),
+          end_remainder_(this->state),
+          end_slope_(this->state),
           inside_(this->state),
           functions_(input.system.size(), input.functions, input.round) {
-        start_from_state();
+        const std::string term = singular_start(input, this->time.high, this->state);
+        if (!term.empty())
+            this->warn(term + "; the solution may not be unique, and the method loses its order");
     }
+
+    void state_changed() override { has_slope_ = false; }
 
     // One step of this length from the start, ending in set_end for each variable.
     virtual void step_to(const T& step) = 0;
 
+    void reach(const T& step) {
+        has_end_slope_ = false;
+        step_to(step);
+        reached_ = step;
+    }
+
     void begin_step() {
-        if (!has_slope_) rhs_(this->time.high, start_, slope_);
+        if (!has_slope_) rhs_(this->time.high, this->state, slope_);
         has_slope_ = true;
     }
 
-    void set_end(std::size_t i, const T& increment) {
-        Split<T> value = this->moved(static_cast<int>(i), increment);
+    void set_end(int i, const T& increment) {
+        Split<T> value = this->moved(i, increment);
         end_[i] = std::move(value.high);
         end_remainder_[i] = std::move(value.low);
     }
@@ -110,32 +113,21 @@ protected:
 
     // Throws a Stall that names the term at fault at the start of the step, or else gives the cause.
     [[noreturn]] void stall(const std::string& cause) {
-        rhs_(this->time.high, start_, slope_);
+        rhs_(this->time.high, this->state, slope_);
         const std::string fault = rhs_.fault();
         throw Stall{fault.empty() || all_finite(slope_) ? cause : fault};
     }
 
-    T accept_fixed(const T& step) {
-        if (!all_finite(end_)) stall("the step does not give a finite state");
-        return length_ = step;
-    }
-
-    Rhs rhs_;
-    State start_;
+    TapeRhs<T> rhs_;
     State slope_;  // at the start
     State end_;
     State end_remainder_;
     State end_slope_;
-    T length_ = T(0);   // of the proposed step
-    T reached_ = T(0);  // the offset that end_ belongs to
+    T length_ = T(0);  // of the proposed step
     bool has_end_slope_ = false;
 
 private:
-    void start_from_state() {
-        std::copy(this->state.begin(), this->state.end(), start_.begin());
-        has_slope_ = false;
-    }
-
+    T reached_ = T(0);  // the offset that end_ belongs to
     bool has_slope_ = false;
     std::vector<T> inside_;
     Functions<T> functions_;

@@ -1,6 +1,6 @@
 #pragma once
 
-// Four doubles in an AVX2 register, with the functions of precision/log_size.hpp and error_free.hpp. Only
+// Four doubles in an AVX2 register, with the functions of precision/log_size.hpp. Only
 // code marked ULPINE_AVX2 may use them. It has no FMA, so the compiler cannot fuse what must round twice.
 
 #include <immintrin.h>
@@ -9,12 +9,7 @@
 
 namespace ulpine::x86::lanes {
 
-using Lanes = __m256d;  // also a mask: all bits set where a comparison holds
-
-struct LanePair {
-    Lanes high;
-    Lanes low;
-};
+using Lanes [[gnu::vector_size(32)]] = double;  // also a mask: all bits set where a comparison holds
 
 ULPINE_AVX2 inline Lanes all(double value) { return _mm256_set1_pd(value); }
 ULPINE_AVX2 inline Lanes load(const double* from) { return _mm256_load_pd(from); }
@@ -54,17 +49,6 @@ ULPINE_AVX2 inline Lanes power_of_two(Lanes exponent) {
 ULPINE_AVX2 inline Lanes from_log_size(Lanes size) {
     const Lanes exponent = floor(size);
     return floor((1 + (size - exponent)) * 128) * power_of_two(exponent - 7);
-}
-
-ULPINE_AVX2 inline LanePair two_sum(Lanes a, Lanes b) {
-    const Lanes sum = a + b;
-    const Lanes from_b = sum - a;
-    return {sum, (a - (sum - from_b)) + (b - from_b)};
-}
-
-ULPINE_AVX2 inline LanePair ordered_two_sum(Lanes a, Lanes b) {
-    const Lanes sum = a + b;
-    return {sum, b - (sum - a)};
 }
 
 }  // namespace ulpine::x86::lanes

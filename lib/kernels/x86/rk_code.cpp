@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include "lib/kernels/x86/detail/code_cache.hpp"
@@ -49,17 +50,18 @@ Values traced_rates(const RhsProgram& rhs, Values slots, bool fused,
 // arithmetic the sums are fused and take their last slope last, and many variables share vectors.
 class RkEmitter {
 public:
-    RkEmitter(Assembler& code, const RhsProgram& rhs, const RkRules& rules)
+    RkEmitter(Assembler& code, const RhsProgram& rhs, const RkScheme& scheme)
         : code_(code),
           rhs_(rhs),
-          rules_(rules),
+          scheme_(scheme),
           size_(static_cast<int>(rhs.results.size())),
-          stages_(static_cast<int>(rules.nodes.size())),
-          lanes_(rules.tuned && size_ >= 12 ? vector_lanes : 1),
+          stages_(static_cast<int>(scheme.nodes.size())),
+          places_{stages_},
+          lanes_(scheme.tuned && size_ >= 12 ? vector_lanes : 1),
           width_((size_ + lanes_ - 1) / lanes_ * lanes_),
           point_{Point::state + width_, Point::state + 2 * width_, Point::state + 3 * width_,
                  Point::state + 4 * width_},
-          scratch_(Constants::slots + rhs.slot_count),
+          scratch_(places_.slots() + rhs.slot_count),
           spills_(scratch_ + (2 * stages_ + 6) * width_) {
         code_.set_spill_area(at(constants, spills_));
         code_.set_lanes(lanes_);
@@ -94,13 +96,12 @@ public:
         const Values state = read(start, Point::state);
         const Values moved = step_from(state, read(start, point_.slope));
         slopes_.push_back(keep(at(end, point_.slope), rates(stages_, moved)));
-        const Values weights = times_step(Constants::error_weights, stages_ + 1);
+        const Values weights = times_step(places_.error_weights(), stages_ + 1);
         Values squares(state.size());
         for (std::size_t i = 0; i < state.size(); ++i) {
-            Value error = weights[2] * change(2, i);
-            for (int j = 3; j <= stages_; ++j) error = added(error, weights[j], change(j, i));
-            error = rules_.tuned ? code_.store(at(end, point_.error, i), error)
-                                 : constant(Constants::step) * error;
+            Value error = weighted_sum(scheme_.error_weights, weights, i, true);
+            error = scheme_.tuned ? code_.store(at(end, point_.error, i), error)
+                                  : constant(Constants::step) * error;
             const Value allowed =
                 added(constant(Constants::absolute_tolerance), constant(Constants::relative_tolerance),
                       max(abs(state[i]), abs(moved[i])));
@@ -125,8 +126,19 @@ private:
     }
     Value constant(int index) { return code_.broadcast(at(constants, index)); }
     Value added(Value total, Value a, Value b) const {
-        return rules_.tuned ? fma(a, b, total) : total + a * b;
+        return scheme_.tuned ? fma(a, b, total) : total + a * b;
     }
+    // Of the slopes, or of their changes from the first, with the weights that are not zero.
+    Value weighted_sum(const std::vector<double>& row, const Values& weights, std::size_t i, bool changes) {
+        std::optional<Value> total;
+        for (int j = changes ? 1 : 0; j < static_cast<int>(row.size()); ++j) {
+            if (row[j] == 0) continue;
+            const Value slope = changes ? change(j, i) : slopes_[j][i];
+            total = total ? added(*total, weights[j], slope) : weights[j] * slope;
+        }
+        return total ? *total : constant(Constants::zero);
+    }
+
     Value change(int stage, std::size_t i) const { return slopes_[stage][i] - slopes_[0][i]; }
 
     Values read(Pointer base, int first) {
@@ -168,7 +180,7 @@ private:
 
     void keep_total(int index, Values terms) {
         const auto total = [this](Values all) {
-            if (!rules_.tuned) return std::accumulate(all.begin() + 1, all.end(), all[0]);
+            if (!scheme_.tuned) return std::accumulate(all.begin() + 1, all.end(), all[0]);
             for (std::size_t i = 0; i + 1 < all.size(); i += 2) all.push_back(all[i] + all[i + 1]);
             return all.back();
         };
@@ -186,8 +198,8 @@ private:
             slots.resize(size_);
             slots.push_back(stage == stages_ ? advance_time() : stage_time(stage));
             slots.resize(rhs_.slot_count);
-            return traced_rates(rhs_, slots, rules_.tuned,
-                                [this](int slot) { return constant(Constants::slots + slot); });
+            return traced_rates(rhs_, slots, scheme_.tuned,
+                                [this](int slot) { return constant(places_.slots() + slot); });
         }));
     }
 
@@ -208,7 +220,7 @@ private:
         Values weights(count);
         for (int j = 0; j < count; ++j) {
             weights[j] = constant(first + j);
-            if (rules_.tuned || also_in_plain) weights[j] = constant(Constants::step) * weights[j];
+            if (scheme_.tuned || also_in_plain) weights[j] = constant(Constants::step) * weights[j];
         }
         return weights;
     }
@@ -216,16 +228,20 @@ private:
     Values step_from(const Values& state, const Values& slope) {
         slopes_ = {slope};
         for (int stage = 1; stage < stages_; ++stage) {
-            const Values weights = times_step(Constants::matrix(stage), stage, true);
+            const bool factored = scheme_.textbook && !scheme_.tuned;
+            const Values weights = times_step(places_.matrix(stage), stage, !factored);
             Values point = state;
             for (std::size_t i = 0; i < state.size(); ++i) {
-                for (int j = 0; j < stage; ++j) {
-                    if (rules_.matrix[stage][j] != 0) point[i] = added(point[i], weights[j], slopes_[j][i]);
+                if (factored)
+                    point[i] = point[i] + constant(Constants::step) *
+                                              weighted_sum(scheme_.matrix[stage], weights, i, false);
+                for (int j = 0; j < stage && !factored; ++j) {
+                    if (scheme_.matrix[stage][j] != 0) point[i] = added(point[i], weights[j], slopes_[j][i]);
                 }
             }
             slopes_.push_back(rates(stage, point));
         }
-        const Values weights = times_step(Constants::matrix(stages_), stages_);
+        const Values weights = times_step(places_.matrix(stages_), stages_);
         Values moved(state.size());
         for (std::size_t i = 0; i < state.size(); ++i) moved[i] = move(i, state[i], weights);
         return moved;
@@ -233,21 +249,25 @@ private:
 
     Value move(std::size_t i, Value value, const Values& weights) {
         const Value step = constant(Constants::step);
-        const Value slope = slopes_[0][i];
-        Value total = rules_.tuned ? fma(step, slope, code_.load(at(start, point_.remainder, i)))
-                                   : constant(Constants::zero);
-        for (int j = 1; j < stages_; ++j) {
-            if (rules_.matrix[stages_][j] != 0) total = added(total, weights[j], change(j, i));
+        const bool textbook = scheme_.textbook;
+        Value total = scheme_.tuned ? code_.load(at(start, point_.remainder, i)) : constant(Constants::zero);
+        if (scheme_.tuned && !textbook) total = fma(step, slopes_[0][i], total);
+        for (int j = textbook ? 0 : 1; j < stages_; ++j) {
+            if (scheme_.matrix[stages_][j] != 0)
+                total = added(total, weights[j], textbook ? slopes_[j][i] : change(j, i));
         }
-        if (!rules_.tuned) return code_.store(at(end, Point::state, i), value + step * (slope + total));
+        if (!scheme_.tuned)
+            return code_.store(at(end, Point::state, i),
+                               value + step * (textbook ? total : slopes_[0][i] + total));
         return store({at(end, Point::state, i), 8 * width_}, two_sum(value, total)).high;
     }
 
     Assembler& code_;
     const RhsProgram& rhs_;
-    const RkRules& rules_;
+    const RkScheme& scheme_;
     int size_;
     int stages_;
+    Constants places_;
     int lanes_;
     int width_;  // the size, padded to whole vectors
     Point point_;
@@ -258,22 +278,35 @@ private:
 
 }  // namespace
 
-std::shared_ptr<const RkCode> RkCode::make(const RhsProgram& rhs, const RkRules& rules) {
-    const std::size_t stages = rules.nodes.size();
+std::shared_ptr<const RkCode> RkCode::make(const RhsProgram& rhs, const RkScheme& scheme) {
+    const std::size_t stages = scheme.nodes.size();
     if (stages * (rhs.instructions.size() + stages * rhs.results.size()) > 200'000) return nullptr;
-    CodeKey key{rhs.slot_count, static_cast<int>(stages), rules.tuned, rules.growth != nullptr};
-    for (const auto& row : rules.matrix) {
+    CodeKey key{rhs.slot_count, static_cast<int>(stages), scheme.tuned, scheme.textbook,
+                static_cast<int>(scheme.error_weights.size())};
+    for (const double weight : scheme.error_weights) key.push_back(static_cast<int>(weight != 0));
+    for (const auto& row : scheme.matrix) {
         for (const double weight : row) key.push_back(static_cast<int>(weight != 0));
     }
     append(key, rhs.instructions);
     key.insert(key.end(), rhs.results.begin(), rhs.results.end());
-    return cached_code<RkCode>(std::move(key), [&] { return std::make_shared<RkCode>(rhs, rules); });
+    return cached_code<RkCode>(std::move(key), [&] { return std::make_shared<RkCode>(rhs, scheme); });
 }
 
-RkCode::RkCode(const RhsProgram& rhs, const RkRules& rules) {
-    RkEmitter emitter(assembler_, rhs, rules);
+std::vector<double> RkCode::constants(const RkScheme& scheme) const {
+    std::vector<double> values(constant_count);
+    values[Constants::least] = std::numeric_limits<double>::denorm_min();
+    std::ranges::copy(scheme.nodes, &values[Constants::nodes]);
+    std::ranges::copy(scheme.error_weights, &values[places.error_weights()]);
+    for (int row = 0; row <= places.stages; ++row)
+        std::ranges::copy(scheme.matrix[row], &values[places.matrix(row)]);
+    return values;
+}
+
+RkCode::RkCode(const RhsProgram& rhs, const RkScheme& scheme)
+    : places{static_cast<int>(scheme.nodes.size())} {
+    RkEmitter emitter(assembler_, rhs, scheme);
     point = emitter.point();
-    const bool adaptive = rules.growth != nullptr;
+    const bool adaptive = !scheme.error_weights.empty();
     const auto stepping =
         assembler_.function([&] { adaptive ? emitter.emit_adaptive_step() : emitter.emit_fixed_steps(); });
     const auto slope = adaptive ? assembler_.function([&] { emitter.emit_first_slope(); }) : 0;

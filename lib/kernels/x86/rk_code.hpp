@@ -1,9 +1,18 @@
 #pragma once
 
-#include "lib/integrate/batch/batch.hpp"
 #include "lib/kernels/x86/detail/assembler.hpp"
+#include "lib/series/evaluator.hpp"
 
 namespace ulpine::x86 {
+
+// A tableau in double.
+struct RkScheme {
+    std::vector<double> nodes;
+    std::vector<std::vector<double>> matrix;  // row i gives stage i; the last row holds the weights
+    std::vector<double> error_weights;        // for adaptive steps; the last is for the slope at the end
+    bool textbook = false;                    // see Tableau::Sums
+    bool tuned = false;                       // with a compensated state and fused operations
+};
 
 // Whole steps of an explicit Runge-Kutta method as machine code, with the right-hand side inside.
 class RkCode {
@@ -15,11 +24,12 @@ public:
         static constexpr int least = 2;  // the least positive double
         static constexpr int relative_tolerance = 3;
         static constexpr int absolute_tolerance = 4;
-        static constexpr int most_stages = 7;
         static constexpr int nodes = 5;
-        static constexpr int error_weights = nodes + most_stages;
-        static constexpr int matrix(int row) { return error_weights + most_stages * (1 + row); }
-        static constexpr int slots = error_weights + most_stages * (1 + most_stages);
+        int stages;
+
+        int error_weights() const { return nodes + stages; }
+        int matrix(int row) const { return error_weights() + (stages + 1) * (1 + row); }
+        int slots() const { return matrix(stages + 1); }
     };
 
     // And those of one end of a step.
@@ -38,11 +48,15 @@ public:
     // `constants`. Adaptive code must take just one.
     using Steps = void(double* constants, double* start, double* end, std::uintptr_t stop);
 
-    // Null if the system or the program's size rules out emitted code. Needs AVX2.
-    static std::shared_ptr<const RkCode> make(const RhsProgram& rhs, const RkRules& rules);
-    RkCode(const RhsProgram& rhs, const RkRules& rules);
+    // Null if the system or the program's size scheme out emitted code. Needs AVX2.
+    static std::shared_ptr<const RkCode> make(const RhsProgram& rhs, const RkScheme& scheme);
+    RkCode(const RhsProgram& rhs, const RkScheme& scheme);
     bool is_executable() const { return steps != nullptr; }
 
+    // With the numbers of the scheme filled in.
+    std::vector<double> constants(const RkScheme& scheme) const;
+
+    Constants places;
     Point point;
     int constant_count = 0;  // with the room for stages and spills
     Steps* steps = nullptr;

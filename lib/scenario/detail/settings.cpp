@@ -1,4 +1,5 @@
 #include "lib/expr/constant.hpp"
+#include "lib/integrate/method_table.hpp"
 #include "lib/models/field_model.hpp"
 #include "lib/scenario/detail/place.hpp"
 #include "lib/scenario/detail/sections.hpp"
@@ -48,8 +49,7 @@ void read_tolerances(const TableReader& run, RunSettings& settings) {
 void read_settings(const Scenario& scenario, EndTime end_time, Job& job) {
     const TableReader run(scenario, "run", job.scope);
     RunSettings& settings = job.settings;
-    if (run.has("method"))
-        settings.method = static_cast<Method>(run.choice("method", {"ps", "rk4", "rk45", "rkg"}));
+    if (run.has("method")) settings.method = static_cast<Method>(run.choice("method", method_names()));
     if (run.has("arithmetic"))
         settings.arithmetic = static_cast<Arithmetic>(run.choice("arithmetic", {"plain", "tuned"}));
     if (run.has("formulation"))

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <iomanip>
 
-#include "protocol.hpp"
+#include "studies/bench/sides/protocol.hpp"
 
 namespace {
 

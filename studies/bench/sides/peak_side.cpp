@@ -10,7 +10,7 @@
 #include "lib/kernels/instruction_set.hpp"
 #include "lib/scenario/job.hpp"
 #include "lib/series/series_plan.hpp"
-#include "protocol.hpp"
+#include "studies/bench/sides/protocol.hpp"
 
 namespace {
 

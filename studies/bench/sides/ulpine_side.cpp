@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "lib/run/ensemble.hpp"
-#include "protocol.hpp"
+#include "studies/bench/sides/protocol.hpp"
 
 namespace {
 

@@ -21,7 +21,7 @@ struct CurveTracer {
     const Recipe& recipe = curve.recipe;
     std::vector<WorkPoint>& points = curve.points;
 
-    bool is_adaptive() const { return recipe.method == Method::ps || recipe.method == Method::rk45; }
+    bool is_adaptive() const { return info_of(recipe.method).adapts; }
 
     WorkPoint run_at(double control) const {
         // Two digits, so that a user can type it.
@@ -58,7 +58,7 @@ struct CurveTracer {
             control = -1;
             stride = std::ceil(digits / 16);
             tightest = -std::ceil(digits) - 2;
-        } else if (recipe.method == Method::rk45) {
+        } else if (is_adaptive()) {
             control = -1;
             stride = 1;
             tightest = 0.35 - digits;  // just above epsilon

@@ -4,18 +4,17 @@
 #include <array>
 #include <vector>
 
+#include "lib/integrate/methods/ps_rules.hpp"
 #include "lib/series/series_kernel.hpp"
 #include "precision/log_size.hpp"
 
 namespace ulpine::detail::inline of_integrate {
 
-// Judges the terms of one expansion by their log sizes. Each output is weighed on its own scale, the
-// largest of its first three terms: so it has one while it passes through zero, and a large or drifting
-// neighbour does not loosen it.
+// Judges the terms of one expansion by their log sizes, each output on its own scale.
 template <class T>
 class TermSizes {
 public:
-    static constexpr double unbounded = 1e9;
+    static constexpr double unbounded = ps_rules::unbounded;
 
     explicit TermSizes(std::vector<int> output_slots)
         : output_slots_(std::move(output_slots)), term_(output_slots_.size()) {
@@ -41,27 +40,19 @@ public:
         kernel_->log_sizes(k, term_.data());
     }
 
-    double scale(int output, double log_tau) const {
-        return std::max({low_[0][output], low_[1][output] + log_tau, low_[2][output] + 2 * log_tau});
-    }
+    double scale(int output, double log_tau) const { return ps_rules::scale(leading(output), log_tau); }
 
     // The largest log tau at which the selected term of outputs first .. last-1 is at most 2^relative of
     // their scale, or at most 2^absolute. It is below -unbounded if a term is not finite.
     double longest(int first, int last, double relative, double absolute = zero_log_size) const {
-        const int k = order_;
-        const double over_k = 1.0 / k;
-        const double over_k1 = 1.0 / std::max(k - 1, 1);
-        const double over_k2 = 1.0 / std::max(k - 2, 1);
+        const auto over_gaps = ps_rules::inverse_gaps(order_);
         double least = unbounded;
         for (int i = first; i < last; ++i) {
             if (is_zero_size(term_[i])) continue;
             if (is_infinite_size(term_[i])) return -2 * unbounded;
-            const double room = relative - term_[i];
-            double allowed = std::max(low_[0][i] + room, absolute - term_[i]) * over_k;
-            if (k > 1) allowed = std::max(allowed, (low_[1][i] + room) * over_k1);
-            if (k > 2) allowed = std::max(allowed, (low_[2][i] + room) * over_k2);
+            double allowed = ps_rules::longest(leading(i), term_[i], over_gaps, {relative, absolute});
             if (allowed < -unbounded) [[unlikely]]
-                allowed = from_first_term(i, room);
+                allowed = from_first_term(i, relative - term_[i]);
             least = std::min(least, allowed);
         }
         return least;
@@ -79,7 +70,7 @@ public:
         for (int i = first; i < last; ++i) {
             const double size = scale(i, 0);
             if (is_zero_size(size) || size >= faded_log_size())
-                least = std::min(least, longest(i, i + 1, -2));
+                least = std::min(least, longest(i, i + 1, ps_rules::converging));
         }
         return least;
     }
@@ -104,6 +95,10 @@ public:
     }
 
 private:
+    ps_rules::Leading<double> leading(int output) const {
+        return {low_[0][output], low_[1][output], low_[2][output]};
+    }
+
     static double faded_log_size() { return -4.0 * scalar_bits<T>() - 1100; }
 
     // For a series that starts late. If it starts too late to judge, the defect check takes over.

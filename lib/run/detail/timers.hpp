@@ -5,7 +5,7 @@
 namespace ulpine::detail::inline of_run {
 
 // Says when about 20 ms have passed, reading the clock only a few times in that span.
-class Pacer {
+class MonitorTimer {
 public:
     // The steps that may pass before the next call of due().
     long allowance() const { return countdown_; }

@@ -4,7 +4,7 @@
 
 #include "lib/integrate/methods/step_growth.hpp"
 #include "lib/kernels/instruction_set.hpp"
-#include "lib/run/detail/cruising.hpp"
+#include "lib/run/detail/batched_integration.hpp"
 #include "lib/run/ensemble.hpp"
 #include "precision/errors.hpp"
 #include "precision/scalar.hpp"
@@ -25,9 +25,9 @@ std::string account_of(const RunResult& result) {
     return text;
 }
 
-// Compares up to `most` steps by the stepper alone with the same by the cruiser wherever it will go, and
+// Compares up to `most` steps by the stepper alone with the same by the batch loop wherever it will go, and
 // returns the share that it took.
-double share_cruised(const Job& job, long most = 1500) {
+double share_batched(const Job& job, long most = 1500) {
     const auto stepped = start_integration(job.problem, job.settings);
     // A sample makes the stepper prepare the step, which it must then complete itself.
     for (long step = 0; step < most && stepped->outcome() == Outcome::running; ++step) {
@@ -38,25 +38,25 @@ double share_cruised(const Job& job, long most = 1500) {
     const RunResult expected = stepped->result();
 
     const auto integration = start_integration(job.problem, job.settings);
-    auto& cruising = dynamic_cast<detail::Cruising&>(*integration);
-    long cruised = 0;
-    for (long taken = 0; taken < most && cruising.outcome() == Outcome::running;) {
-        if (Leg leg; cruising.begin_leg(leg)) {
-            leg.most_steps = std::min(leg.most_steps, most - taken);
-            cruising.cruiser()->run({&leg, 1});
-            cruising.end_leg(leg, 0);
-            cruised += leg.steps;
-            taken += leg.steps;
+    auto& batched = dynamic_cast<detail::BatchedIntegration&>(*integration);
+    long batched_steps = 0;
+    for (long taken = 0; taken < most && batched.outcome() == Outcome::running;) {
+        if (Batch batch; batched.begin_batch(batch)) {
+            batch.most_steps = std::min(batch.most_steps, most - taken);
+            batched.batch_loop()->run({&batch, 1});
+            batched.end_batch(batch, 0);
+            batched_steps += batch.steps;
+            taken += batch.steps;
         } else {
-            cruising.advance(1);
+            batched.advance(1);
             ++taken;
         }
     }
-    BOOST_TEST(account_of(cruising.result()) == account_of(expected));
-    return static_cast<double>(cruised) / static_cast<double>(std::max(expected.counts.steps, 1L));
+    BOOST_TEST(account_of(batched.result()) == account_of(expected));
+    return static_cast<double>(batched_steps) / static_cast<double>(std::max(expected.counts.steps, 1L));
 }
 
-bool can_cruise() { return instruction_set() != InstructionSet::baseline; }
+bool can_batch() { return instruction_set() != InstructionSet::baseline; }
 
 // Systems that rest, decay, blow up, or live near the ends of double's range.
 class RandomSystems {
@@ -114,7 +114,7 @@ void check_together(const std::vector<Job>& jobs) {
 
 }  // namespace
 
-BOOST_AUTO_TEST_CASE(cruisers_take_most_steps_with_the_steppers_bits) {
+BOOST_AUTO_TEST_CASE(batch_loops_take_most_steps_with_the_steppers_bits) {
     const std::vector<std::pair<std::string, int>> problems{{"dipole-proton", 40'000},
                                                             {"harris-electron", -900},
                                                             {"kepler", 200},
@@ -132,26 +132,26 @@ BOOST_AUTO_TEST_CASE(cruisers_take_most_steps_with_the_steppers_bits) {
             Job job = built_in_job(name, keys);
             job.settings.until = span;
             BOOST_TEST_INFO_SCOPE(name << ", " << (keys.size() > 0 ? keys.begin()->second : "default"));
-            BOOST_TEST((share_cruised(job, 700) > 0.8) == can_cruise());
+            BOOST_TEST((share_batched(job, 700) > 0.8) == can_batch());
             job.problem.invariants.clear();
-            BOOST_TEST((share_cruised(job, 101) > 0.5) == can_cruise());
+            BOOST_TEST((share_batched(job, 101) > 0.5) == can_batch());
         }
     }
 }
 
-BOOST_AUTO_TEST_CASE(cruisers_leave_odd_steps_to_the_stepper) {
+BOOST_AUTO_TEST_CASE(batch_loops_leave_odd_steps_to_the_stepper) {
     double shares = 0;
     for (unsigned seed = 0; seed < 60; ++seed) {
         BOOST_TEST_INFO_SCOPE("seed " << seed);
         Job job = RandomSystems(seed).with_new_start();
-        shares += share_cruised(job, 200);
+        shares += share_batched(job, 200);
         job.settings.method = Method::rk45;
-        share_cruised(job, 100);
+        share_batched(job, 100);
         job.settings.method = Method::rk4;
         job.settings.step = Expr(1) / 3;
-        share_cruised(job, 100);
+        share_batched(job, 100);
     }
-    BOOST_TEST((shares > 15) == can_cruise());
+    BOOST_TEST((shares > 15) == can_batch());
 }
 
 BOOST_AUTO_TEST_CASE(rows_do_not_move_a_cruising_run) {
@@ -184,24 +184,25 @@ BOOST_AUTO_TEST_CASE(a_job_has_the_same_bits_in_any_lane_and_company) {
     check_together(jobs);
 }
 
-BOOST_AUTO_TEST_CASE(four_large_jobs_or_eight_small_ones_share_a_leg) {
-    if (!can_cruise()) return;
+BOOST_AUTO_TEST_CASE(four_large_jobs_or_eight_small_ones_share_a_batch) {
+    if (!can_batch()) return;
     for (const auto& [name, lanes] : {std::pair("dipole-proton", 4), std::pair("harris-electron", 8)}) {
         std::vector<std::unique_ptr<Integration>> runs;
-        std::array<Leg, Cruiser::most_legs> legs;
-        Cruiser* carrier = nullptr;
-        for (Leg& leg : legs) {
+        std::array<Batch, BatchLoop::most_lanes> batches;
+        BatchLoop* shared_loop = nullptr;
+        for (Batch& batch : batches) {
             const Job job =
                 built_in_job(name, {{"particle.pitch", std::to_string(30 + runs.size()) + " deg"}});
-            auto& cruising = dynamic_cast<detail::Cruising&>(
+            auto& batched = dynamic_cast<detail::BatchedIntegration&>(
                 *runs.emplace_back(start_integration(job.problem, job.settings)));
-            cruising.advance(3);
-            BOOST_REQUIRE(cruising.begin_leg(leg));
-            if (carrier == nullptr) carrier = cruising.cruiser();
-            BOOST_REQUIRE(carrier->can_carry(*cruising.cruiser()));
+            batched.advance(3);
+            BOOST_REQUIRE(batched.begin_batch(batch));
+            if (shared_loop == nullptr) shared_loop = batched.batch_loop();
+            BOOST_REQUIRE(shared_loop->can_share_lanes(*batched.batch_loop()));
         }
-        carrier->run(legs);
-        BOOST_TEST(std::ranges::count_if(legs, [](const Leg& leg) { return leg.steps > 20; }) == lanes);
+        shared_loop->run(batches);
+        BOOST_TEST(std::ranges::count_if(batches, [](const Batch& batch) { return batch.steps > 20; }) ==
+                   lanes);
     }
 }
 

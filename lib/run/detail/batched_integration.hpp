@@ -1,0 +1,36 @@
+#pragma once
+
+#include "lib/integrate/batch/batch.hpp"
+#include "lib/run/integration.hpp"
+
+namespace ulpine::detail::inline of_run {
+
+// An integration whose ordinary steps a batch loop can take, perhaps beside those of others.
+class BatchedIntegration : public Integration {
+public:
+    // Null if it has none.
+    virtual BatchLoop* batch_loop() = 0;
+
+    // Fills in a batch toward the end time. False if the next step is one for advance().
+    virtual bool begin_batch(Batch& batch) = 0;
+    virtual void end_batch(const Batch& batch, double seconds) = 0;
+};
+
+// Keeps a run whose steps are seldom ordinary from trying a batch, and losing its work, at each of them.
+class Backoff {
+public:
+    bool is_resting() const { return rest_ > 0; }
+    void after_step() { rest_ -= static_cast<int>(rest_ > 0); }
+    void after(const Batch& batch) {
+        if (!batch.declined) return;
+        pause_ = batch.steps < 2 ? std::min(2 * pause_, longest_pause) : 1;
+        rest_ = (pause_ + 1) / 2;
+    }
+
+private:
+    static constexpr int longest_pause = 128;
+    int pause_ = 1;
+    int rest_ = 0;
+};
+
+}  // namespace ulpine::detail::inline of_run
