@@ -4,6 +4,7 @@
 
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
+#include "studies/common/problem_flags.hpp"
 #include "studies/sweep/sweep.hpp"
 
 namespace ulpine::cli {
@@ -11,11 +12,11 @@ namespace {
 
 bool is_positional(const OptionSpec& spec) { return !spec.name.starts_with('-'); }
 
-std::string overview(std::span<const Command> commands) {
+std::string overview(std::span<const Study> commands) {
     std::string text =
         "ulpine: how many digits of this ODE solution are right, and what limits them?\n\n"
         "Usage: ulpine COMMAND [PROBLEM] [OPTIONS]\n\nCommands:\n";
-    for (const Command& command : commands)
+    for (const Study& command : commands)
         text += "  " + command.name + std::string(12 - command.name.size(), ' ') + command.summary + "\n";
     return text +
            "\nPROBLEM is a scenario file, a name from `ulpine examples`, or equations given with -e:\n\n"
@@ -27,11 +28,11 @@ std::string overview(std::span<const Command> commands) {
 
 class CommandParser {
 public:
-    CommandParser(const Command& command, const std::vector<OptionSpec>& passed)
+    CommandParser(const Study& command, const std::vector<OptionSpec>& passed)
         : app_(command.summary, "ulpine " + command.name) {
         app_.allow_extras()->footer(command.examples);
         app_.get_formatter()->column_width(36);
-        for (const OptionSpec& spec : command.problem_options) declare(spec, "The problem");
+        for (const OptionSpec& spec : problem_options_of(command)) declare(spec, "The problem");
         for (const OptionSpec& spec : command.options) declare(spec, "This command");
         for (const OptionSpec& spec : passed) declare(spec, "For each job");
         for (const OptionSpec& spec : general_options()) declare(spec, "Options");
@@ -122,7 +123,11 @@ const std::vector<OptionSpec>& general_options() {
     return options;
 }
 
-std::vector<OptionSpec> passed_options(const Command& command, const std::vector<std::string>& arguments) {
+std::vector<OptionSpec> problem_options_of(const Study& command) {
+    return command.takes_problem ? flags::problem_options() : std::vector<OptionSpec>();
+}
+
+std::vector<OptionSpec> passed_options(const Study& command, const std::vector<std::string>& arguments) {
     if (command.name != "sweep") return {};
     std::string study = "run";
     for (std::size_t i = 0; i < arguments.size(); ++i) {
@@ -141,13 +146,13 @@ std::string letter_of(const OptionSpec& spec) {
     return has_letter ? spec.name.substr(1, 2) : "";
 }
 
-Invocation parse_arguments(std::vector<std::string> arguments, std::span<const Command> commands) {
+Invocation parse_arguments(std::vector<std::string> arguments, std::span<const Study> commands) {
     if (arguments.empty()) throw InputError("no command given\n\n" + overview(commands));
     if (arguments.size() == 2 && arguments[0] == "help") arguments = {arguments[1], "--help"};
     const std::string name = arguments[0];
     if (name == "--help" || name == "-h" || name == "help") return {.help = overview(commands)};
     std::vector<std::string> names;
-    for (const Command& command : commands) {
+    for (const Study& command : commands) {
         if (command.name == name)
             return CommandParser(command, passed_options(command, arguments))
                 .parse({arguments.begin() + 1, arguments.end()}, static_cast<int>(names.size()));

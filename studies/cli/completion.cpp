@@ -74,7 +74,7 @@ struct Offers {
     }
 };
 
-Offers values_of(const OptionSpec& spec, const Command& command) {
+Offers values_of(const OptionSpec& spec, const Study& command) {
     Offers offers;
     const std::string& name = spec.name;
     if (name == "PROBLEM" || name == "FILE" || spec.value.starts_with("FILE")) offers.kind = "files";
@@ -94,8 +94,8 @@ Offers values_of(const OptionSpec& spec, const Command& command) {
 }
 
 // `before` holds the command's arguments up to the word being completed.
-Offers offers_in(const Command& command, const std::vector<std::string>& before, const std::string& current) {
-    std::vector<OptionSpec> specs = command.problem_options;
+Offers offers_in(const Study& command, const std::vector<std::string>& before, const std::string& current) {
+    std::vector<OptionSpec> specs = problem_options_of(command);
     for (const std::vector<OptionSpec>& more :
          {command.options, passed_options(command, before), general_options()})
         specs.insert(specs.end(), more.begin(), more.end());
@@ -123,22 +123,22 @@ Offers offers_in(const Command& command, const std::vector<std::string>& before,
 
 }  // namespace
 
-Command completion_command() {
+Study completion_command() {
     return {"completion",
             "Print a script that completes commands and options in a shell",
             "Examples:\n"
             "  source <(ulpine completion bash)    # in ~/.bashrc\n"
             "  source <(ulpine completion zsh)     # in ~/.zshrc, after compinit\n"
             "  ulpine completion fish > ~/.config/fish/completions/ulpine.fish\n",
-            {{"SHELL", "", "bash, zsh or fish"}},
-            {}};
+            false,
+            {{"SHELL", "", "bash, zsh or fish"}}};
 }
 
 std::string completion_script(const std::string& shell) {
     return std::array{bash_script, zsh_script, fish_script}.at(parse_choice(shell, shells, "SHELL"));
 }
 
-std::string complete_words(const std::vector<std::string>& words, std::span<const Command> commands) {
+std::string complete_words(const std::vector<std::string>& words, std::span<const Study> commands) {
     std::vector<std::string> before;
     for (const std::string& word : words) {
         const std::size_t equals = word.starts_with("--") ? word.find('=') : std::string::npos;
@@ -150,7 +150,7 @@ std::string complete_words(const std::vector<std::string>& words, std::span<cons
     before.pop_back();
 
     Offers offers;
-    for (const Command& command : commands) {
+    for (const Study& command : commands) {
         if (before.empty() || before[0] == "help") {
             offers.words.emplace_back(command.name, command.summary);
         } else if (before[0] == command.name) {

@@ -25,12 +25,8 @@ void tell(std::string_view prefix, std::string_view message) {
     std::fputs(text.c_str(), stderr);
 }
 
-std::vector<Command> all_commands() {
-    std::vector<Command> commands;
-    for (const Study& study : all_studies()) {
-        commands.push_back({study.name, study.summary, study.examples, study.options,
-                            study.takes_problem ? flags::problem_options() : std::vector<OptionSpec>{}});
-    }
+std::vector<Study> all_commands() {
+    std::vector<Study> commands = all_studies();
     commands.push_back(completion_command());
     return commands;
 }

@@ -28,6 +28,18 @@ SampleTimes read_times(const Options& options, const Job& job) {
     }
 }
 
+Rows read_rows(const Request& request, const Job& job, bool output_is_table) {
+    Rows rows{read_times(request.options, job), request.options.text(output.name, "-")};
+    rows.asked = rows.times.size() > 0;
+    rows.to_table =
+        request.options.has(output.name) ? output_is_table : rows.asked && request.wanted == Wanted::text;
+    if (rows.printed() && request.wanted != Wanted::text)
+        throw InputError("--output: standard output is taken by --json; name a file");
+    if (rows.to_table && !rows.asked)
+        rows.times = SampleTimes::evenly(job.problem.system.start, job.settings.until.value(), 1001);
+    return rows;
+}
+
 bool read_si(const Options& options) {
     return options.choice(units.name, {"si", "normalised", "normalized"}) == 0;
 }

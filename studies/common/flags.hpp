@@ -5,7 +5,7 @@
 #include "lib/jobs/jobs.hpp"
 #include "lib/run/sample_times.hpp"
 #include "lib/scenario/job.hpp"
-#include "studies/common/options.hpp"
+#include "studies/common/study.hpp"
 
 namespace ulpine::flags {
 
@@ -22,6 +22,17 @@ inline const OptionSpec checkpoint_every{"--checkpoint-every", "SECONDS",
 
 // From --samples or --at; empty if neither is given.
 SampleTimes read_times(const Options& options, const Job& job);
+
+// The rows that --samples, --at and --output ask for, and where they go.
+struct Rows {
+    SampleTimes times{};
+    std::string path{};
+    bool asked = false;  // by --samples or --at; else a table gets 1001
+    bool to_table = false;
+
+    bool printed() const { return to_table && path == "-"; }
+};
+Rows read_rows(const Request& request, const Job& job, bool output_is_table = true);
 
 // Whether --units asks for SI.
 bool read_si(const Options& options);

@@ -16,11 +16,15 @@ Json json_header(const std::string& command, const Scenario* scenario) {
     return header;
 }
 
-Json json_state(std::span<const std::string> names, std::span<const Mpfr> values) {
+Json json_numbers(std::span<const std::string> names, std::span<const Mpfr> values) {
     Json state = Json::object();
     state.get_ref<Json::object_t&>().reserve(names.size());
-    for (std::size_t i = 0; i < names.size(); ++i) json_append(state, names[i], to_decimal(values[i]));
+    for (std::size_t i = 0; i < names.size(); ++i) json_append(state, names[i], json_number(values[i]));
     return state;
+}
+
+Json json_state(std::span<const std::string> names, std::span<const Mpfr> values) {
+    return with_decimal_strings(json_numbers(names, values));
 }
 
 }  // namespace ulpine

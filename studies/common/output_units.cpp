@@ -12,6 +12,12 @@ OutputUnits::OutputUnits(const Problem& problem, bool si) : si_(si) {
     exact_ = {problem.particle->time_unit(), problem.particle->length_unit, problem.particle->speed_unit()};
 }
 
+std::vector<TableColumn> OutputUnits::columns(const System& system) const {
+    std::vector<TableColumn> all{{"t", time_unit()}};
+    for (int i = 0; i < system.size(); ++i) all.push_back({system.names[i], unit(i)});
+    return all;
+}
+
 void OutputUnits::convert(Mpfr& time, std::vector<Mpfr>& state) const {
     if (!si_) return;
     const auto scale = [&](Mpfr& value, std::size_t kind) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lib/models/problem.hpp"
+#include "lib/table/output/table_writer.hpp"
 #include "precision/mpfr.hpp"
 
 namespace ulpine {
@@ -18,6 +19,8 @@ public:
     // Empty for the problem's own units.
     std::string time_unit() const { return si_ ? "s" : ""; }
     std::string unit(int variable) const { return !si_ ? "" : variable < 3 ? "m" : "m/s"; }
+    // The time, then each variable.
+    std::vector<TableColumn> columns(const System& system) const;
 
     // Converts in place, keeping each value's width. It keeps a cache, so give each thread its own copy.
     void convert(Mpfr& time, std::vector<Mpfr>& state) const;

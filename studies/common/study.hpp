@@ -22,6 +22,7 @@ struct Request {
     Progress progress{};
     // Standard output, if the caller has one. A study that writes its answer there leaves Answer's empty.
     std::function<void(std::string_view text)> print{};
+    bool typed = false;  // whether the answer keeps its typed numbers, or has decimal strings in their place
 };
 
 struct Answer {
@@ -43,5 +44,18 @@ struct Study {
     Answer (*answer)(const Request&) = nullptr;
     bool shares_jobs = false;  // among the ranks of an MPI launcher: see studies/common/ranks.hpp
 };
+
+// The study that `define` gives, whose numbers are typed, as all_studies() lists it: heeding Request::typed.
+template <Study (*define)()>
+Study listed_study() {
+    static const Study typed = define();
+    Study study = typed;
+    study.answer = [](const Request& request) {
+        Answer answer = typed.answer(request);
+        if (!request.typed) answer.json = with_decimal_strings(std::move(answer.json));
+        return answer;
+    };
+    return study;
+}
 
 }  // namespace ulpine

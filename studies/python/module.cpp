@@ -1,4 +1,5 @@
-// ulpine._core: scenarios and the studies, as text in and JSON out. The package around it does the rest.
+// ulpine._core: scenarios and the studies, as flags in and typed answers out. The package around it does the
+// rest.
 
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -63,9 +64,38 @@ private:
     std::vector<py::buffer_info> views_;
 };
 
+// An answer's JSON, with its numbers still typed.
+struct TypedData {
+    Json json;
+};
+
+// The tree in Python's types, with NumPy numbers for typed ones and a matrix for packed rows.
+template <class Float>
+py::object python_tree(const Json& json) {
+    if (json.is_binary() || is_packed_rows(json)) {
+        const std::vector<Float> values = floats_in<Float>(json);
+        const py::bytearray bytes(reinterpret_cast<const char*>(values.data()),
+                                  values.size() * sizeof(Float));
+        const py::object array =
+            py::module_::import("numpy").attr("frombuffer")(bytes, py::format_descriptor<Float>::format());
+        return json.is_binary() ? py::object(array[py::int_(0)])
+                                : array.attr("reshape")(-1, json[1].flatten().size());
+    }
+    if (json.is_structured()) {
+        py::dict parts;
+        for (const auto& part : json.items())
+            parts[python_text(part.key())] = python_tree<Float>(part.value());
+        return json.is_array() ? py::object(py::list(parts.attr("values")())) : py::object(parts);
+    }
+    if (json.is_string()) return python_text(json.get<std::string>());
+    if (json.is_boolean()) return py::bool_(json.get<bool>());
+    if (json.is_number_integer()) return py::int_(json.get<long>());
+    return json.is_null() ? py::object(py::none()) : py::float_(json.get<double>());
+}
+
 py::tuple answer(const std::string& name, const Scenario& scenario, const GivenFlags& given,
                  const GivenColumns& columns) {
-    Request request{.scenario = scenario};
+    Request request{.scenario = scenario, .typed = true};
     for (const auto& [flag, value] : given) request.options.add(flag, value);
     request.threads = static_cast<int>(request.options.whole_number("--threads", 1, 4096).value_or(0));
     HeldColumns held(columns);
@@ -76,19 +106,17 @@ py::tuple answer(const std::string& name, const Scenario& scenario, const GivenF
         if (raised) throw Interrupted();
     };
     Answer result;
-    std::string json;
     try {
         const py::gil_scoped_release released;
         flags::apply(request.options, request.scenario);
         result = held.rows ? validate_answer(request, *held.rows) : study_named(name).answer(request);
         result.json["warnings"] = result.warnings;
-        json = json_text(result.json, -1);
     } catch (const Interrupted&) {
         if (!raised) throw;
     }
     if (raised) throw std::move(*raised);
-    return py::make_tuple(json, python_text(result.text), static_cast<int>(result.status),
-                          python_text(result.failure));
+    return py::make_tuple(TypedData{std::move(result.json)}, python_text(result.text),
+                          static_cast<int>(result.status), python_text(result.failure));
 }
 
 void raise_as(const char* type, const std::exception& error) {
@@ -126,6 +154,15 @@ PYBIND11_MODULE(_core, module) {
              [](Scenario& self, const std::string& path, const std::string& value) { self.set(path, value); })
         .def("add_equation", [](Scenario& self, const std::string& text) { self.add_equation(text); })
         .def("add_event", detail::add_event);
+    using detail::TypedData;
+    py::class_<TypedData>(module, "TypedData")
+        .def("json", [](const TypedData& self) { return json_text(with_decimal_strings(self.json), -1); })
+        .def("doubles", [](const TypedData& self) { return detail::python_tree<double>(self.json); })
+        .def("long_doubles",
+             [](const TypedData& self) { return detail::python_tree<long double>(self.json); })
+        .def(py::pickle(
+            [](const TypedData& self) { return py::bytes(json_bytes(self.json)); },
+            [](const py::bytes& bytes) { return TypedData{json_from_bytes(std::string(bytes))}; }));
     module.def("answer", detail::answer);
     module.def("flags_of", detail::flags_of);
     module.def("version", version);

@@ -1,21 +1,17 @@
 #include "studies/common/study.hpp"
 
 #include <chrono>
-#include <filesystem>
 
 #include "lib/base/atomic_file.hpp"
 #include "lib/reference/stored_format.hpp"
 #include "lib/report/text_table.hpp"
 #include "lib/table/output/table_writer.hpp"
-#include "precision/errors.hpp"
+#include "precision/log_size.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/reference/detail/printer.hpp"
-#include "precision/log_size.hpp"
 
 namespace ulpine {
 namespace {
-
-constexpr long default_table_rows = 1001;
 
 ReferenceOptions read_reference_options(const Request& request) {
     ReferenceOptions options{.threads = request.threads};
@@ -25,13 +21,6 @@ ReferenceOptions read_reference_options(const Request& request) {
     read("--digits", 1, ReferenceOptions::digit_limit, options.digits);
     read("--max-bits", ReferenceOptions::least_bits, Precision::max_bits, options.max_bits);
     return options;
-}
-
-// Any name but that of a table format gets the stored reference, which is JSON.
-bool names_table(const std::string& path) {
-    std::string extension = std::filesystem::path(path).extension();
-    for (char& letter : extension) letter = static_cast<char>(letter | 0x20);
-    return is_table_path(path) && extension != ".json";
 }
 
 void warn_of_unused_flags(const Options& options, std::vector<std::string>& warnings) {
@@ -44,17 +33,11 @@ void warn_of_unused_flags(const Options& options, std::vector<std::string>& warn
 Answer answer_reference(const Request& request) {
     const Job job = resolve(request.scenario);
     const ReferenceOptions options = read_reference_options(request);
-    const detail::Printer printer(job.problem, flags::read_si(request.options));
-    SampleTimes times = flags::read_times(request.options, job);
-    const bool rows_asked = times.size() > 0;
-    const bool to_file = request.options.has("--output");
-    const std::string path = request.options.text("--output", "-");
-    const bool to_table = to_file ? names_table(path) : rows_asked && request.wanted == Wanted::text;
-    const bool rows_printed = to_table && path == "-";
-    if (rows_printed && request.wanted != Wanted::text)
-        throw InputError("--output: standard output is taken by --json; name a file");
-    if (to_table && !rows_asked)
-        times = SampleTimes::evenly(job.problem.system.start, *job.settings.until, default_table_rows);
+    const detail::ReferencePrinter printer(job.problem, flags::read_si(request.options));
+    // Any name but that of a table format gets the stored reference, which is JSON.
+    const std::string path = request.options.text("--output");
+    const flags::Rows rows =
+        flags::read_rows(request, job, is_table_path(path) && !lowered(path).ends_with(".json"));
 
     Answer answer{.json = json_header("reference", &request.scenario), .warnings = job.warnings};
     answer.json["digits_asked"] = options.digits;
@@ -62,37 +45,38 @@ Answer answer_reference(const Request& request) {
     warn_of_unused_flags(request.options, answer.warnings);
     std::optional<Checkpoint> checkpoint = Checkpoint::from_options(
         request.options, "reference",
-        request.options.has(flags::checkpoint.name) ? reference_identity(job, options, times) : Identity{});
+        request.options.has(flags::checkpoint.name) ? reference_identity(job, options, rows.times)
+                                                    : Identity{});
     std::unique_ptr<TableWriter> table;
     std::optional<AtomicFile> stored_file;
-    if (to_table) {
+    if (rows.to_table) {
         const int bits = floor_to_int(bits_for(options.digits));
-        table = open_table(path, printer.columns(), bits, json_text(answer.json, -1));
-    } else if (to_file) {
+        table = open_table(rows.path, printer.columns(), bits, json_text(answer.json, -1));
+    } else if (request.options.has("--output")) {
         stored_file.emplace(path);
     }
 
     const auto began = std::chrono::steady_clock::now();
     const ReferenceSolution solution =
-        reference_solution(job, options, times, request.progress, checkpoint ? &*checkpoint : nullptr);
+        reference_solution(job, options, rows.times, request.progress, checkpoint ? &*checkpoint : nullptr);
     const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     if (!solution.failure.empty()) answer.status = Status::cannot_go_on;
     answer.failure = solution.failure;
 
-    printer.add_fields(answer.json, solution, rows_asked && (stored_file || request.wanted != Wanted::text));
+    printer.add_fields(answer.json, solution, rows.asked && (stored_file || request.wanted != Wanted::text));
     answer.json["seconds"] = seconds;
     if (table) {
         for (const CheckedState& row : solution.samples) table->add_row(printer.cells(row, solution.digits));
         table->commit();
     }
     if (stored_file) {
-        Json document = answer.json;
+        Json document = with_decimal_strings(answer.json);
         document["stored"] = stored_json(job.problem, solution.digits, solution.anchors);
         stored_file->write(json_text(document) + "\n");
         stored_file->commit();
     }
     const std::string summary = printer.summary(request.scenario.name(), solution, seconds);
-    if (rows_printed) {
+    if (rows.printed()) {
         request.progress.note(summary.substr(0, summary.find('\n')));
     } else {
         answer.text = summary;

@@ -11,26 +11,21 @@
 namespace ulpine {
 namespace {
 
-constexpr long default_rows = 1001;
-
 const OptionSpec invariants_flag{"--invariants", "", "Add the invariants' errors to each row"};
 
 std::vector<TableColumn> row_columns(const Problem& problem, const OutputUnits& units, bool with_invariants) {
-    std::vector<TableColumn> columns{{"t", units.time_unit()}};
-    for (int i = 0; i < problem.system.size(); ++i)
-        columns.push_back({problem.system.names[i], units.unit(i)});
+    std::vector<TableColumn> columns = units.columns(problem.system);
     if (!with_invariants) return columns;
     for (const Invariant& invariant : problem.invariants) columns.push_back({invariant.name + "_error"});
     return columns;
 }
 
-Json row_json(const Problem& problem, std::span<const std::string> cells) {
-    Json row{{"t", cells[0]}};
-    const std::vector<std::string>& names = problem.system.names;
-    for (std::size_t i = 0; i < names.size(); ++i) json_append(row["state"], names[i], cells[1 + i]);
-    cells = cells.subspan(1 + names.size());
-    for (std::size_t i = 0; i < cells.size(); ++i)
-        json_append(row["invariants"], problem.invariants[i].name, cells[i]);
+Json row_pattern(const Problem& problem, bool with_invariants) {
+    Json row{{"t", nullptr}};
+    for (const std::string& name : problem.system.names) json_append(row["state"], name, nullptr);
+    if (!with_invariants) return row;
+    for (const Invariant& invariant : problem.invariants)
+        json_append(row["invariants"], invariant.name, nullptr);
     return row;
 }
 
@@ -43,41 +38,50 @@ Json row_options(const Options& options) {
     return given;
 }
 
+std::optional<Checkpoint> read_checkpoint(const Options& options, const Job& job, const OutputUnits& units,
+                                          const detail::RecordingPlan& plan) {
+    if (!options.has(flags::checkpoint.name)) return Checkpoint::from_options(options, "run", {});
+    Identity identity = identity_of(job);
+    std::string rows = std::to_string(plan.times.size());
+    if (options.has(flags::at.name)) {
+        std::vector<Expr> times(plan.times.size());
+        for (long row = 0; row < plan.times.size(); ++row) times[row] = plan.times.exact(row);
+        rows += " at " + digest_of(times);
+    }
+    identity.emplace_back("rows", rows);
+    identity.emplace_back("--invariants", plan.with_invariants ? "yes" : "no");
+    identity.emplace_back("--report", plan.with_trace ? "yes" : "no");
+    // The normalised equations do not fix the units.
+    const std::vector<Expr> factors{units.time_factor(), units.factor(0)};
+    identity.emplace_back("--units", units.si() ? "si " + digest_of(factors) : "normalised");
+    return Checkpoint::from_options(options, "run", std::move(identity));
+}
+
 Answer answer_run(const Request& request) {
     const Options& options = request.options;
     const Job job = resolve(request.scenario);
     const Problem& problem = job.problem;
     const OutputUnits units(problem, flags::read_si(options));
-    detail::RecordingPlan plan{flags::read_times(options, job), options.has(invariants_flag.name),
-                               options.has(flags::report.name)};
-    const bool rows_asked = plan.times.size() > 0;
-    const bool rows_in_json = rows_asked && request.wanted != Wanted::text;
-    const bool to_file = options.has(flags::output.name);
-    const std::string path = options.text(flags::output.name, "-");
-    const bool rows_printed = path == "-" && (to_file || (rows_asked && !rows_in_json));
-    if (rows_printed && request.wanted != Wanted::text)
-        throw InputError("--output: standard output is taken by --json; name a file");
-    if (plan.with_trace &&
-        (options.text(flags::report.name) == "-" || options.text(flags::report.name) == path))
+    const flags::Rows rows = flags::read_rows(request, job);
+    const detail::RecordingPlan plan{rows.times, options.has(invariants_flag.name),
+                                     options.has(flags::report.name), request.threads};
+    const std::string report = options.text(flags::report.name);
+    if (plan.with_trace && (report == "-" || report == rows.path))
         throw InputError("--report: name a file of its own");
-    if (to_file && !rows_asked)
-        plan.times = SampleTimes::evenly(problem.system.start, *job.settings.until, default_rows);
 
     Answer answer{.json = json_header("run", &request.scenario)};
     answer.json["options"] = row_options(options);
-    detail::Recorder recorder(request, job, units, plan);
+    detail::Recorder recorder(job, units, plan, read_checkpoint(options, job, units, plan), request.progress);
     std::optional<AtomicFile> page;
-    if (plan.with_trace) page.emplace(options.text(flags::report.name));
+    if (plan.with_trace) page.emplace(report);
     std::unique_ptr<TableWriter> table;
-    if (to_file || rows_printed)
-        table = open_table(path, row_columns(problem, units, plan.with_invariants),
+    if (rows.to_table)
+        table = open_table(rows.path, row_columns(problem, units, plan.with_invariants),
                            job.settings.precision.bits, json_text(answer.json, -1));
-    Json samples = Json::array();
+    const bool rows_in_json = rows.asked && request.wanted != Wanted::text;
+    Json samples = packed_rows(row_pattern(problem, plan.with_invariants));
     request.progress.stage("integrating");
-    RunResult result = recorder.run([&](std::span<const std::string> cells) {
-        if (table) table->add_row(cells);
-        if (rows_in_json) samples.push_back(row_json(problem, cells));
-    });
+    RunResult result = recorder.run(table.get(), rows_in_json ? &samples : nullptr);
     if (table) table->commit();
 
     add_run_result(answer, job, result, units);
@@ -88,7 +92,7 @@ Answer answer_run(const Request& request) {
     }
     if (request.wanted == Wanted::json) return answer;
     const std::string summary = run_summary(request.scenario.name(), job, result, units);
-    if (rows_printed) {
+    if (rows.printed()) {
         request.progress.note(summary.substr(0, summary.find('\n')));
     } else {
         answer.text = summary;

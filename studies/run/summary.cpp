@@ -39,8 +39,8 @@ void add_run_fields(Json& json, const Job& job, const RunResult& result, const O
     json["units"] = units.si() ? "si" : "normalised";
     json["outcome"] = name_of(result.outcome);
     if (!result.failure.empty()) json["failure"] = result.failure;
-    json["t"] = to_decimal(result.t);
-    json["state"] = json_state(system.names, result.state);
+    json["t"] = json_number(result.t);
+    json["state"] = json_numbers(system.names, result.state);
     json["steps"] = counts.steps;
     json["rejected"] = counts.rejected;
     if (counts.highest_order > 0) {
@@ -52,16 +52,16 @@ void add_run_fields(Json& json, const Job& job, const RunResult& result, const O
     Json& invariants = json["invariants"] = Json::object();
     for (const InvariantErrors& one : result.invariants) {
         json_append(invariants, one.name,
-                    {{"final", to_decimal(one.final)},
-                     {"max", to_decimal(one.max)},
-                     {"tail_mean", to_decimal(one.tail_mean)},
-                     {"tail_max", to_decimal(one.tail_max)}});
+                    {{"final", json_number(one.final)},
+                     {"max", json_number(one.max)},
+                     {"tail_mean", json_number(one.tail_mean)},
+                     {"tail_max", json_number(one.tail_max)}});
     }
     Json& events = json["events"] = Json::array();
     for (const EventRecord& event : result.events) {
         events.push_back({{"name", system.events[event.event].name},
-                          {"t", to_decimal(event.t)},
-                          {"state", json_state(system.names, event.state)}});
+                          {"t", json_number(event.t)},
+                          {"state", json_numbers(system.names, event.state)}});
     }
 }
 

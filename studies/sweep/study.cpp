@@ -37,7 +37,8 @@ SweepPlan read_plan(const Request& request) {
             .carry = options.list(carry_flag.name),
             .study = studies[options.choice(study_flag.name, studies).value_or(0)],
             .study_options = options,
-            .placement = flags::read_placement(options, request.threads)};
+            .placement = flags::read_placement(options, request.threads),
+            .typed = true};
 }
 
 // What is needed to repeat the sweep. Threads, ranks and the state folder change nothing, so are left out.
@@ -70,7 +71,7 @@ public:
         for (const SweepValue& value : job.values) json_append(entry["values"], value.name, value.text);
         if (!job.answer.failure.empty()) entry["error"] = job.answer.failure;
         if (!job.answer.warnings.empty()) entry["warnings"] = job.answer.warnings;
-        entry["result"] = job.answer.json;
+        entry["result"] = print_ ? with_decimal_strings(job.answer.json) : job.answer.json;
         if (!print_) return whole_["jobs"].push_back(std::move(entry));
         unprinted_.append(std::exchange(separator_, ",\n    ")).append(json_text(entry, -1));
         if (unprinted_.size() < 1 << 16) return;

@@ -23,7 +23,7 @@ const Study& swept_study(const std::string& name) {
 std::string job_count_text(long count) { return std::to_string(count) + (count == 1 ? " job" : " jobs"); }
 
 // What went wrong in the jobs, in bounded memory.
-class Troubles {
+class JobDiagnostics {
 public:
     void add(long index, const detail::JobRecord& record) {
         const Answer& answer = record.answer;
@@ -105,13 +105,14 @@ SweepSummary sweep(const Scenario& scenario, const SweepPlan& plan,
     const detail::SweepGrid grid(scenario, plan);
     const detail::SweepRunner runner(grid, swept_study(plan.study));
     progress.stage(job_count_text(plan.placement.shard.size(grid.size())));
-    Troubles troubles;
+    JobDiagnostics diagnostics;
     const auto deliver = [&](long index, const JobResult& result) {
         detail::JobRecord record = detail::JobRecord::from(result);
-        troubles.add(index, record);
+        diagnostics.add(index, record);
+        if (!plan.typed) record.answer.json = with_decimal_strings(std::move(record.answer.json));
         on_job({index, grid.values(index), std::move(record.answer)});
     };
-    return troubles.summary(run_jobs(runner.job_list(), plan.placement, deliver, progress.monitor));
+    return diagnostics.summary(run_jobs(runner.job_list(), plan.placement, deliver, progress.monitor));
 }
 
 std::vector<std::string> swept_studies() {

@@ -16,6 +16,7 @@ struct SweepPlan {
     std::string study = "run";
     Options study_options{};  // those that swept_options() does not list are ignored
     JobPlacement placement{};
+    bool typed = false;  // as Request::typed, for the jobs' answers
 };
 
 struct SweepValue {

@@ -92,6 +92,13 @@ def test_samples_and_events_become_rows(ulpine):
     assert [row["t"] and round(float(row["t"]) * 4 / math.pi, 12) for row in rows] == ["", 1, 3, 5]
 
 
+def test_a_name_that_looks_like_a_number_stays_text(ulpine):
+    problem = '[equations]\ny = "k"\n[initial]\ny = -1\n[[events]]\nname = "007"\nwhen = "y"\n'
+    ulpine("sweep", ulpine.file("p.toml", problem), "--until", 2, "--vary", "k=1,2", "--rows", "events", "-o", "t.npy")
+    table = np.load(ulpine.folder / "t.npy")
+    assert (table["name"].tolist(), table["t"].tolist()) == (["007", "007"], [1, 0.5])
+
+
 def test_files_are_validated_and_an_unmet_requirement_is_status_1(ulpine):
     problem = [*DECAY, "-p", "k=1"]
     for precision in ("double", "float"):

@@ -86,10 +86,13 @@ def test_the_slurm_script_runs_its_shards_and_merges_them(ulpine):
 SMALL = ["sweep", "-e", "y' = k", "-i", "y=0", "--until", "2", "--vary", "k=1,oops,3", "--state", "jobs"]
 
 
-def test_a_state_folder_of_version_1_is_read(ulpine):
-    shutil.copytree(HERE / "samples/sweep-state-v1", ulpine.folder / "jobs")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_state_folder_of_each_version_is_read(ulpine, version):
+    shutil.copytree(HERE / f"samples/sweep-state-v{version}", ulpine.folder / "jobs")
     jobs = ulpine.json(*SMALL, "--merge", status=3)["jobs"]
     assert [job["result"] and job["result"]["state"]["y"] for job in jobs] == ["2", None, "6"]
+    ulpine(*SMALL, "--merge", "--output", "stored.ecsv", status=3)
+    assert '{name: "y", datatype: float64}' in (ulpine.folder / "stored.ecsv").read_text()
 
 
 def test_a_log_cut_anywhere_is_resumed(ulpine):

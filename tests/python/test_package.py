@@ -1,4 +1,5 @@
 import os
+import pickle
 import signal
 import threading
 import time
@@ -80,6 +81,29 @@ def test_a_reference_keeps_its_digits_and_its_events():
     assert abs(solution.as_mpmath().state["x"] - mpmath.sin(2)) < 1e-60
     assert abs(solution.as_mpmath().events["top"][0] - mpmath.pi / 2) < 1e-59
     assert solution.y.dtype == float
+
+
+@pytest.mark.parametrize("precision, kind", [("float", numpy.float32), ("long-double", numpy.longdouble)])
+def test_long_doubles_have_every_bit_of_the_run(precision, kind):
+    solution = ulpine.run(OSCILLATOR, until=5, samples=50, precision=precision).as_longdouble()
+    assert solution.y.dtype == solution.t.dtype == numpy.longdouble
+    assert solution["x"].tolist() == [kind(row["state"]["x"]) for row in solution.data["samples"]]
+    assert solution.state["x"] == solution["x"][-1]
+    assert abs(solution["x"] - numpy.sin(solution.t)).max() < 8 * numpy.finfo(kind).eps
+
+
+def test_arrays_need_no_text_and_a_result_can_be_pickled():
+    solution = ulpine.run(OSCILLATOR, until=5, samples=4, invariants=True)
+    copy = pickle.loads(pickle.dumps(solution))
+    assert copy.y.shape == (2, 4) and copy.y.tolist() == solution.y.tolist()
+    assert "data" not in vars(solution)
+    assert copy == solution
+    assert ulpine.Solution(data=solution.data, text="").y.tolist() == solution.y.tolist()
+
+
+def test_a_run_from_its_checkpoint_has_the_same_arrays(tmp_path):
+    first, again = (ulpine.run(OSCILLATOR, until=5, samples=9, checkpoint=tmp_path / "saved") for _ in range(2))
+    assert again.y.tolist() == first.y.tolist() and again.data["samples"] == first.data["samples"]
 
 
 def test_validate_takes_arrays_in_any_layout(tmp_path):

@@ -17,7 +17,7 @@ namespace ulpine::detail::inline of_jobs {
 namespace {
 
 constexpr std::string_view log_magic = "ulpine-jobs ";
-constexpr std::string_view log_version = "1 ";
+constexpr std::string_view log_version = "2 ";
 constexpr std::chrono::seconds sync_interval{5};
 
 std::string with_check(const std::string& line) { return line + " " + digest_of(line) + "\n"; }
@@ -34,12 +34,14 @@ public:
     }
 
     bool read_header(const std::string& list_digest) {
-        const std::string expected = with_check(std::string(log_magic).append(log_version) + list_digest);
         const bool whole = read_line();
+        // Version 1 differs only in the data of sweep's jobs.
+        const std::string start =
+            std::string(log_magic).append(line_.starts_with("ulpine-jobs 1") ? "1 " : log_version);
+        const std::string expected = with_check(start + list_digest);
         if (expected.starts_with(line_) && (!whole || line_.size() + 1 == expected.size())) return whole;
         if (line_.starts_with(log_magic) && whole && has_check()) {
-            if (!std::string_view(line_).substr(log_magic.size()).starts_with(log_version))
-                refuse_log(path_, "was written by a newer ulpine");
+            if (!line_.starts_with(start)) refuse_log(path_, "was written by a newer ulpine");
             refuse_log(path_, "holds the jobs of another problem, or of other values or options");
         }
         damaged();

@@ -11,7 +11,7 @@ namespace ulpine::detail::inline of_jobs {
 // The finished jobs of a list. Each process appends to a log of its own, NAME-XXXXXX.jobs, and never changes
 // another, so shards need no lock and a kill can only cut the last record short. A log is
 //
-//     ulpine-jobs 1 DIGEST CHECK\n
+//     ulpine-jobs 2 DIGEST CHECK\n
 //     INDEX FAULT FAILURE_BYTES DATA_BYTES BODY_DIGEST CHECK\n FAILURE DATA \n     (for each job)
 //
 // where CHECK is the digest of the line before it. That tells a damaged length from a record cut short.

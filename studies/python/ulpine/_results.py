@@ -1,8 +1,9 @@
 """What the studies return."""
 
 import html
+import json
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -10,6 +11,8 @@ from typing import Any, TypeVar
 
 import numpy
 from numpy.typing import NDArray
+
+from ._core import TypedData
 
 _Self = TypeVar("_Self", bound="Result")
 
@@ -22,24 +25,55 @@ def _mpmath_number(text: str) -> Any:
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
-    """`data` is the object that the command prints with --json, `text` its summary, and `report` its HTML page."""
-
+class _Fields:
     data: dict[str, Any]
     text: str
     report: str | None = None
-    _number: Callable[[str], Any] = float
+    _number: Callable[[Any], Any] = float
+    _typed: TypedData | None = field(default=None, compare=False)
+
+
+class Result(_Fields):
+    """`data` is the object that the command prints with --json, `text` its summary, and `report` its HTML page."""
+
+    @classmethod
+    def _of(cls: type[_Self], typed: TypedData | None, text: str, report: str | None, number: Any = float) -> _Self:
+        result = cls({}, text, report, number, typed)
+        del vars(result)["data"]
+        return result
+
+    @cached_property
+    def data(self) -> dict[str, Any]:  # type: ignore[override]
+        assert self._typed is not None
+        return dict(json.loads(self._typed.json()))
+
+    @cached_property
+    def _values(self) -> dict[str, Any]:
+        """`data`, with NumPy's numbers in place of decimal strings where those are what is wanted."""
+        if self._typed is None or self._number not in (float, numpy.longdouble):
+            return self.data
+        return self._typed.doubles() if self._number is float else self._typed.long_doubles()
+
+    def _as(self: _Self, number: Callable[[Any], Any]) -> _Self:
+        if self._typed is None:
+            return type(self)(self.data, self.text, self.report, number)
+        return self._of(self._typed, self.text, self.report, number)
+
+    def as_longdouble(self: _Self) -> _Self:
+        """The same result with numpy.longdouble numbers, which hold every bit of a run in up to 64."""
+        return self._as(numpy.longdouble)
 
     def as_decimal(self: _Self) -> _Self:
         """The same result, with every digit, as decimal.Decimal numbers in place of floats."""
-        return replace(self, _number=Decimal)
+        return self._as(Decimal)
 
     def as_mpmath(self: _Self) -> _Self:
         """The same result, with every digit, as mpmath numbers in place of floats."""
-        return replace(self, _number=_mpmath_number)
+        return self._as(_mpmath_number)
 
-    def _array(self, texts: list[str]) -> NDArray[Any]:
-        return numpy.array([self._number(text) for text in texts], dtype=float if self._number is float else object)
+    def _array(self, values: list[Any]) -> NDArray[Any]:
+        dtype: Any = self._number if self._number in (float, numpy.longdouble) else object
+        return numpy.array([self._number(value) for value in values], dtype=dtype)
 
     def __repr__(self) -> str:
         return self.text
@@ -57,21 +91,29 @@ class Solution(Result):
 
     @property
     def names(self) -> list[str]:
-        return list(self.data["state"])
+        return list(self._values["state"])
 
     @property
     def state(self) -> dict[str, Any]:
         """Each variable at the end."""
-        return {name: self._number(text) for name, text in self.data["state"].items()}
+        return {name: self._number(value) for name, value in self._values["state"].items()}
+
+    @cached_property
+    def _rows(self) -> NDArray[Any]:
+        """A row for each time: t, then the variables."""
+        rows = self._values.get("samples", [self._values])
+        if isinstance(rows, numpy.ndarray):
+            return rows
+        values = [value for row in rows for value in (row["t"], *row["state"].values())]
+        return self._array(values).reshape(-1, 1 + len(self.names))
 
     @cached_property
     def t(self) -> NDArray[Any]:
-        return self._array([row["t"] for row in self.data.get("samples", [self.data])])
+        return self._rows[:, 0].copy()
 
     @cached_property
     def y(self) -> NDArray[Any]:
-        rows = self.data.get("samples", [self.data])
-        return numpy.array([self._array([row["state"][name] for row in rows]) for name in self.names])
+        return self._rows[:, 1 : 1 + len(self.names)].T.copy()
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return numpy.asarray(self.y[{known: i for i, known in enumerate(self.names)}[name]])
@@ -79,17 +121,17 @@ class Solution(Result):
     @property
     def events(self) -> dict[str, NDArray[Any]]:
         """The times of each event that took place."""
-        times: dict[str, list[str]] = {}
-        for event in self.data.get("events", []):
+        times: dict[str, list[Any]] = {}
+        for event in self._values.get("events", []):
             times.setdefault(event["name"], []).append(event["t"])
-        return {name: self._array(texts) for name, texts in times.items()}
+        return {name: self._array(values) for name, values in times.items()}
 
     @property
     def invariants(self) -> dict[str, dict[str, Any]]:
         """From `run`: each invariant's `final`, `max`, `tail_mean` and `tail_max` error."""
         return {
-            name: {kind: self._number(text) for kind, text in errors.items()}
-            for name, errors in self.data.get("invariants", {}).items()
+            name: {kind: self._number(value) for kind, value in errors.items()}
+            for name, errors in self._values.get("invariants", {}).items()
         }
 
 
@@ -128,7 +170,7 @@ class Floors(Result):
     def _columns(self, rows: list[dict[str, Any]]) -> dict[str, NDArray[Any]]:
         numeric = ("step", "error", "truncation", "roundoff", "input")
         return {
-            key: self._array([row.get(key) or "nan" for row in rows])
+            key: self._array(["nan" if row.get(key) is None else row[key] for row in rows])
             if key in numeric
             else numpy.array([row.get(key) for row in rows])
             for key in {key: None for row in rows for key in row}
@@ -136,11 +178,11 @@ class Floors(Result):
 
     @property
     def cells(self) -> dict[str, NDArray[Any]]:
-        return self._columns(self.data.get("cells", []))
+        return self._columns(self._values.get("cells", []))
 
     @property
     def floors(self) -> dict[str, NDArray[Any]]:
-        return self._columns(self.data.get("floors", []))
+        return self._columns(self._values.get("floors", []))
 
 
 class Series(Result):
@@ -149,9 +191,9 @@ class Series(Result):
     @property
     def coefficients(self) -> dict[str, NDArray[Any]]:
         """Of each variable, from order 0. With exact=True, those that are rational are Fractions."""
+        if not self._values.get("exact"):
+            return {name: self._array(values) for name, values in self._values["coefficients"].items()}
         rows = self.data["coefficients"]
-        if not self.data.get("exact"):
-            return {name: self._array(texts) for name, texts in rows.items()}
         return {name: numpy.array([self._exact(text) for text in texts], dtype=object) for name, texts in rows.items()}
 
     def _exact(self, text: str) -> Any:

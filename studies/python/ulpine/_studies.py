@@ -1,6 +1,5 @@
 """The studies. Keyword arguments are the command's flags: `ulpine COMMAND --help` lists them."""
 
-import json
 import os
 import sys
 import tempfile
@@ -38,8 +37,8 @@ def _ask(
         flags = flags_for(study, options) + ([] if file is None else [("FILE", file)])
         data, text, status, failure = _core.answer(study, scenario_of(problem), flags, list(columns))
         page = Path(options.get("report") or "")
-        result = kind(json.loads(data), text, page.read_text("utf-8") if page.is_file() else None)
-    for warning in result.data["warnings"]:
+        result = kind._of(data, text, page.read_text("utf-8") if page.is_file() else None)
+    for warning in result._values["warnings"]:
         warnings.warn(warning, UlpineWarning, stacklevel=3)
     if status != 0:
         error = {1: RequirementError, 2: InputError}.get(status, IntegrationError)(failure)

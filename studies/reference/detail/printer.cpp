@@ -19,13 +19,7 @@ std::string counted(long count, const std::string& one, const std::string& many)
 
 }  // namespace
 
-std::vector<TableColumn> Printer::columns() const {
-    std::vector<TableColumn> columns{{"t", units_.time_unit()}};
-    for (int i = 0; i < system_.size(); ++i) columns.push_back({system_.names[i], units_.unit(i)});
-    return columns;
-}
-
-std::vector<std::string> Printer::cells(const CheckedState& row, int digits) const {
+std::vector<std::string> ReferencePrinter::cells(const CheckedState& row, int digits) const {
     CheckedState shown = row;
     if (units_.si()) {
         convert_part(units_, shown, &CheckedValue::value);
@@ -37,20 +31,20 @@ std::vector<std::string> Printer::cells(const CheckedState& row, int digits) con
     return cells;
 }
 
-void Printer::add_row(Json& json, const CheckedState& row, int digits) const {
+void ReferencePrinter::add_row(Json& json, const CheckedState& row, int digits) const {
     const std::vector<std::string> texts = cells(row, digits);
     Json state = Json::object();
     Json unresolved = Json::array();
     for (int i = 0; i < system_.size(); ++i) {
-        json_append(state, system_.names[i], texts[i + 1]);
+        json_append(state, system_.names[i], json_decimal(texts[i + 1]));
         if (!row.state[i].resolved) unresolved.push_back(system_.names[i]);
     }
-    json["t"] = texts[0];
+    json["t"] = json_decimal(texts[0]);
     json["state"] = std::move(state);
     json["unresolved"] = std::move(unresolved);
 }
 
-void Printer::add_fields(Json& json, const ReferenceSolution& solution, bool with_samples) const {
+void ReferencePrinter::add_fields(Json& json, const ReferenceSolution& solution, bool with_samples) const {
     json["digits"] = solution.digits;
     json["bits"] = solution.bits;
     json["passes"] = solution.passes;
@@ -61,7 +55,7 @@ void Printer::add_fields(Json& json, const ReferenceSolution& solution, bool wit
         json["failure"] = solution.failure;
         json["holds_until"] = nullptr;
         if (solution.holds_until)
-            json["holds_until"] = cells({*solution.holds_until, {}}, solution.digits)[0];
+            json["holds_until"] = json_decimal(cells({*solution.holds_until, {}}, solution.digits)[0]);
     }
     add_row(json, solution.end, solution.digits);
     Json events = Json::array();
@@ -75,8 +69,8 @@ void Printer::add_fields(Json& json, const ReferenceSolution& solution, bool wit
     json["samples"] = std::move(samples);
 }
 
-std::string Printer::summary(const std::string& name, const ReferenceSolution& solution,
-                             double seconds) const {
+std::string ReferencePrinter::summary(const std::string& name, const ReferenceSolution& solution,
+                                      double seconds) const {
     std::string text = printable(name) + ": " + counted(solution.digits, "digit", "digits") +
                        ", checked at " + std::to_string(solution.bits) + " bits (" +
                        counted(solution.passes, "pass", "passes") + " in " + format_duration(seconds) +

@@ -1,18 +1,17 @@
 #pragma once
 
 #include "lib/reference/solution.hpp"
-#include "lib/table/output/table_writer.hpp"
 #include "studies/common/json.hpp"
 #include "studies/common/output_units.hpp"
 
 namespace ulpine::detail::inline of_reference_study {
 
 // Shows a solution with the digits that hold, and no more. `problem` must outlive it.
-class Printer {
+class ReferencePrinter {
 public:
-    Printer(const Problem& problem, bool si) : system_(problem.system), units_(problem, si) {}
+    ReferencePrinter(const Problem& problem, bool si) : system_(problem.system), units_(problem, si) {}
 
-    std::vector<TableColumn> columns() const;
+    std::vector<TableColumn> columns() const { return units_.columns(system_); }
     // The time, then each variable.
     std::vector<std::string> cells(const CheckedState& row, int digits) const;
 

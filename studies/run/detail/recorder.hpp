@@ -1,7 +1,7 @@
 #pragma once
 
+#include "lib/base/json.hpp"
 #include "lib/jobs/checkpoint.hpp"
-#include "studies/common/study.hpp"
 #include "studies/run/detail/row_log.hpp"
 #include "studies/run/detail/trace.hpp"
 
@@ -11,34 +11,33 @@ struct RecordingPlan {
     SampleTimes times{};
     bool with_invariants = false;
     bool with_trace = false;
+    int threads = 0;  // 0: all cores
 };
 
-// A run that gives rows of text and points for plots. With --checkpoint it goes on from where an earlier
+// A run that gives rows and points for plots. With a checkpoint it goes on from where an earlier
 // process got to, and gives that one's rows again first.
 class Recorder {
 public:
-    using RowSink = std::function<void(std::span<const std::string> cells)>;
-
     // The first three must outlive it. Throws InputError for a checkpoint that cannot be used.
-    Recorder(const Request& request, const Job& job, const OutputUnits& units, RecordingPlan plan);
+    Recorder(const Job& job, const OutputUnits& units, const RecordingPlan& plan,
+             std::optional<Checkpoint> checkpoint, const Progress& progress);
     Recorder(const Recorder&) = delete;
     Recorder& operator=(const Recorder&) = delete;
 
-    // An interrupted run returns what it has, with that outcome.
-    RunResult run(const RowSink& sink);
+    // Adds each row to `table` and to the packed_rows() `rows`, unless they are null. An interrupted run
+    // returns what it has, with that outcome.
+    RunResult run(TableWriter* table, Json* rows);
 
     const Trace& trace() const { return trace_.value(); }
 
 private:
-    Identity identity(const Job& job) const;
     void transfer(Archive& archive);
     std::string saved();
-    void integrate(const RowSink& sink);
-    void emit(Sample& sample, const RowSink& sink);
+    void follow_trace();
+    void record(Sample sample, TableWriter* table, Json* rows);
 
-    const Request& request_;
     const OutputUnits& units_;
-    RecordingPlan plan_;
+    const RecordingPlan& plan_;
     std::optional<Checkpoint> checkpoint_;
     std::optional<RowLog> log_;
     std::optional<Trace> trace_;

@@ -11,8 +11,15 @@ Json value_or_null(const std::optional<T>& value) {
     return value ? Json(*value) : Json();
 }
 
-// Text, since it may lie beyond the range of a double.
-Json size_json(double size) { return std::isnan(size) ? Json() : Json(format_magnitude(size, 3)); }
+// A decimal, since it may lie beyond the range of a double.
+Json size_json(double size) { return std::isnan(size) ? Json() : json_decimal(format_magnitude(size, 3)); }
+
+// A fraction is text.
+Json number_json(const SeriesNumber& number, bool among_fractions) {
+    if (!among_fractions && number.value != 0) return json_number(number.value);
+    const std::string text = series_number_text(number, among_fractions);
+    return number.exact && number.exact->get_den() != 1 ? Json(text) : json_decimal(text);
+}
 
 Json formula_json(const Formula& formula) {
     return {{"text", formula.text.left + " = " + formula.text.right},
@@ -38,13 +45,13 @@ Json sums_json(const PartialSums& sums) {
     Json rows = Json::array();
     for (const PartialSums::Row& row : sums.rows) {
         rows.push_back({{"order", rows.size()},
-                        {"value", to_decimal(row.value)},
+                        {"value", json_number(row.value)},
                         {"error", size_json(row.error.size)},
                         {"error_is_bound", row.error.is_bound},
                         {"next_term", size_json(row.next_term)},
                         {"roundoff", size_json(row.roundoff)}});
     }
-    return {{"true_value", sums.truth ? Json(true_value_text(sums)) : Json()},
+    return {{"true_value", sums.truth ? json_decimal(true_value_text(sums)) : Json()},
             {"roundoff_from", value_or_null(sums.roundoff_from)},
             {"cancelled_digits", value_or_null(sums.cancelled_digits)},
             {"rows", std::move(rows)}};
@@ -53,7 +60,7 @@ Json sums_json(const PartialSums& sums) {
 Json branch_json(const WorkedStep::Branch& branch, const SeriesResult& result) {
     Json state = Json::object();
     for (std::size_t i = 0; i < branch.sums.size(); ++i)
-        json_append(state, result.worked_names[i], series_number_text(branch.sums[i].total, result.exact));
+        json_append(state, result.worked_names[i], number_json(branch.sums[i].total, result.exact));
     return {{"state", std::move(state)},
             {"error", size_json(branch.error.size)},
             {"error_is_bound", branch.error.is_bound}};
@@ -62,7 +69,7 @@ Json branch_json(const WorkedStep::Branch& branch, const SeriesResult& result) {
 }  // namespace
 
 void add_series_fields(Json& json, const SeriesResult& result) {
-    const auto time = [&](const Expr& value) { return to_decimal(evaluate(value, result.precision.bits)); };
+    const auto time = [&](const Expr& value) { return json_number(evaluate(value, result.precision.bits)); };
     json["t"] = time(result.start);
     json["order"] = result.order;
     json["bits"] = result.precision.bits;
@@ -82,7 +89,7 @@ void add_series_fields(Json& json, const SeriesResult& result) {
     for (std::size_t i = 0; i < result.names.size(); ++i) {
         Json row = Json::array();
         for (const SeriesNumber& number : result.coefficients[i])
-            row.push_back(series_number_text(number, result.exact));
+            row.push_back(number_json(number, result.exact));
         json_append(coefficients, result.names[i], std::move(row));
     }
     json["coefficients"] = std::move(coefficients);

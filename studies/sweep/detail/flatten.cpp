@@ -71,12 +71,11 @@ private:
                 add(joined(name, key), inner);
         } else if (value.is_array()) {
             add_list(name, value);
-        } else if (value.is_string()) {
-            const auto& text = value.get_ref<const std::string&>();
+        } else if (value.is_binary()) {
             cells_.push_back(
-                {{name, unit,
-                  narrowest_column_type(text) != ColumnType::text ? ColumnType::number : ColumnType::text},
-                 printable(text)});
+                {{name, unit, ColumnType::number}, with_decimal_strings(value).get<std::string>()});
+        } else if (value.is_string()) {
+            cells_.push_back({{name, unit, ColumnType::text}, printable(value.get<std::string>())});
         } else {
             const ColumnType type = value.is_number_integer() ? ColumnType::count
                                     : value.is_boolean()      ? ColumnType::text
@@ -88,10 +87,8 @@ private:
 
     // Numbers get a column each, words share one, and any other list is counted.
     void add_list(const std::string& name, const Json& list) {
-        const auto is_word = [](const Json& item) {
-            return item.is_string() && narrowest_column_type(item.get<std::string>()) == ColumnType::text;
-        };
-        if (list.empty() ? name == "unresolved" : std::all_of(list.begin(), list.end(), is_word)) {
+        if (list.empty() ? name == "unresolved"
+                         : std::all_of(list.begin(), list.end(), std::mem_fn(&Json::is_string))) {
             std::string words;
             for (const Json& item : list)
                 words.append(words.empty() ? "" : " ").append(item.get<std::string>());

@@ -5,7 +5,7 @@
 namespace ulpine::detail::inline of_sweep {
 
 SweepGrid::SweepGrid(const Scenario& scenario, const SweepPlan& plan)
-    : base_{.scenario = scenario, .wanted = Wanted::json, .threads = 1} {
+    : base_{.scenario = scenario, .wanted = Wanted::json, .threads = 1, .typed = true} {
     if (plan.vary.empty() && plan.table.empty())
         throw InputError("nothing to sweep: give --vary KEY=A,B,... or --table FILE");
     if (plan.table.empty() && !plan.carry.empty()) throw InputError("--carry: is for a column of --table");

@@ -30,23 +30,28 @@ bool field_is_scaled_by_time_unit(const Scenario& scenario, const Job& job) {
            (unsteady && !is_given_with_unit(scenario, job, "field.time", Dimension::time));
 }
 
+// Version 1 did not say which of its strings are numbers.
+void type_decimal_strings(Json& json) {
+    if (json.is_structured()) {
+        std::for_each(json.begin(), json.end(), type_decimal_strings);
+    } else if (json.is_string() && narrowest_column_type(json.get<std::string>()) != ColumnType::text) {
+        json = json_decimal(json.get<std::string>());
+    }
+}
+
 }  // namespace
 
-std::string JobRecord::stored() const {
+std::string JobRecord::stored() && {
     Json record{{"status", static_cast<int>(answer.status)}};
     if (!answer.failure.empty()) record["failure"] = answer.failure;
     if (!answer.warnings.empty()) record["warnings"] = answer.warnings;
     if (rescales_field) record["rescaled"] = true;
     if (answer.json.is_object()) {
-        Json& result = record["result"] = Json::object();
-        for (const auto& [key, value] : answer.json.get_ref<const Json::object_t&>()) {
-            // The sweep's own header has these.
-            if (key != "format" && key != "command" && key != "build" && key != "scenario" &&
-                key != "options")
-                json_append(result, key, value);
-        }
+        // The sweep's own header has these.
+        for (const char* key : {"format", "command", "build", "scenario", "options"}) answer.json.erase(key);
+        record["result"] = std::move(answer.json);
     }
-    return json_text(record, -1);
+    return json_bytes(record);
 }
 
 JobRecord JobRecord::from(const JobResult& result) {
@@ -54,7 +59,10 @@ JobRecord JobRecord::from(const JobResult& result) {
         return {{.status = result.fault == JobFault::bad_input ? Status::bad_input : Status::cannot_go_on,
                  .failure = result.failure}};
     }
-    Json record = Json::parse(result.data);
+    const bool is_text = result.data.starts_with('{');
+    Json record = is_text ? Json::parse(result.data) : json_from_bytes(result.data);
+    if (is_text) type_decimal_strings(record["result"]);
+    for (Json& field : record["result"]) unpack_rows(field);
     JobRecord read{.rescales_field = record.contains("rescaled")};
     read.answer.status = static_cast<Status>(record.at("status").get<int>());
     read.answer.failure = record.value("failure", "");
@@ -101,7 +109,7 @@ std::string SweepRunner::run_one(long index, const Monitor& monitor) const {
     if (first_.problem.particle && field_model(first_.problem.particle->field.kind).is_typed)
         record.rescales_field =
             rescales_field(request.scenario, resolve(request.scenario, EndTime::optional));
-    return record.stored();
+    return std::move(record).stored();
 }
 
 std::vector<JobResult> SweepRunner::run_in_lanes(std::span<const long> indices,
@@ -137,7 +145,7 @@ std::vector<JobResult> SweepRunner::run_in_lanes(std::span<const long> indices,
                 return JobResult{run_one(indices[member.position], monitor)};
             JobRecord record{.rescales_field = member.rescales_field};
             add_run_result(record.answer, jobs[i], runs[i], member.units);
-            return JobResult{record.stored()};
+            return JobResult{std::move(record).stored()};
         });
     }
     return results;

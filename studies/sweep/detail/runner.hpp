@@ -6,13 +6,14 @@
 namespace ulpine::detail::inline of_sweep {
 
 // What a job leaves. It is stored in state folders as {"status", "failure", "warnings", "result",
-// "rescaled"}, of which the last four may be absent.
+// "rescaled"}, of which the last four may be absent: in CBOR with typed numbers, or in a log of version 1 as
+// JSON text.
 struct JobRecord {
     Answer answer{};
-    bool rescales_field =
-        false;  // its unit of time, which a custom field is written in, is not the first job's
+    // Its unit of time, which a custom field is written in, is not the first job's.
+    bool rescales_field = false;
 
-    std::string stored() const;
+    std::string stored() &&;
     static JobRecord from(const JobResult& result);
 };
 

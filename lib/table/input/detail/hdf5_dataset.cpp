@@ -12,11 +12,6 @@ namespace {
 
 constexpr std::size_t max_hdf5_text_bytes = 1 << 20;
 
-std::mutex& hdf5_reading_mutex() {
-    static std::mutex mutex;
-    return mutex;
-}
-
 std::string take_hdf5_text(char* text) {
     std::string copy = text != nullptr ? text : "";
     H5free_memory(text);
@@ -98,13 +93,6 @@ herr_t note_hard_link(hid_t /*group*/, const char* name, const H5L_info_t* link,
 }
 
 }  // namespace
-
-Hdf5ReadingTurn::Hdf5ReadingTurn() : lock_(hdf5_reading_mutex()) {
-    H5Eget_auto2(H5E_DEFAULT, &handler_, &data_);
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-}
-
-Hdf5ReadingTurn::~Hdf5ReadingTurn() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
 
 std::vector<Hdf5Entry> list_hdf5_datasets(hid_t file) {
     std::vector<std::string> paths;

@@ -2,47 +2,13 @@
 
 #ifdef ULPINE_READS_HDF5
 
-#include <hdf5.h>
-
-#include <mutex>
 #include <string>
-#include <utility>
 #include <vector>
 
+#include "lib/table/hdf5.hpp"
 #include "lib/table/input/array_source.hpp"
 
 namespace ulpine::detail::inline of_table_input {
-
-// Owns an identifier, which is negative if the call that made it failed.
-class Hdf5Handle {
-public:
-    explicit Hdf5Handle(hid_t id) : id_(id) {}
-    Hdf5Handle(Hdf5Handle&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
-    Hdf5Handle& operator=(Hdf5Handle&& other) noexcept {
-        std::swap(id_, other.id_);
-        return *this;
-    }
-    ~Hdf5Handle() {
-        if (id_ >= 0) H5Idec_ref(id_);
-    }
-    operator hid_t() const { return id_; }
-
-private:
-    hid_t id_;
-};
-
-// While it lives, this thread alone reads through the library, which prints no errors of its own.
-class Hdf5ReadingTurn {
-public:
-    Hdf5ReadingTurn();
-    Hdf5ReadingTurn(const Hdf5ReadingTurn&) = delete;
-    ~Hdf5ReadingTurn();
-
-private:
-    std::unique_lock<std::mutex> lock_;
-    H5E_auto2_t handler_ = nullptr;
-    void* data_ = nullptr;
-};
 
 struct Hdf5Entry {
     std::string path;  // from the root, without the first slash

@@ -124,7 +124,7 @@ public:
 
 private:
     void load(std::size_t first_row, std::size_t count, std::vector<ArrayColumn>& arrays) override {
-        const Hdf5ReadingTurn turn;
+        const Hdf5Lock lock;
         std::size_t column = 0;
         for (Hdf5Columns& part : table_.parts) {
             if (!part.load(first_row, count, &arrays[column])) {
@@ -143,7 +143,7 @@ private:
 }  // namespace
 
 std::unique_ptr<RowSource> open_hdf5_rows(const InputFile& input, const TableHints& hints) {
-    const Hdf5ReadingTurn turn;
+    const Hdf5Lock lock;
     const Hdf5Handle file(H5Fopen(input.path().c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
     if (file < 0)
         input.refuse("cannot be opened as HDF5: it is cut off or damaged, or its writer still has it open");

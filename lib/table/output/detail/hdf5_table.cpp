@@ -6,16 +6,14 @@
 
 #ifdef ULPINE_WRITES_HDF5
 
-#include <hdf5.h>
-
 #include <algorithm>
 #include <cerrno>
 #include <filesystem>
-#include <mutex>
 #include <utility>
 
 #include "lib/base/atomic_file.hpp"
 #include "lib/base/descriptor.hpp"
+#include "lib/table/hdf5.hpp"
 #include "lib/table/output/detail/binary_rows.hpp"
 
 namespace ulpine::detail::inline of_table_output {
@@ -34,36 +32,8 @@ Status hdf5_checked(Status status) {
     return status;
 }
 
-class Hdf5Object {
-public:
-    explicit Hdf5Object(hid_t id) : id_(hdf5_checked(id)) {}
-    Hdf5Object(Hdf5Object&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
-    ~Hdf5Object() {
-        if (id_ >= 0) H5Idec_ref(id_);
-    }
-    operator hid_t() const { return id_; }
-
-    // Closing writes what was cached, so it can fail.
-    void close() { hdf5_checked(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))); }
-
-private:
-    hid_t id_;
-};
-
-// Stops the library from printing its own account of a failure.
-class QuietHdf5 {
-public:
-    QuietHdf5() {
-        H5dont_atexit();  // its exit handler crashes on a file that could not be closed
-        H5Eget_auto2(H5E_DEFAULT, &handler_, &data_);
-        H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-    }
-    QuietHdf5(const QuietHdf5&) = delete;
-    ~QuietHdf5() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
-
-private:
-    H5E_auto2_t handler_ = nullptr;
-    void* data_ = nullptr;
+struct Hdf5Object : Hdf5Handle {
+    explicit Hdf5Object(hid_t id) : Hdf5Handle(hdf5_checked(id)) {}
 };
 
 Hdf5Object hdf5_text_type(std::size_t size) {
@@ -143,11 +113,9 @@ public:
 
     void commit() override {
         AtomicFile file(path_, AtomicFile::Draft::named);
-        static std::mutex library_mutex;  // HDF5 is seldom built for threads
         try {
-            const std::lock_guard lock(library_mutex);
+            const Hdf5Lock lock;
             const HeldWriteSignals held;
-            const QuietHdf5 quiet;
             write_draft(file.draft_path());
         } catch (const Hdf5WriteFailure& failure) {
             throw_output_error(path_, failure.error);
@@ -171,8 +139,8 @@ private:
             if (!unit.empty()) set_text_attribute(datasets[i], "unit", unit);
         }
         write_columns(fields, datasets);
-        for (Hdf5Object& dataset : datasets) dataset.close();
-        file.close();
+        for (Hdf5Object& dataset : datasets) hdf5_checked(dataset.close());
+        hdf5_checked(file.close());
     }
 
     void write_columns(const std::vector<BinaryField>& fields, const std::vector<Hdf5Object>& datasets) {
