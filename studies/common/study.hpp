@@ -45,16 +45,17 @@ struct Study {
     bool shares_jobs = false;  // among the ranks of an MPI launcher: see studies/common/ranks.hpp
 };
 
+inline Answer as_requested(Answer answer, const Request& request) {
+    if (!request.typed) answer.json = with_decimal_strings(std::move(answer.json));
+    return answer;
+}
+
 // The study that `define` gives, whose numbers are typed, as all_studies() lists it: heeding Request::typed.
 template <Study (*define)()>
 Study listed_study() {
     static const Study typed = define();
     Study study = typed;
-    study.answer = [](const Request& request) {
-        Answer answer = typed.answer(request);
-        if (!request.typed) answer.json = with_decimal_strings(std::move(answer.json));
-        return answer;
-    };
+    study.answer = [](const Request& request) { return as_requested(typed.answer(request), request); };
     return study;
 }
 

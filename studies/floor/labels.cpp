@@ -44,7 +44,7 @@ Json recipe_json(const Recipe& recipe) {
             {"arithmetic", name_of(recipe.arithmetic)},
             {"method", name_of(recipe.method)},
             {"order", recipe.order > 0 ? Json(recipe.order) : Json()},
-            {"step", recipe.step ? Json(recipe.step->decimal(recipe.precision.bits)) : Json()}};
+            {"step", recipe.step ? json_decimal(recipe.step->decimal(recipe.precision.bits)) : Json()}};
 }
 
 std::vector<TableColumn> recipe_columns(ColumnType order, std::vector<TableColumn> rest) {

@@ -35,7 +35,7 @@ std::string report_page(const StudyReport& report, const Answer& answer) {
     }
     for (const StudyReport::Figure& figure : report.figures) page.figure(to_svg(figure.plot));
     page.details("Scenario", answer.json.value("scenario", ""));
-    return page.data("result", json_text(answer.json, -1)).str();
+    return page.data("result", json_text(with_decimal_strings(answer.json), -1)).str();
 }
 
 }  // namespace

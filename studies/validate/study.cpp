@@ -156,7 +156,7 @@ Answer answer_validate(const Request& request) {
 }  // namespace
 
 Answer validate_answer(const Request& request, RowSource& rows) {
-    return answer_for_rows(request, stated_job(request), rows);
+    return as_requested(answer_for_rows(request, stated_job(request), rows), request);
 }
 
 Study validate_study() {

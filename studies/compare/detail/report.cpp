@@ -117,8 +117,8 @@ std::vector<std::string> point_row(const WorkPoint& point) {
 Json point_json(const WorkPoint& point) {
     const Recipe& recipe = point.recipe;
     Json json = recipe_json(recipe);
-    json["tolerance"] = recipe.tolerance ? Json(to_decimal(evaluate(*recipe.tolerance, 128))) : Json();
-    json["error"] = to_decimal(point.error);
+    json["tolerance"] = recipe.tolerance ? json_number(evaluate(*recipe.tolerance, 128)) : Json();
+    json["error"] = json_number(point.error);
     json["steps"] = point.steps;
     json["seconds"] = point.seconds;
     if (!point.failure.empty()) json["failure"] = point.failure;
@@ -127,7 +127,7 @@ Json point_json(const WorkPoint& point) {
 
 Json matched_json(const WorkCurve& curve, const MatchedCost& cost, const Mpfr& target,
                   const RunSettings& given) {
-    Json json{{"target", to_decimal(target)}, {"met", cost.run.has_value()}};
+    Json json{{"target", json_number(target)}, {"met", cost.run.has_value()}};
     json.update(cost.run ? point_json(*cost.run) : recipe_json(curve.recipe));
     if (cost.run) json["flags"] = cost.run->recipe.flags(given);
     if (!cost.run) json["out_of_time"] = curve.out_of_time;
@@ -161,7 +161,7 @@ StudyReport compare_report(const std::string& name, const RunSettings& given, co
             matched.push_back(matched_json(curve, curve.matched[i], result.targets[i], given));
     }
     json["metric"] = result.metric;
-    json["t"] = end_time;
+    json["t"] = json_number(rounded(result.end_time, 53));
     json["reference_digits"] = result.reference_digits;
     json["cells"] = std::move(cells);
     json["matched"] = std::move(matched);

@@ -6,10 +6,10 @@ namespace {
 
 Json cell_json(const FloorCell& cell) {
     Json json = recipe_json(cell.recipe);
-    json["error"] = to_decimal(cell.error);
-    json["truncation"] = to_decimal(cell.truncation);
-    json["roundoff"] = to_decimal(cell.roundoff);
-    json["input"] = to_decimal(cell.input);
+    json["error"] = json_number(cell.error);
+    json["truncation"] = json_number(cell.truncation);
+    json["roundoff"] = json_number(cell.roundoff);
+    json["input"] = json_number(cell.input);
     json["truncation_resolved"] = cell.truncation_resolved;
     json["source"] = name_of(cell.source());
     json["steps"] = cell.steps;
@@ -20,7 +20,7 @@ Json cell_json(const FloorCell& cell) {
 
 Json floor_json(const Floor& floor) {
     Json json = recipe_json(floor.cell.recipe);
-    json["error"] = to_decimal(floor.error);
+    json["error"] = json_number(floor.error);
     json["reached"] = floor.reached;
     json["source"] = name_of(floor.source);
     json["seconds"] = floor.cell.seconds;
@@ -31,9 +31,12 @@ Json law_json(const FloorLaw& law) {
     const auto line = [](const LineFit& fit) {
         return Json{{"slope", fit.slope}, {"intercept", fit.intercept}};
     };
-    return {{"arithmetic", name_of(law.recipe.arithmetic)}, {"method", name_of(law.recipe.method)},
-            {"step", law.recipe.step.value().decimal(53)},  {"precisions", law.precisions},
-            {"log2_floor", line(law.log2_floor)},           {"order", line(law.order)}};
+    return {{"arithmetic", name_of(law.recipe.arithmetic)},
+            {"method", name_of(law.recipe.method)},
+            {"step", json_decimal(law.recipe.step.value().decimal(53))},
+            {"precisions", law.precisions},
+            {"log2_floor", line(law.log2_floor)},
+            {"order", line(law.order)}};
 }
 
 }  // namespace
@@ -62,14 +65,14 @@ void add_floor_fields(Json& json, const FloorResult& result) {
     }
     for (const FloorLaw& law : result.laws) laws.push_back(law_json(law));
     json["metric"] = result.metric;
-    json["t"] = to_decimal(rounded(result.end_time, 53));
+    json["t"] = json_number(rounded(result.end_time, 53));
     json["reference_digits"] = result.reference_digits;
     json["cells"] = std::move(cells);
     json["floors"] = std::move(floors);
     json["laws"] = std::move(laws);
     if (!result.advice) return;
     const std::optional<FloorCell>& cheapest = result.advice->cheapest;
-    json["target"] = {{"error", to_decimal(result.advice->target)},
+    json["target"] = {{"error", json_number(result.advice->target)},
                       {"met", cheapest.has_value()},
                       {"bits_needed", result.advice->bits_needed},
                       {"cheapest", cheapest ? cell_json(*cheapest) : Json()},

@@ -32,10 +32,10 @@ std::vector<std::string> point_row(const Recipe& recipe, const GrowthPoint& poin
 Json curve_json(const GrowthCurve& curve) {
     Json json = recipe_json(curve.recipe), points = Json::array();
     for (const GrowthPoint& point : curve.points) {
-        Json values{{"elapsed", to_decimal(point.elapsed)},
-                    {"rms", to_decimal(point.rms)},
-                    {"mean", to_decimal(point.mean)}};
-        if (point.truncation) values["truncation"] = to_decimal(*point.truncation);
+        Json values{{"elapsed", json_number(point.elapsed)},
+                    {"rms", json_number(point.rms)},
+                    {"mean", json_number(point.mean)}};
+        if (point.truncation) values["truncation"] = json_number(*point.truncation);
         points.push_back(std::move(values));
     }
     json["exponent"] = curve.fit ? Json(curve.fit->slope) : Json();

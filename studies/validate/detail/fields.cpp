@@ -7,6 +7,8 @@ Json count_field(const DigitCount& digits) {
     return {{"last", resolved(digits.last)}, {"min", resolved(digits.min)}};
 }
 
+Json time_or_null(const std::optional<std::string>& time) { return time ? json_decimal(*time) : Json(); }
+
 Json text_or_null(const std::optional<std::string>& text) {
     return text && !text->empty() ? Json(*text) : Json();
 }
@@ -18,13 +20,13 @@ Json Presentation::json() const {
     all["file"] = {
         {"name", table.name}, {"format", table.format}, {"ignored_columns", result.ignored_columns}};
     all["rows"] = result.rows;
-    all["first_time"] = result.first_time;
-    all["last_time"] = result.last_time;
+    all["first_time"] = json_decimal(result.first_time);
+    all["last_time"] = json_decimal(result.last_time);
     all["time_unit"] = text_or_null(result.time_unit);
     all["digits"] = count_field(result.digits);
     all["print_digits"] = result.print_digits;
     all["trusted_digits"] = trusted_digits;
-    all["trusted_until"] = text_or_null(result.trusted_until);
+    all["trusted_until"] = time_or_null(result.trusted_until);
     all["limit"] = name_of(result.limit);
     all["limit_detail"] = result.limit_detail;
     all["diagnosis"] = Json::array();
@@ -38,23 +40,23 @@ Json Presentation::json() const {
     all["best_double"] = nullptr;
     if (result.best_double) {
         all["best_double"] = {{"digits", count_field(result.best_double->digits)},
-                              {"trusted_until", text_or_null(result.best_double->trusted_until)}};
+                              {"trusted_until", time_or_null(result.best_double->trusted_until)}};
     }
     Json variables = Json::object();
     for (const VariableDigits& one : result.variables) {
         json_append(variables, one.name,
                     {{"column", one.column},
                      {"unit", text_or_null(one.unit)},
-                     {"scale", to_decimal(one.scale, 6)},
+                     {"scale", json_decimal(to_decimal(one.scale, 6))},
                      {"digits", count_field(one.digits)}});
     }
     all["variables"] = std::move(variables);
     Json invariants = Json::object();
     for (const InvariantDrift& one : result.invariants) {
         json_append(invariants, one.name,
-                    {{"final", to_decimal(one.final, 4)},
-                     {"max", to_decimal(one.max, 4)},
-                     {"reference_max", to_decimal(one.reference_max, 4)}});
+                    {{"final", json_decimal(to_decimal(one.final, 4))},
+                     {"max", json_decimal(to_decimal(one.max, 4))},
+                     {"reference_max", json_decimal(to_decimal(one.reference_max, 4))}});
     }
     all["invariants"] = std::move(invariants);
     all["unread"] = text_or_null(result.unread);
