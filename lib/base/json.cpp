@@ -1,8 +1,10 @@
 #include "lib/base/json.hpp"
 
+#include <algorithm>
 #include <bit>
-#include <cmath>
 #include <cstring>
+#include <limits>
+#include <utility>
 #include <variant>
 
 #include "precision/errors.hpp"

@@ -1,5 +1,8 @@
 #include "studies/run/detail/recorder.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "lib/base/text.hpp"
 #include "lib/jobs/parallel.hpp"
 #include "lib/kernels/limbs/step_threads.hpp"

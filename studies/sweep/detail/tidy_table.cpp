@@ -1,6 +1,7 @@
 #include "studies/sweep/detail/tidy_table.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "lib/base/text.hpp"
 #include "studies/sweep/detail/axis.hpp"

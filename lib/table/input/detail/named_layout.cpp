@@ -1,6 +1,7 @@
 // Text whose cells may be words, lists and quantities, so that only the names in its header tell its layout.
 
 #include <array>
+#include <tuple>
 
 #include "lib/table/input/detail/characters.hpp"
 #include "lib/table/input/detail/text_layout.hpp"
