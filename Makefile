@@ -2,16 +2,22 @@
 
 .PHONY: build demo test bench clean
 
-build:
-	@cmake/install-packages build
-	@test -f build/build.ninja || cmake --preset release
+define build_program
+	cmake --preset release
 	cmake --build --preset release --target ulpine
+endef
 
-demo: build
+build:
+	@cmake/install-packages build optional
+	$(build_program)
+
+demo:
+	@cmake/install-packages build
+	$(build_program)
 	build/bin/ulpine floor dipole-proton --precisions double,long-double,float128,mpfr:256 --output build/floor.svg
 
 test:
-	@cmake/install-packages build test
+	@cmake/install-packages build optional test
 	cmake --preset release
 	cmake --build --preset release
 	ctest --preset release --parallel $$(nproc)

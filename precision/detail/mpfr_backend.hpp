@@ -6,22 +6,35 @@
 #include <algorithm>
 #include <array>
 #include <boost/multiprecision/number.hpp>
+#include <boost/version.hpp>
 #include <cmath>
 #include <ios>
 #include <string>
 #include <tuple>
 
+#if BOOST_VERSION < 107600
+#include <boost/mpl/list.hpp>
+#endif
+
 namespace ulpine::detail {
 
 inline thread_local mpfr_prec_t working_bits = 128;
+
+// Boost.Multiprecision's backends list their types with MPL before Boost 1.76.
+template <class... Types>
+#if BOOST_VERSION < 107600
+using TypeList = boost::mpl::list<Types...>;
+#else
+using TypeList = std::tuple<Types...>;
+#endif
 
 // A Boost.Multiprecision backend whose width is an exact bit count; Boost's own counts decimal digits.
 // Narrow values keep their limbs inline, so that temporaries do not allocate.
 class MpfrBackend {
 public:
-    using signed_types = std::tuple<long>;
-    using unsigned_types = std::tuple<unsigned long>;
-    using float_types = std::tuple<double, long double>;
+    using signed_types = TypeList<long>;
+    using unsigned_types = TypeList<unsigned long>;
+    using float_types = TypeList<double, long double>;
     using exponent_type = long;
 
     MpfrBackend() { reset(working_bits); }
@@ -197,4 +210,4 @@ inline void eval_convert_to(long double* out, const MpfrBackend& a) {
 
 template <>
 struct boost::multiprecision::number_category<ulpine::detail::MpfrBackend>
-    : std::integral_constant<int, boost::multiprecision::number_kind_floating_point> {};
+    : boost::multiprecision::number_category<double> {};
