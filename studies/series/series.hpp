@@ -10,6 +10,7 @@
 
 #include "lib/base/progress.hpp"
 #include "lib/scenario/job.hpp"
+#include "precision/mpfr.hpp"
 #include "studies/series/recurrences.hpp"
 
 namespace ulpine {

@@ -1,6 +1,7 @@
 // JSON with a Table Schema, as pandas.read_json(orient="table") reads it.
 
 #include <array>
+#include <charconv>
 #include <cmath>
 
 #include "lib/base/atomic_file.hpp"
