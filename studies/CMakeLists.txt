@@ -1,4 +1,4 @@
-ulpine_component(scenarios scenarios NEEDS ulpine_scenario)
+add_subdirectory(scenarios)
 ulpine_component(common common NEEDS ulpine_reference ulpine_report ulpine_table_output ulpine_scenarios)
 target_compile_definitions(ulpine_common PRIVATE ULPINE_VERSION="${PROJECT_VERSION}"
                            ULPINE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
@@ -22,16 +22,7 @@ ulpine_list_studies(ulpine_api all_studies)
 add_library(ulpine::ulpine ALIAS ulpine_api)
 set_target_properties(ulpine_api PROPERTIES EXPORT_NAME ulpine)
 
-file(GLOB files CONFIGURE_DEPENDS scenarios/*.toml)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files} series/lesson.js)
-list(TRANSFORM files REPLACE "\\.toml$" "")
-list(SORT files)
-foreach(file IN LISTS files)
-    cmake_path(GET file FILENAME name)
-    file(READ ${file}.toml text)
-    string(APPEND entries "{\"${name}\", R\"toml(${text})toml\"},\n")
-endforeach()
-ulpine_embed(ulpine_scenarios built_in_scenarios.inc "${entries}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS series/lesson.js)
 file(READ series/lesson.js script)
 ulpine_embed(ulpine_study_series lesson_script.inc "R\"script(${script})script\"\n")
 

@@ -8,7 +8,7 @@
 
 namespace ulpine {
 
-// One of the .toml files of this folder, compiled in.
+// One of the .toml files of this folder, or a template filled in by its CMakeLists.txt.
 struct BuiltInScenario {
     std::string_view name;
     std::string_view text;

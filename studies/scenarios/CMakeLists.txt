@@ -1,0 +1,67 @@
+# Compiles in each .toml file of this folder, and the particles that differ only in the values of a template.
+ulpine_component(scenarios . NEEDS ulpine_scenario)
+file(GLOB files CONFIGURE_DEPENDS *.toml)
+
+macro(fill_in template)
+    string(REGEX REPLACE "^# Paper.*" "\\0\n" heading "# ${title}")
+    configure_file(${template} ${name}.toml @ONLY)
+    set(files ${files} ${CMAKE_CURRENT_BINARY_DIR}/${name}.toml PARENT_SCOPE)
+endmacro()
+
+function(harris name title species energy pitch gyrophase height length run)
+    fill_in(harris.toml.in)
+endfunction()
+
+function(dipole name title species energy pitch run)
+    fill_in(dipole.toml.in)
+endfunction()
+
+set(mild electron "10 keV" 75 45 0.25 "500 km")
+set(strong electron "10 keV" 75 10 0.1 "50 km")
+set(crossing proton "100 keV" -15 45 0.01 "200 km")
+set(until "until = 628318.53  # the whole steps in 1e5 gyroperiods")
+harris(harris-electron "10 keV electron in a Harris sheet with a mild gradient" ${mild} "until = 100")
+harris(harris-strong "10 keV electron in a Harris sheet with a strong gradient" ${strong} "until = 100")
+harris(harris-proton "100 keV proton that meanders through a Harris sheet" ${crossing} "until = 20")
+harris(paper-harris-mild "Paper, Fig. 2: 10 keV electron in a thick current sheet" ${mild} "step = 0.063\n${until}")
+harris(paper-harris-strong "Paper, Fig. 3: 10 keV electron in a thin current sheet"
+       ${strong} "step = 0.0315\n${until}")
+harris(paper-harris-proton "Paper, Fig. 4: 100 keV proton that crosses a current sheet"
+       ${crossing} "step = 0.063\n${until}")
+
+dipole(dipole-proton "100 keV proton in Earth's dipole at L = 5, 15 gyrations" proton "100 keV" 30 "until = 12100")
+dipole(dipole-electron "100 MeV electron in Earth's dipole at L = 5, one bounce" electron "100 MeV" 60 "until = 12100")
+dipole(paper-drift-period "Paper, Fig. 14: one drift period of a 100 keV proton, with long steps"
+       proton "100 keV" 30 "step = 54\norder = 16\nuntil = 1.8546e7  # 103.44 minutes")
+set(periods "1 MeV" 85 "step = \"2*pi*5^3/65\"\nuntil = \"2*pi*5^3*1e5\"")
+dipole(paper-periods-proton "Paper, Table A.4: the 1 MeV proton at L = 5, pitch 85 deg" proton ${periods})
+dipole(paper-periods-electron "Paper, Table A.5: the 1 MeV electron at L = 5, pitch 85 deg" electron ${periods})
+
+# Tables A.2 and A.3 have each energy at two pitches. Two of their cases are also shown in a figure.
+set(figure_of_proton-100kev-30 " and Fig. 6")
+set(figure_of_electron-100mev-60 " and Fig. 10")
+function(dipole_table table species energies pitches)
+    foreach(energy IN LISTS energies)
+        foreach(pitch IN LISTS pitches)
+            string(REPLACE " " "" case "${species}-${energy}-${pitch}")
+            string(TOLOWER ${case} case)
+            set(title "Table ${table}${figure_of_${case}}: ${energy} ${species} in the dipole, pitch ${pitch} deg")
+            dipole(paper-${case} "Paper, ${title}" ${species} ${energy} ${pitch} "step = 12.1\nuntil = 1.21e8")
+        endforeach()
+    endforeach()
+    set(files ${files} PARENT_SCOPE)
+endfunction()
+dipole_table(A.2 proton "10 keV;100 keV;1 MeV;10 MeV" "30;90")
+dipole_table(A.3 electron "50 keV;1 MeV;100 MeV;150 MeV" "60;90")
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
+foreach(file IN LISTS files)
+    cmake_path(GET file STEM name)
+    file(READ ${file} text_of_${name})
+    list(APPEND names ${name})
+endforeach()
+list(SORT names)
+foreach(name IN LISTS names)
+    string(APPEND entries "{\"${name}\", R\"toml(${text_of_${name}})toml\"},\n")
+endforeach()
+ulpine_embed(ulpine_scenarios built_in_scenarios.inc "${entries}")
