@@ -8,10 +8,10 @@ import sys
 from itertools import takewhile
 from pathlib import Path
 
-from contests import WORK, Contest, Programs, contests
+from comparisons import WORK, Comparison, Programs, comparisons
 from problems import problem_named
-from race import Record, race
-from solo import print_share_of_peak, time_reference
+from standalone import print_share_of_peak, time_reference
+from timing import Record, time_in_turns
 
 HERE = Path(__file__).resolve().parent
 SCRIPTS = {"validate": "validate_scale.py", "sweep": "sweep_scale.py"}
@@ -22,15 +22,15 @@ HEADINGS = "work,problem,form,ratio,target,verdict,us/step,peer's,steps,peer's,e
 HOW_TO_GET = "micromamba create -p PREFIX -c conda-forge heyoka.py scipy, then set ULPINE_PEERS=PREFIX"
 
 
-def rival_of(ours: Record, peers: list[Record], matched: bool) -> Record:
+def peer_for(ours: Record, peers: list[Record], matched: bool) -> Record:
     if matched:
         return next((peer for peer in peers if peer.error >= ours.error), peers[-1])
     return min(peers, key=ours.times_faster_than)
 
 
-def print_row(work: str, name: str, contest: Contest, ours: Record, peer: Record) -> None:
+def print_row(work: str, name: str, pairing: Comparison, ours: Record, peer: Record) -> None:
     ratio = ours.times_faster_than(peer)
-    target = contest.targets.get(ours.label)
+    target = pairing.targets.get(ours.label)
     verdict = "" if target is None else "met" if ratio >= target else "MISSED"
     both = (ours, peer)
     costs = (statistics.median(1e6 * s / n for s, n in zip(it.seconds, it.steps, strict=True)) for it in both)
@@ -38,19 +38,19 @@ def print_row(work: str, name: str, contest: Contest, ours: Record, peer: Record
     cells += [f"{cost:.3f}" if cost < 100 else f"{cost:.0f}" for cost in costs]
     cells += [statistics.median_low(it.steps) for it in both]
     cells += [f"{it.error:.1e}" for it in both]
-    print(ROW.format(*cells, f"{peer.setup_seconds:.2f} s", f"{contest.peer} {peer.label}"), flush=True)
+    print(ROW.format(*cells, f"{peer.setup_seconds:.2f} s", f"{pairing.peer} {peer.label}"), flush=True)
 
 
-def hold(programs: Programs, work: str, name: str, contest: Contest, quick: bool) -> None:
-    peers = contest.peers[:1] if quick and not contest.matched else contest.peers
-    precision = {106: "double-double", 113: "float128"}.get(contest.reference_bits, f"mpfr:{contest.reference_bits}")
-    referee = programs.ours(problem_named(name), {"precision": precision})
-    records = race([*peers, *contest.ours, *contest.loosened], referee, contest.course)
+def compare(programs: Programs, work: str, name: str, pairing: Comparison, quick: bool) -> None:
+    peers = pairing.peers[:1] if quick and not pairing.matched else pairing.peers
+    precision = {106: "double-double", 113: "float128"}.get(pairing.reference_bits, f"mpfr:{pairing.reference_bits}")
+    reference_solver = programs.ours(problem_named(name), {"precision": precision})
+    records = time_in_turns([*peers, *pairing.ours, *pairing.loosened], reference_solver, pairing.workload)
     theirs, ours = records[: len(peers)], records[len(peers) :]
-    shown, loosened = ours[: len(contest.ours)], ours[len(contest.ours) :]
-    shown += list(takewhile(lambda it: it.error <= rival_of(it, theirs, contest.matched).error, loosened))[-1:]
+    shown, loosened = ours[: len(pairing.ours)], ours[len(pairing.ours) :]
+    shown += list(takewhile(lambda it: it.error <= peer_for(it, theirs, pairing.matched).error, loosened))[-1:]
     for record in shown:
-        print_row(work, name, contest, record, rival_of(record, theirs, contest.matched))
+        print_row(work, name, pairing, record, peer_for(record, theirs, pairing.matched))
 
 
 def installed_peers(python: Path) -> set[str]:
@@ -99,9 +99,9 @@ def main() -> None:
             print(flush=True)
             subprocess.run([sys.executable, HERE / SCRIPTS[work], programs.binaries / "ulpine"], check=True)
         else:
-            for name, contest in contests(programs, work, set(arguments.pick) & set(PROBLEMS)):
-                if contest.peer in peers:
-                    hold(programs, work, name, contest, arguments.quick)
+            for name, pairing in comparisons(programs, work, set(arguments.pick) & set(PROBLEMS)):
+                if pairing.peer in peers:
+                    compare(programs, work, name, pairing, arguments.quick)
 
 
 if __name__ == "__main__":

@@ -98,9 +98,8 @@ def pleiades() -> Problem:
             pulls = [f"{j + 1}*f{axis}{i}{j}" for j in range(i + 1, 7)]
             pulls += [f"(-{j + 1})*f{axis}{j}{i}" for j in range(i)]
             equations[f"v{axis}{i}"] = " + ".join(pulls)
-    return Problem(
-        equations, [value for star in stars for value in star], span=3, rk4_step="0.0002", definitions=definitions
-    )
+    start = [value for star in stars for value in star]
+    return Problem(equations, start, span=3, rk4_step="0.0002", definitions=definitions)
 
 
 def ring(count: int) -> Problem:

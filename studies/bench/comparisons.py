@@ -1,11 +1,11 @@
-"""What the benchmark compares: for each kind of work, the entrants, the course and the targets."""
+"""What the benchmark compares: for each kind of work, the solvers, the workload and the targets."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from problems import CLASSICS, Problem, problem_named
-from race import Course, Entrant
+from timing import Solver, Workload
 
 Options = dict[str, str]
 ENSEMBLE_SIZE = 32
@@ -16,153 +16,138 @@ class Programs:
     binaries: Path
     peer_python: Path
 
-    def ours(self, problem: Problem, settings: Options, form: str = "typed", *flags: str) -> Entrant:
+    def ours(self, problem: Problem, settings: Options, form: str = "typed", *flags: str) -> Solver:
         scenario = problem.scenario(settings, built_in=form != "typed")
-        return Entrant(form, [str(self.binaries / "ulpine_side"), f"scenario={scenario}", *flags])
+        return Solver(form, [str(self.binaries / "ulpine_side"), f"scenario={scenario}", *flags])
 
-    def both_forms(self, problem: Problem, settings: Options, *flags: str) -> list[Entrant]:
+    def both_forms(self, problem: Problem, settings: Options, *flags: str) -> list[Solver]:
         forms = ["built-in", "typed"] if problem.built_in else ["typed"]
         return [self.ours(problem, settings, form, *flags) for form in forms]
 
-    def loosened(self, problem: Problem) -> list[Entrant]:
+    def loosened(self, problem: Problem) -> list[Solver]:
         """Tuned double at ever looser tolerances, from heyoka's own. Our default is 2^-59."""
         return [self.ours(problem, {"tolerance": f"2^-{bits}"}, f"tol=2^-{bits}") for bits in (52, 49, 46, 43)]
 
-    def python_peer(self, peer: str, name: str, precision: str, options: str) -> Entrant:
+    def python_peer(self, peer: str, name: str, precision: str, options: str) -> Solver:
         script = Path(__file__).with_name("python_side.py")
         words = [f"peer={peer}", f"problem={name}", f"precision={precision}", *options.split()]
-        return Entrant(
-            options.replace("=1 ", " ").removesuffix("=1") or "default", [str(self.peer_python), str(script), *words]
-        )
+        label = options.replace("=1 ", " ").removesuffix("=1") or "default"
+        return Solver(label, [str(self.peer_python), str(script), *words])
 
-    def heyoka(self, name: str, precision: str, *variants: str) -> list[Entrant]:
+    def heyoka(self, name: str, precision: str, *variants: str) -> list[Solver]:
         return [self.python_peer("heyoka", name, precision, options) for options in variants]
 
-    def odeint(self, name: str, method: str, setting: str) -> Entrant:
-        return Entrant(setting, [str(self.binaries / "odeint_side"), f"problem={name}", f"method={method}", setting])
+    def odeint(self, name: str, method: str, setting: str) -> Solver:
+        return Solver(setting, [str(self.binaries / "odeint_side"), f"problem={name}", f"method={method}", setting])
 
 
 @dataclass(frozen=True)
-class Contest:
+class Comparison:
     peer: str
-    peers: list[Entrant]  # the peer at several settings, the likeliest to win first
-    ours: list[Entrant]
-    course: Course
+    peers: list[Solver]  # the peer at several settings, the likeliest to be fastest first
+    ours: list[Solver]
+    workload: Workload
     reference_bits: int
-    targets: dict[str, float] = field(default_factory=dict)  # by the label of our entrant
+    targets: dict[str, float] = field(default_factory=dict)  # by the label of our solver
     matched: bool = False  # the settings are ever looser tolerances: take the first that errs as much as we do
     # Ours at ever looser tolerances, of which the last that errs no more than the peer is shown too.
-    loosened: list[Entrant] = field(default_factory=list)
+    loosened: list[Solver] = field(default_factory=list)
 
 
-def course(problem: Problem, starts: int = 5, share: float = 1) -> Course:
-    return Course([problem.nearby_start(index) for index in range(starts)], f"{problem.span * share:g}")
+def workload(problem: Problem, starts: int = 5, share: float = 1) -> Workload:
+    return Workload([problem.nearby_start(index) for index in range(starts)], f"{problem.span * share:g}")
 
 
 def for_both(target: float) -> dict[str, float]:
     return {"built-in": target, "typed": target}
 
 
-def double(programs: Programs, name: str, problem: Problem) -> Contest:
+def double(programs: Programs, name: str, problem: Problem) -> Comparison:
     variants = ["slp=1", "", "high_accuracy=1", "compact=1"] if len(problem.start) < 10 else ["", "compact=1"]
     ours = programs.both_forms(problem, {})
     if problem.built_in:
         ours.append(programs.ours(problem, {}, "+invariants", "invariants=1"))
     targets = {"built-in": 2 if name == "dipole" else 1, "typed": 0.5}
-    return Contest(
-        "heyoka",
-        programs.heyoka(name, "double", *variants),
-        ours,
-        course(problem, 9),
-        113,
-        targets,
-        loosened=programs.loosened(problem),
-    )
+    peers = programs.heyoka(name, "double", *variants)
+    return Comparison("heyoka", peers, ours, workload(problem, 9), 113, targets, loosened=programs.loosened(problem))
 
 
-def start_to_answer(programs: Programs, name: str, problem: Problem) -> Contest:
+def start_to_answer(programs: Programs, name: str, problem: Problem) -> Comparison:
     peers = programs.heyoka(name, "double", "compact=1 opt_level=0", "compact=1")
-    cold = Course(course(problem, 7).starts, "steps:1000", cold=True)
-    return Contest("heyoka", peers, programs.both_forms(problem, {}, "whole=1"), cold, 113, for_both(10))
+    cold = Workload(workload(problem, 7).starts, "steps:1000", cold=True)
+    return Comparison("heyoka", peers, programs.both_forms(problem, {}, "whole=1"), cold, 113, for_both(10))
 
 
-def ensemble(programs: Programs, name: str, problem: Problem) -> Contest:
+def ensemble(programs: Programs, name: str, problem: Problem) -> Comparison:
     variants = (
         ["batch=4", "batch=8"] if len(problem.start) < 10 else ["batch=4", "batch=8 compact=1", "batch=4 compact=1"]
     )
     members = [problem.nearby_start(index) for index in range(3 * ENSEMBLE_SIZE)]
     starts = [[number for member in members[first::3] for number in member] for first in range(3)]
-    together = Course(starts, f"{problem.span / 2:g}")
+    together = Workload(starts, f"{problem.span / 2:g}")
     ours = [programs.ours(problem, {}, "built-in" if problem.built_in else "typed")]
     ours += [programs.ours(problem, {}, "+set-up", "whole=1")]
-    return Contest(
-        "heyoka",
-        programs.heyoka(name, "double", *variants),
-        ours,
-        together,
-        106,
-        for_both(1.5),
-        loosened=programs.loosened(problem),
-    )
+    peers = programs.heyoka(name, "double", *variants)
+    return Comparison("heyoka", peers, ours, together, 106, for_both(1.5), loosened=programs.loosened(problem))
 
 
-def long_double(programs: Programs, name: str, problem: Problem) -> Contest:
+def long_double(programs: Programs, name: str, problem: Problem) -> Comparison:
     peers = programs.heyoka(name, "long-double", *(["", "compact=1"] if len(problem.start) < 10 else ["compact=1"]))
     ours = programs.both_forms(problem, {"precision": "long-double"})
-    return Contest("heyoka", peers, ours, course(problem), 113, for_both(1))
+    return Comparison("heyoka", peers, ours, workload(problem), 113, for_both(1))
 
 
-def short_course(name: str, problem: Problem) -> Course:
-    return course(problem, share={"dipole": 0.04, "harris": 0.1, "kepler": 0.1, "pleiades": 0.3}.get(name, 0.5))
+def short_workload(name: str, problem: Problem) -> Workload:
+    return workload(problem, share={"dipole": 0.04, "harris": 0.1, "kepler": 0.1, "pleiades": 0.3}.get(name, 0.5))
 
 
-def double_double(programs: Programs, name: str, problem: Problem) -> Contest:
+def double_double(programs: Programs, name: str, problem: Problem) -> Comparison:
     peers = programs.heyoka(name, "float128", *(f"compact=1 tolerance=1e-{digits}" for digits in (33, 31, 29, 27)))
     ours = programs.both_forms(problem, {"precision": "double-double"})
-    return Contest("heyoka", peers, ours, short_course(name, problem), 177, for_both(15), matched=True)
+    return Comparison("heyoka", peers, ours, short_workload(name, problem), 177, for_both(15), matched=True)
 
 
-def float128(programs: Programs, name: str, problem: Problem) -> Contest:
+def float128(programs: Programs, name: str, problem: Problem) -> Comparison:
     ours = programs.both_forms(problem, {"precision": "float128"})
     peers = programs.heyoka(name, "float128", "compact=1", *([""] if name in ("lorenz", "harris") else []))
-    return Contest("heyoka", peers, ours, short_course(name, problem), 177, for_both(5))
+    return Comparison("heyoka", peers, ours, short_workload(name, problem), 177, for_both(5))
 
 
-Maker = Callable[[Programs, str, Problem], Contest]
+Maker = Callable[[Programs, str, Problem], Comparison]
 
 
 def mpfr(bits: int, starts: int, steps: dict[str, int]) -> tuple[Maker, list[str]]:
-    def make(programs: Programs, name: str, problem: Problem) -> Contest:
+    def make(programs: Programs, name: str, problem: Problem) -> Comparison:
         precision = f"mpfr:{bits}"
         peers = programs.heyoka(name, precision, "compact=1")
         ours = programs.both_forms(problem, {"precision": precision})
-        few_steps = Course(course(problem, starts).starts, f"steps:{steps[name]}")
-        return Contest("heyoka", peers, ours, few_steps, bits + 64, for_both(5))
+        few_steps = Workload(workload(problem, starts).starts, f"steps:{steps[name]}")
+        return Comparison("heyoka", peers, ours, few_steps, bits + 64, for_both(5))
 
     return make, list(steps)
 
 
-def rk4(programs: Programs, name: str, problem: Problem) -> Contest:
+def rk4(programs: Programs, name: str, problem: Problem) -> Comparison:
     ours = programs.ours(problem, {"method": "rk4", "step": problem.rk4_step})
     peers = [programs.odeint(name, "rk4", f"step={problem.rk4_step}")]
-    return Contest("Odeint", peers, [ours], course(problem), 113, {"typed": 1})
+    return Comparison("Odeint", peers, [ours], workload(problem), 113, {"typed": 1})
 
 
-def rk45(programs: Programs, name: str, problem: Problem) -> Contest:
+def rk45(programs: Programs, name: str, problem: Problem) -> Comparison:
     ours = programs.ours(problem, {"method": "rk45", "tolerance": "1e-10", "absolute_tolerance": "1e-16"})
     peers = [programs.odeint(name, "rk45", f"tolerance={1e-10 * 1.5**power:.1e}") for power in range(-4, 7)]
-    return Contest("Odeint", peers, [ours], course(problem), 113, {"typed": 1}, matched=True)
+    return Comparison("Odeint", peers, [ours], workload(problem), 113, {"typed": 1}, matched=True)
 
 
-def scipy(programs: Programs, name: str, problem: Problem) -> Contest:
+def scipy(programs: Programs, name: str, problem: Problem) -> Comparison:
     peers = [programs.python_peer("scipy", name, "double", "tolerance=1e-13")]
-    short = course(problem, 3, 0.1 if problem.span > 100 else 1)
-    return Contest("SciPy", peers, [programs.ours(problem, {})], short, 113)
+    short = workload(problem, 3, 0.1 if problem.span > 100 else 1)
+    return Comparison("SciPy", peers, [programs.ours(problem, {})], short, 113)
 
 
-def equations(programs: Programs, name: str, problem: Problem) -> Contest:
+def equations(programs: Programs, name: str, problem: Problem) -> Comparison:
     peers = programs.heyoka(name, "double", "compact=1", *([""] if len(problem.start) <= 10 else []))
-    return Contest("heyoka", peers, [programs.ours(problem, {})], course(problem, 3), 106, {"typed": 0.5})
+    return Comparison("heyoka", peers, [programs.ours(problem, {})], workload(problem, 3), 106, {"typed": 0.5})
 
 
 ALL = list(CLASSICS)
@@ -183,7 +168,7 @@ WORK: dict[str, tuple[Maker, list[str]]] = {
 }
 
 
-def contests(programs: Programs, work: str, wanted: set[str]) -> Iterator[tuple[str, Contest]]:
+def comparisons(programs: Programs, work: str, wanted: set[str]) -> Iterator[tuple[str, Comparison]]:
     """Those of the wanted problems, or all if none is named."""
     make, names = WORK[work]
     for name in names:

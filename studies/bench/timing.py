@@ -12,7 +12,7 @@ MOST_ROUNDS = 10
 
 
 @dataclass(frozen=True)
-class Entrant:
+class Solver:
     label: str
     command: list[str]
 
@@ -25,11 +25,11 @@ class Answer:
 
 
 class Side:
-    """An entrant's running process (see sides/protocol.hpp)."""
+    """A solver's running process (see sides/protocol.hpp)."""
 
-    def __init__(self, entrant: Entrant, stack: ExitStack) -> None:
-        self.label = entrant.label
-        self.process = subprocess.Popen(entrant.command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    def __init__(self, solver: Solver, stack: ExitStack) -> None:
+        self.label = solver.label
+        self.process = subprocess.Popen(solver.command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         stack.enter_context(self.process)
         # One core for all, since two cores of a machine may differ in speed.
         os.sched_setaffinity(self.process.pid, {max(os.sched_getaffinity(0))})
@@ -50,7 +50,7 @@ class Side:
 
 @dataclass
 class Record:
-    """What one entrant did, start by start."""
+    """What one solver did, start by start."""
 
     label: str
     setup_seconds: float
@@ -67,9 +67,9 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Course:
+class Workload:
     starts: list[list[str]]
-    until: str  # or "steps:N": as far as the first entrant gets in N steps
+    until: str  # or "steps:N": as far as the first solver gets in N steps
     cold: bool = False  # time each start in a new process, with its set-up
 
 
@@ -78,31 +78,31 @@ def relative_error(state: list[str], reference: list[str]) -> Decimal:
     return max(abs(value - true) for value, true in pairs) / max(abs(true) for _, true in pairs)
 
 
-def one_round(sides: list[Side], course: Course, start: list[str]) -> tuple[str, list[Answer]]:
+def one_round(sides: list[Side], workload: Workload, start: list[str]) -> tuple[str, list[Answer]]:
     """The end time, and each side's answer."""
-    until = course.until
+    until = workload.until
     answers = []
     for side in sides:
         answer = side.ask(until, start)
         numbers = answer.numbers
         if until.startswith("steps:"):
             until, *numbers = numbers
-        answers.append(Answer(answer.seconds + course.cold * side.setup_seconds, answer.steps, numbers))
+        answers.append(Answer(answer.seconds + workload.cold * side.setup_seconds, answer.steps, numbers))
     return until, answers
 
 
-def race(entrants: list[Entrant], referee: Entrant, course: Course) -> list[Record]:
-    """The entrants take turns, so that a slow spell of the machine hits all. Each keeps its quickest round."""
+def time_in_turns(solvers: list[Solver], reference_solver: Solver, workload: Workload) -> list[Record]:
+    """The solvers take turns, so that a slow spell of the machine hits all. Each keeps its quickest round."""
     with ExitStack() as stack:
-        reference = Side(referee, stack)
-        sides = [Side(entrant, stack) for entrant in entrants]
+        reference = Side(reference_solver, stack)
+        sides = [Side(solver, stack) for solver in solvers]
         records = [Record(side.label, side.setup_seconds) for side in sides]
-        for index, start in enumerate(course.starts):
-            if course.cold and index > 0:
-                sides = [Side(entrant, stack) for entrant in entrants]
-            until, answers = one_round(sides, course, start)
-            repeats = 0 if course.cold else int(SECONDS_PER_START / sum(answer.seconds for answer in answers))
-            rounds = [answers, *(one_round(sides, course, start)[1] for _ in range(min(repeats, MOST_ROUNDS - 1)))]
+        for index, start in enumerate(workload.starts):
+            if workload.cold and index > 0:
+                sides = [Side(solver, stack) for solver in solvers]
+            until, answers = one_round(sides, workload, start)
+            repeats = 0 if workload.cold else int(SECONDS_PER_START / sum(answer.seconds for answer in answers))
+            rounds = [answers, *(one_round(sides, workload, start)[1] for _ in range(min(repeats, MOST_ROUNDS - 1)))]
             truth = reference.ask(until, start).numbers
             for place, record in enumerate(records):
                 record.seconds.append(min(each[place].seconds for each in rounds))

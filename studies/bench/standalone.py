@@ -1,4 +1,4 @@
-"""Measurements with no race: the share of the multiplier's peak, and the time to a checked reference."""
+"""Measurements with no peer: the share of the multiplier's peak, and the time to a checked reference."""
 
 import json
 import resource
@@ -6,9 +6,9 @@ import subprocess
 import time
 from contextlib import ExitStack
 
-from contests import ENSEMBLE_SIZE, Programs
+from comparisons import ENSEMBLE_SIZE, Programs
 from problems import CLASSICS, LORENZ, Problem
-from race import Side
+from timing import Side
 
 DOUBLE_ORDER = 27
 
