@@ -1,6 +1,5 @@
 #include "precision/mpfr.hpp"
 
-#include <cctype>
 #include <cstring>
 #include <numbers>
 

@@ -142,6 +142,11 @@ void AtomicFile::commit() {
     sync_folder(folder_of(target_));
 }
 
+void AtomicFile::commit(std::string_view bytes) {
+    write(bytes);
+    commit();
+}
+
 void AtomicFile::discard() noexcept {
     if (descriptor_ >= 0) ::close(std::exchange(descriptor_, -1));
     if (!draft_path_.empty()) ::unlink(draft_path_.c_str());
@@ -157,11 +162,7 @@ void AtomicFile::fail(int error) {
     throw_output_error(path_, error);
 }
 
-void write_file(const std::string& path, std::string_view text) {
-    AtomicFile file(path);
-    file.write(text);
-    file.commit();
-}
+void write_file(const std::string& path, std::string_view text) { AtomicFile(path).commit(text); }
 
 void print(std::string_view text) {
     std::fflush(stdout);

@@ -20,8 +20,9 @@ public:
     AtomicFile& operator=(const AtomicFile&) = delete;
     ~AtomicFile();
 
-    void write(std::string_view bytes);  // buffered, except on a terminal
-    void commit();                       // flushes to the disk and moves the file into place
+    void write(std::string_view bytes);   // buffered, except on a terminal
+    void commit();                        // flushes to the disk and moves the file into place
+    void commit(std::string_view bytes);  // writes them first
 
     const std::string& path() const { return path_; }
     // With Draft::named, the file for another library to fill. Empty for a device or a pipe.

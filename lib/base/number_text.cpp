@@ -39,6 +39,10 @@ std::string format_magnitude(double log10_value, int digits) {
     return mantissa + (exponent < 0 ? "e-" : "e+") + fixed_text(std::abs(exponent), 0);
 }
 
+std::string size_text(const Mpfr& error) {
+    return mpfr_number_p(raw(error)) != 0 ? format_magnitude(log10_of(error)) : to_decimal(error);
+}
+
 std::string format_duration(double seconds) {
     if (!std::isfinite(seconds)) return "unknown";
     if (seconds <= 0) return "0 s";
@@ -50,6 +54,10 @@ std::string format_duration(double seconds) {
     std::size_t unit = 0;
     for (; unit + 1 < units.size() && seconds < 0.9995; ++unit) seconds *= 1000;
     return fixed_text(seconds, seconds < 9.95 ? 1 : 0) + units[unit];
+}
+
+std::string counted(long count, const std::string& one, const std::string& many) {
+    return std::to_string(count) + " " + (count == 1 ? one : many.empty() ? one + "s" : many);
 }
 
 }  // namespace ulpine

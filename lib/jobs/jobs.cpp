@@ -1,5 +1,6 @@
 #include "lib/jobs/jobs.hpp"
 
+#include "lib/jobs/detail/communicator.hpp"
 #include "lib/jobs/detail/dispatcher.hpp"
 #include "lib/jobs/parallel.hpp"
 #include "precision/errors.hpp"
@@ -63,6 +64,22 @@ const std::string& require_data(const JobResult& result) {
     if (result.fault == JobFault::bad_input) throw InputError(result.failure);
     if (result.fault == JobFault::cannot_go_on) throw IntegrationError(result.failure);
     return result.data;
+}
+
+void run_on_ranks(const std::function<void()>& work) {
+    const std::unique_ptr<detail::Communicator> world = detail::start_mpi();
+    detail::Communicator::current = world.get();
+    if (is_lead_rank()) return work();
+    try {
+        work();
+    } catch (const std::exception& error) {
+        world->shutdown_reason = error.what();
+    }
+}
+
+bool is_lead_rank() {
+    const detail::Communicator* world = detail::Communicator::current;
+    return world == nullptr || world->is_lead();
 }
 
 }  // namespace ulpine

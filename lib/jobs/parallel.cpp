@@ -2,6 +2,8 @@
 
 #include <sched.h>
 
+#include <ctime>
+
 #include "lib/jobs/detail/worker_pool.hpp"
 
 namespace ulpine {
@@ -10,6 +12,12 @@ int available_threads() {
     cpu_set_t allowed;
     if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
     return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+}
+
+double thread_seconds() {
+    timespec now{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
 void for_each_job(long count, int threads, const std::function<void(long, const Monitor&)>& job,

@@ -1,25 +1,16 @@
 #include "lib/reference/error_meter.hpp"
 
 #include <cmath>
-#include <ctime>
 #include <limits>
 
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
+#include "lib/jobs/parallel.hpp"
 #include "lib/reference/reference.hpp"
 #include "lib/run/integration.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine {
-namespace {
-
-double thread_seconds() {
-    timespec now{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
-}
-
-}  // namespace
 
 int ErrorMeter::resolution_for(double bits) {
     if (bits > Precision::max_bits / 2.0) {

@@ -13,8 +13,6 @@ namespace ulpine {
 class ProgressBar {
 public:
     explicit ProgressBar(const std::string& label, bool enabled = true);
-    ProgressBar(const ProgressBar&) = delete;
-    ProgressBar& operator=(const ProgressBar&) = delete;
     ~ProgressBar();
 
     void update(double fraction);            // of the work that is done, from 0 to 1

@@ -1,9 +1,7 @@
 #include "lib/report/text_table.hpp"
 
 #include <algorithm>
-#include <array>
 #include <clocale>
-#include <cmath>
 #include <cwchar>
 
 namespace ulpine {
@@ -11,7 +9,7 @@ namespace {
 
 bool starts_with_number(std::string_view cell) {
     const std::size_t first = cell.find_first_not_of("+-.<>=~ ");
-    return first != std::string_view::npos && cell[first] >= '0' && cell[first] <= '9';
+    return first != std::string_view::npos && is_digit(cell[first]);
 }
 
 std::size_t character_width(char32_t code) {
@@ -83,14 +81,13 @@ std::string to_text(const TextTable& table, int indent) {
     return text;
 }
 
-std::string wrap_paragraph(std::string_view paragraph) {
-    constexpr std::size_t width = 100;
-    std::string text = printable(paragraph);
+std::string wrap_paragraph(std::string_view paragraph, std::size_t width, std::size_t indent) {
+    std::string text = std::string(indent, ' ') + printable(paragraph);
     for (std::size_t line = 0; text.size() - line > width;) {
         std::size_t space = text.rfind(' ', line + width);
-        if (space == std::string::npos || space < line) space = text.find(' ', line);
+        if (space == std::string::npos || space < line + indent) space = text.find(' ', line + indent);
         if (space == std::string::npos) break;
-        text[space] = '\n';
+        text.replace(space, 1, '\n' + std::string(indent, ' '));
         line = space + 1;
     }
     return text + "\n";

@@ -23,8 +23,8 @@ struct TextTable {
 // Aligned lines, each ending in a newline, with a rule under the header. Cells pass through printable().
 std::string to_text(const TextTable& table, int indent = 0);
 
-// printable() lines of up to 100 bytes, broken at spaces, each ending in a newline.
-std::string wrap_paragraph(std::string_view paragraph);
+// printable() lines of up to `width` bytes with their indent, broken at spaces, each ending in a newline.
+std::string wrap_paragraph(std::string_view paragraph, std::size_t width = 100, std::size_t indent = 0);
 
 // The number of terminal cells that printable UTF-8 text takes.
 std::size_t display_width(std::string_view text);

@@ -1,6 +1,5 @@
 #include "lib/scenario/job.hpp"
 
-#include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
 
 namespace ulpine {

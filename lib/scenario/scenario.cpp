@@ -5,7 +5,7 @@
 
 #include "lib/expr/suggest.hpp"
 #include "lib/models/field_model.hpp"
-#include "lib/scenario/detail/place.hpp"
+#include "lib/scenario/detail/table_reader.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine {
@@ -122,8 +122,7 @@ Scenario::Table& Scenario::open(std::string_view table, const std::string& place
 
 const Scenario::Table& Scenario::table(std::string_view name) const {
     static const Table absent;
-    const auto found =
-        std::find_if(tables_.begin(), tables_.end(), [&](const Table& table) { return table.name == name; });
+    const auto found = std::ranges::find_if(tables_, [&](const Table& table) { return table.name == name; });
     return found == tables_.end() ? absent : *found;
 }
 

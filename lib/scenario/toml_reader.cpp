@@ -23,7 +23,7 @@
 #include <fstream>
 
 #include "lib/expr/suggest.hpp"
-#include "lib/scenario/detail/place.hpp"
+#include "lib/scenario/detail/table_reader.hpp"
 #include "lib/scenario/scenario.hpp"
 #include "precision/errors.hpp"
 

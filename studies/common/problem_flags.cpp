@@ -75,4 +75,9 @@ Scenario read_scenario(const Options& options) {
     return scenario;
 }
 
+bool is_overridden(const Scenario& scenario, const std::string& key) {
+    const Scenario::Entry* entry = scenario.find("run." + key);
+    return entry != nullptr && !entry->place.starts_with(scenario.name() + ":");
+}
+
 }  // namespace ulpine::flags

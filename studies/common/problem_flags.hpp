@@ -15,4 +15,7 @@ Scenario read_scenario(const Options& options);
 // Applies the flags above to a scenario.
 void apply(const Options& options, Scenario& scenario);
 
+// Whether a key of [run] was set for this study, and not by the scenario's file.
+bool is_overridden(const Scenario& scenario, const std::string& key);
+
 }  // namespace ulpine::flags

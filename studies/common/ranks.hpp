@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/jobs/ranks.hpp"
+#include "lib/jobs/jobs.hpp"
 #include "studies/common/study.hpp"
 
 namespace ulpine {

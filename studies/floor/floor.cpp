@@ -5,8 +5,7 @@
 
 #include "lib/expr/constant.hpp"
 #include "precision/errors.hpp"
-#include "studies/floor/detail/order_search.hpp"
-#include "studies/floor/detail/target_search.hpp"
+#include "studies/floor/detail/search.hpp"
 #include "studies/floor/pilot_run.hpp"
 
 namespace ulpine {

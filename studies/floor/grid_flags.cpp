@@ -80,11 +80,6 @@ void read_axis(const Options& options, const OptionSpec& flag, std::vector<Value
 
 }  // namespace
 
-bool is_overridden(const Scenario& scenario, const std::string& key) {
-    const Scenario::Entry* entry = scenario.find("run." + key);
-    return entry != nullptr && !entry->place.starts_with(scenario.name() + ":");
-}
-
 FloorGrid read_grid(const Request& request, const Job& job, FloorGrid grid) {
     const Scenario& scenario = request.scenario;
     const RunSettings& settings = job.settings;

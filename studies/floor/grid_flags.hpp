@@ -2,6 +2,7 @@
 
 // The flags that span a grid, shared by `floor` and `compare`.
 
+#include "studies/common/problem_flags.hpp"
 #include "studies/common/study.hpp"
 #include "studies/floor/floor.hpp"
 
@@ -19,9 +20,6 @@ inline const OptionSpec steps{"--steps", "H1,H2,...", "Fixed steps (default: one
                               true};
 inline const OptionSpec metric{"--metric", "NAME",
                                "The error of `state` (default), or of an invariant such as energy"};
-
-// Whether a key of [run] was set for this study, and not by the scenario's file.
-bool is_overridden(const Scenario& scenario, const std::string& key);
 
 // `grid` with the axes that the flags give. Failing its own flag, an axis takes the scenario's step,
 // arithmetic or stages, or a precision, method or order that is_overridden(). Repeats are dropped.

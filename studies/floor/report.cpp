@@ -88,14 +88,8 @@ void ReportFiles::deliver(const StudyReport& report, Answer& answer) {
         for (const std::vector<std::string>& row : report.rows) table->add_row(row);
         table->commit();
     }
-    for (const auto& file : drawings_) {
-        file->write(drawing(report));
-        file->commit();
-    }
-    for (const auto& file : pages_) {
-        file->write(report_page(report, answer));
-        file->commit();
-    }
+    for (const auto& file : drawings_) file->commit(drawing(report));
+    for (const auto& file : pages_) file->commit(report_page(report, answer));
     if (table_is_printed_) return;
     answer.text = report_text(report) + (written_.empty() ? "" : "\n");
     for (const std::string& path : written_) answer.text += "Wrote " + printable(path) + "\n";

@@ -8,7 +8,6 @@
 #include "lib/jobs/jobs.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
-#include "studies/common/ranks.hpp"
 #include "studies/paper/summary.hpp"
 
 namespace ulpine {
@@ -73,10 +72,7 @@ Answer answer_paper(const Request& request) {
 
     const PaperResult result = reproduce_paper(options, request.progress);
     if (table) write_comparisons(result, *table);
-    if (page) {
-        page->write(paper_page(result, options));
-        page->commit();
-    }
+    if (page) page->commit(paper_page(result, options));
     for (const PaperItem& item : result.items) {
         if (saves_figures && item.figure)
             write_file(given.text("--figures") + "/" + item.name + ".svg", to_svg(*item.figure));

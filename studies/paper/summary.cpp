@@ -28,17 +28,6 @@ std::string cost_notice(const PaperResult& result) {
                        format_duration(result.cpu_seconds));
 }
 
-std::string wrapped(std::string_view text, std::size_t indent = 0) {
-    const std::size_t width = 110 - indent;
-    std::string lines;
-    while (!text.empty()) {
-        const std::size_t end = text.size() <= width ? text.size() : std::min(text.rfind(' ', width), width);
-        lines.append(indent, ' ').append(text.substr(0, end)).push_back('\n');
-        text.remove_prefix(std::min(end + 1, text.size()));
-    }
-    return lines;
-}
-
 Json item_json(const PaperItem& item) {
     Json tables = Json::array(), comparisons = Json::array(), claims = Json::array();
     for (const TextTable& table : item.tables)
@@ -65,15 +54,16 @@ Json item_json(const PaperItem& item) {
 }  // namespace
 
 std::string paper_summary(const PaperResult& result, const PaperOptions& options) {
-    std::string text = wrapped(paper_credit) + wrapped(length_notice(options));
+    constexpr std::size_t width = 110;
+    std::string text = wrap_paragraph(paper_credit, width) + wrap_paragraph(length_notice(options), width);
     for (const PaperItem& item : result.items) {
         text += fmt::format("\n== {}: {}\n", item.name, item.title);
         for (const TextTable& table : item.tables) text += "\n" + to_text(table);
         if (!item.notes.empty()) text += "\n";
-        for (const std::string& note : item.notes) text += wrapped(note);
+        for (const std::string& note : item.notes) text += wrap_paragraph(note, width);
         for (const Claim& claim : item.claims) {
-            text += "\n" + wrapped(fmt::format("{}. {}", claim.number, claim.statement));
-            text += wrapped(fmt::format("{}: {}", paper::in_words(name_of(claim.verdict)), claim.reason), 4);
+            text += "\n" + wrap_paragraph(fmt::format("{}. {}", claim.number, claim.statement), width);
+            text += wrap_paragraph(paper::in_words(name_of(claim.verdict)) + ": " + claim.reason, width, 4);
         }
     }
     return text + "\n" + cost_notice(result) + "\n";

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "lib/base/number_text.hpp"
 #include "lib/models/field_model.hpp"
 #include "lib/run/run.hpp"
 #include "studies/periods/detail/track.hpp"
@@ -38,11 +39,10 @@ public:
                 "the particle is at rest, so it has no periods; give it an energy or a velocity");
         add_theory();
         if (has_planet() && start_.radius() <= options_.surface) {
-            conclude(
-                Fate::hits_planet,
-                fmt::format("The particle starts at r = {:.4g}, which is not above the planet's surface; "
-                            "--surface 0 removes the planet.",
-                            start_.radius()));
+            conclude(Fate::hits_planet,
+                     "The particle starts at r = {:.4g}, which is not above the planet's surface; "
+                     "--surface 0 removes the planet.",
+                     start_.radius());
             return result_;
         }
         measure_gyration();
@@ -66,9 +66,10 @@ public:
 private:
     bool has_planet() const { return theory_.has_planet && options_.surface > 0; }
 
-    void conclude(Fate fate, std::string answer) {
+    template <class... Values>
+    void conclude(Fate fate, fmt::format_string<Values...> answer, Values&&... values) {
         result_.fate = fate;
-        result_.answer = std::move(answer);
+        result_.answer = fmt::format(answer, std::forward<Values>(values)...);
     }
 
     void add_theory() {
@@ -196,22 +197,20 @@ private:
                             "The run is too inaccurate to tell whether the particle is trapped.");
         }
         if (outcome == Outcome::stopped) {
-            return conclude(
-                Fate::hits_planet,
-                fmt::format("The particle hits the planet after {:.4g} s, at latitude {:.1f} deg.", elapsed,
-                            std::asin(end.position[2] / end.radius()) * degrees_per_radian));
+            return conclude(Fate::hits_planet,
+                            "The particle hits the planet after {:.4g} s, at latitude {:.1f} deg.", elapsed,
+                            std::asin(end.position[2] / end.radius()) * degrees_per_radian);
         }
         if (has_escaped(end)) {
-            return conclude(
-                Fate::not_trapped,
-                fmt::format("The particle is not trapped: after {:.4g} s it is at r = {:.4g} and leaving.",
-                            elapsed, end.radius()));
+            return conclude(Fate::not_trapped,
+                            "The particle is not trapped: after {:.4g} s it is at r = {:.4g} and leaving.",
+                            elapsed, end.radius());
         }
         if (track.has_stopped_bouncing()) {
             return conclude(Fate::not_trapped,
-                            fmt::format("The particle is not trapped: it stops turning back after {} mirror "
-                                        "points, and after {:.4g} s it is at r = {:.4g}.",
-                                        track.mirror_points(), elapsed, end.radius()));
+                            "The particle is not trapped: it stops turning back after {} mirror "
+                            "points, and after {:.4g} s it is at r = {:.4g}.",
+                            track.mirror_points(), elapsed, end.radius());
         }
         set_period(result_.bounce, track.bounce());
         if (!track.moves_along_field()) result_.bounce.note = "no motion along the field";
@@ -223,17 +222,14 @@ private:
             set_period(result_.drift, track.drift());
         }
         if (result_.bounce.seconds) {
-            conclude(Fate::trapped,
-                     fmt::format("The particle is trapped: {} mirror point{} in {:.4g} s.",
-                                 track.mirror_points(), track.mirror_points() == 1 ? "" : "s", elapsed));
+            conclude(Fate::trapped, "The particle is trapped: {} in {:.4g} s.",
+                     counted(track.mirror_points(), "mirror point"), elapsed);
         } else if (!track.moves_along_field() && result_.drift.seconds) {
             conclude(Fate::trapped, "The particle is trapped: it drifts around the axis without bouncing.");
         } else {
-            conclude(
-                Fate::undecided,
-                fmt::format(
-                    "The particle shows no bounce in {:.4g} s: it is not trapped, or --until must be later.",
-                    elapsed));
+            conclude(Fate::undecided,
+                     "The particle shows no bounce in {:.4g} s: it is not trapped, or --until must be later.",
+                     elapsed);
         }
     }
 

@@ -4,7 +4,6 @@
 
 #include "lib/base/atomic_file.hpp"
 #include "lib/reference/stored_format.hpp"
-#include "lib/report/text_table.hpp"
 #include "lib/table/output/table_writer.hpp"
 #include "precision/log_size.hpp"
 #include "studies/common/flags.hpp"
@@ -72,8 +71,7 @@ Answer answer_reference(const Request& request) {
     if (stored_file) {
         Json document = with_decimal_strings(answer.json);
         document["stored"] = stored_json(job.problem, solution.digits, solution.anchors);
-        stored_file->write(json_text(document) + "\n");
-        stored_file->commit();
+        stored_file->commit(json_text(document) + "\n");
     }
     const std::string summary = printer.summary(request.scenario.name(), solution, seconds);
     if (rows.printed()) {

@@ -1,11 +1,10 @@
-#include "studies/common/study.hpp"
 
 #include "lib/base/atomic_file.hpp"
 #include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
-#include "studies/run/detail/page.hpp"
 #include "studies/run/detail/recorder.hpp"
+#include "studies/run/detail/trace.hpp"
 #include "studies/run/summary.hpp"
 
 namespace ulpine {
@@ -86,10 +85,7 @@ Answer answer_run(const Request& request) {
 
     add_run_result(answer, job, result, units);
     if (rows_in_json) answer.json["samples"] = std::move(samples);
-    if (page) {
-        page->write(run_page(request.scenario, job, result, units, recorder.trace(), answer));
-        page->commit();
-    }
+    if (page) page->commit(run_page(request.scenario, job, result, units, recorder.trace(), answer));
     if (request.wanted == Wanted::json) return answer;
     const std::string summary = run_summary(request.scenario.name(), job, result, units);
     if (rows.printed()) {

@@ -1,18 +1,13 @@
 #include "studies/run/summary.hpp"
 
 #include "lib/report/text_table.hpp"
-#include "precision/scalar.hpp"
 
 namespace ulpine {
 namespace {
 
-std::string size_text(const Mpfr& error) {
-    return is_finite(error) ? format_magnitude(log10_of(error)) : to_decimal(error);
-}
-
 std::string effort_text(const RunResult& result) {
     const StepCounts& counts = result.counts;
-    std::string text = std::to_string(counts.steps) + (counts.steps == 1 ? " step" : " steps");
+    std::string text = counted(counts.steps, "step");
     if (counts.highest_order > 0) text += " of order " + std::to_string(counts.lowest_order);
     if (counts.highest_order > counts.lowest_order) text += " to " + std::to_string(counts.highest_order);
     if (counts.rejected > 0) text += " (" + std::to_string(counts.rejected) + " more rejected)";

@@ -1,8 +1,11 @@
 #include "studies/series/series.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include "lib/base/number_text.hpp"
 #include "lib/expr/constant.hpp"
 #include "precision/errors.hpp"
 #include "studies/series/detail/parts.hpp"
@@ -16,8 +19,8 @@ using detail::SeriesRows;
 
 constexpr double series_work_limit = 1.5e8;
 constexpr double exact_work_limit = 3e7;
-constexpr double lesson_row_work =
-    5e4;  // to sum and print one order of one variable, at every slider position
+// To sum and print one order of one variable, at every slider position.
+constexpr double lesson_row_work = 5e4;
 
 std::optional<Expr> signed_step(const Job& job, const SeriesOptions& options) {
     if (options.step || !job.settings.step) return options.step;
@@ -40,16 +43,14 @@ std::vector<Precision> lesson_precisions(const Precision& own) {
     for (const char* name : {"mpfr:11", "float", "double", "long-double", "float128"}) {
         if (const Precision next = Precision::parse(name); next.bits != own.bits) precisions.push_back(next);
     }
-    std::sort(precisions.begin(), precisions.end(),
-              [](const auto& a, const auto& b) { return a.bits < b.bits; });
+    std::ranges::sort(precisions, [](const auto& a, const auto& b) { return a.bits < b.bits; });
     return precisions;
 }
 
 void check_series_work(const Expander& expander, const SeriesOptions& options, const SeriesResult& result) {
     if (options.lesson && result.order > SeriesOptions::lesson_order_limit)
-        throw InputError("--report: a lesson goes up to order " +
-                         std::to_string(SeriesOptions::lesson_order_limit) + ", not " +
-                         std::to_string(result.order));
+        throw InputError(fmt::format("--report: a lesson goes up to order {}, not {}",
+                                     SeriesOptions::lesson_order_limit, result.order));
     const int bits = result.precision.bits;
     const auto work = [&](int order) {
         const double passes = 1 + static_cast<int>(result.step.has_value()) + 2.0 * options.worked_steps;
@@ -67,10 +68,8 @@ void check_series_work(const Expander& expander, const SeriesOptions& options, c
     if (work(result.order) <= series_work_limit) return;
     int highest = result.order;
     while (highest > 0 && work(highest) > series_work_limit) highest -= 1 + highest / 20;
-    const std::string request = "order " + std::to_string(result.order) + " would take too long for " +
-                                std::to_string(result.names.size()) + " equation" +
-                                (result.names.size() == 1 ? "" : "s") + " at " + std::to_string(bits) +
-                                " bits; ";
+    const std::string request = fmt::format("order {} would take too long for {} at {} bits; ", result.order,
+                                            counted(std::ssize(result.names), "equation"), bits);
     throw InputError("run.order: " + request +
                      (highest > 0 ? "with these options, ask for at most " + std::to_string(highest)
                                   : "lower the precision, or leave out --show-steps and --report"));

@@ -31,12 +31,11 @@ Job resolve_with_signed_step(const Scenario& given, SeriesOptions& options) {
 std::vector<int> read_shown_variables(const Options& options, const std::vector<std::string>& names) {
     std::vector<int> variables;
     for (const std::string& name : options.list("--variables")) {
-        const auto index = static_cast<int>(std::find(names.begin(), names.end(), name) - names.begin());
+        const auto index = static_cast<int>(std::ranges::find(names, name) - names.begin());
         if (index == static_cast<int>(names.size()))
             throw InputError("--variables: there is no variable " + in_quotes(name) +
                              suggestion(name, names));
-        if (std::find(variables.begin(), variables.end(), index) == variables.end())
-            variables.push_back(index);
+        if (std::ranges::find(variables, index) == variables.end()) variables.push_back(index);
     }
     return variables;
 }
@@ -93,10 +92,7 @@ Answer answer_series(const Request& request) {
     const SeriesResult result = series(job, options, request.progress);
     answer.warnings = result.warnings;
     if (table) write_coefficients(*table, result);
-    if (report) {
-        report->write(detail::series_lesson(request.scenario.name(), answer.json, result));
-        report->commit();
-    }
+    if (report) report->commit(detail::series_lesson(request.scenario.name(), answer.json, result));
     if (request.wanted != Wanted::text) {
         detail::add_series_fields(answer.json, result);
         if (given.has("--latex")) answer.json["latex"] = detail::series_latex(result);

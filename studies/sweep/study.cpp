@@ -7,9 +7,7 @@
 #include "lib/report/text_table.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
-#include "studies/common/ranks.hpp"
 #include "studies/sweep/detail/tidy_table.hpp"
-#include "studies/sweep/sweep.hpp"
 
 namespace ulpine {
 namespace {
@@ -108,8 +106,8 @@ void require_row_list(const Json& result, const detail::FlattenRules& rules) {
 }
 
 std::string effort_line(const SweepPlan& plan, const JobTally& tally, double seconds) {
-    std::string line = std::to_string(tally.delivered) + (tally.delivered == 1 ? " job of " : " jobs of ") +
-                       plan.study + " in " + format_duration(seconds);
+    std::string line =
+        counted(tally.delivered, "job") + " of " + plan.study + " in " + format_duration(seconds);
     if (tally.ranks > 1) line += " on " + std::to_string(tally.ranks) + " MPI ranks";
     if (tally.restored > 0)
         line +=

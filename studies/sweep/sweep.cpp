@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/sweep/detail/runner.hpp"
 

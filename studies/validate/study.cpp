@@ -116,10 +116,7 @@ Answer answer_for_rows(const Request& request, const StatedJob& stated, RowSourc
     const validation::Presentation presentation{result, rows.layout(), request.scenario,
                                                 options.trusted_digits};
     if (table) table->commit();
-    if (report) {
-        report->write(presentation.html());
-        report->commit();
-    }
+    if (report) report->commit(presentation.html());
     Answer answer{.warnings = stated.job.warnings};
     answer.warnings.insert(answer.warnings.end(), result.warnings.begin(), result.warnings.end());
     if (!result.unread.empty())

@@ -5,7 +5,6 @@
 #include "studies/validate/detail/columns.hpp"
 #include "studies/validate/detail/diagnose.hpp"
 #include "studies/validate/detail/limit.hpp"
-#include "studies/validate/detail/restart.hpp"
 #include "studies/validate/detail/words.hpp"
 
 namespace ulpine {

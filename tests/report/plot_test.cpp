@@ -5,7 +5,7 @@
 #include <cmath>
 #include <random>
 
-#include "lib/report/detail/curve_path.hpp"
+#include "lib/report/detail/panel.hpp"
 #include "tests/support/files.hpp"
 
 using namespace ulpine;

@@ -102,10 +102,9 @@ StateFolder::StateFolder(std::string folder, std::string list_name, std::string 
     }
     if (error && error != std::errc::no_such_file_or_directory)
         throw InputError("--state: cannot open the folder '" + printable(folder_) + "': " + error.message());
-    std::sort(logs_.begin(), logs_.end());
+    std::ranges::sort(logs_);
     for (std::size_t log = 0; log < logs_.size(); ++log) scan(log);
-    std::stable_sort(places_.begin(), places_.end(),
-                     [](const Place& a, const Place& b) { return a.index < b.index; });
+    std::ranges::stable_sort(places_, [](const Place& a, const Place& b) { return a.index < b.index; });
 }
 
 StateFolder::~StateFolder() {
@@ -126,8 +125,8 @@ void StateFolder::scan(std::size_t log) {
 }
 
 const StateFolder::Place* StateFolder::find(long index) const {
-    const auto found = std::partition_point(places_.begin(), places_.end(),
-                                            [&](const Place& place) { return place.index < index; });
+    const auto found =
+        std::ranges::partition_point(places_, [&](const Place& place) { return place.index < index; });
     return found != places_.end() && found->index == index ? &*found : nullptr;
 }
 

@@ -1,4 +1,4 @@
-// The tuned series kernels of double, double-double and long double.
+// The tuned series kernels and evaluators of double, double-double and long double.
 
 #include <xmmintrin.h>
 
@@ -6,6 +6,7 @@
 #include "lib/kernels/portable/wide_sums.hpp"
 #include "lib/kernels/select.hpp"
 #include "lib/kernels/x86/emitted_series.hpp"
+#include "lib/kernels/x86/emitted_tape.hpp"
 #include "lib/series/keeps_volume.hpp"
 
 namespace ulpine {
@@ -179,6 +180,29 @@ private:
     bool in_pairs_ = false;
 };
 
+using x86::Numbers;
+using x86::TapeCode;
+
+template <class T>
+class EmittedEvaluator final : public Evaluator<T> {
+public:
+    explicit EmittedEvaluator(std::shared_ptr<const TapeCode> code) : code_(std::move(code)) {}
+    void evaluate(T* slots) const override { code_->evaluate(slots); }
+
+private:
+    std::shared_ptr<const TapeCode> code_;
+};
+
+template <class T>
+std::unique_ptr<Evaluator<T>> fastest_evaluator(const std::vector<Instruction>& instructions,
+                                                Numbers numbers) {
+    if (instruction_set() != InstructionSet::baseline && !instructions.empty()) {
+        if (auto code = TapeCode::make(instructions, numbers))
+            return std::make_unique<EmittedEvaluator<T>>(std::move(code));
+    }
+    return std::make_unique<GenericEvaluator<T>>(instructions);
+}
+
 }  // namespace
 
 template <>
@@ -198,6 +222,16 @@ template <>
 std::unique_ptr<SeriesKernel<long double>> make_tuned_kernel(const SeriesProgram& program) {
     auto series = emitted_series(program, Numbers::pairs);
     return series ? std::make_unique<LongDoubleKernel>(program, std::move(series)) : nullptr;
+}
+
+template <>
+std::unique_ptr<Evaluator<double>> make_evaluator(const std::vector<Instruction>& instructions) {
+    return fastest_evaluator<double>(instructions, Numbers::doubles);
+}
+
+template <>
+std::unique_ptr<Evaluator<DoubleDouble>> make_evaluator(const std::vector<Instruction>& instructions) {
+    return fastest_evaluator<DoubleDouble>(instructions, Numbers::pairs);
 }
 
 }  // namespace ulpine

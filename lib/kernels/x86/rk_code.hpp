@@ -48,7 +48,7 @@ public:
     // `constants`. Adaptive code must take just one.
     using Steps = void(double* constants, double* start, double* end, std::uintptr_t stop);
 
-    // Null if the system or the program's size scheme out emitted code. Needs AVX2.
+    // Null if the system or the program's size rules out emitted code. Needs AVX2.
     static std::shared_ptr<const RkCode> make(const RhsProgram& rhs, const RkScheme& scheme);
     RkCode(const RhsProgram& rhs, const RkScheme& scheme);
     bool is_executable() const { return steps != nullptr; }

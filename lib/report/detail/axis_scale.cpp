@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "lib/base/number_text.hpp"
-#include "lib/base/text.hpp"
 
 namespace ulpine::detail::inline of_report {
 namespace {

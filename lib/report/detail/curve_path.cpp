@@ -1,9 +1,9 @@
-#include "lib/report/detail/curve_path.hpp"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
+
+#include "lib/report/detail/panel.hpp"
 
 namespace ulpine::detail::inline of_report {
 namespace {

@@ -2,7 +2,6 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "lib/report/detail/curve_path.hpp"
 #include "lib/report/detail/panel.hpp"
 
 namespace ulpine::detail::inline of_report {

@@ -1,5 +1,4 @@
 #include "lib/expr/suggest.hpp"
-#include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
 
 namespace ulpine::detail::inline of_scenario {

@@ -1,4 +1,3 @@
-#include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
 
 namespace ulpine::detail::inline of_scenario {

@@ -2,7 +2,6 @@
 #include "lib/expr/print.hpp"
 #include "lib/expr/transform.hpp"
 #include "lib/models/field_model.hpp"
-#include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
 
 namespace ulpine::detail::inline of_scenario {

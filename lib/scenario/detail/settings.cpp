@@ -1,8 +1,6 @@
 #include "lib/expr/constant.hpp"
 #include "lib/integrate/method_table.hpp"
 #include "lib/models/field_model.hpp"
-#include "lib/scenario/detail/place.hpp"
-#include "lib/scenario/detail/sections.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
 
 namespace ulpine::detail::inline of_scenario {

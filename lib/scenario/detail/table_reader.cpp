@@ -2,7 +2,6 @@
 
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
-#include "lib/scenario/detail/place.hpp"
 
 namespace ulpine::detail::inline of_scenario {
 

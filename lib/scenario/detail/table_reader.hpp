@@ -1,12 +1,18 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/parser.hpp"
 #include "lib/models/key_reader.hpp"
+#include "lib/scenario/job.hpp"
 #include "lib/scenario/scenario.hpp"
 
 namespace ulpine::detail::inline of_scenario {
+
+// "place: ", or nothing for no place.
+inline std::string lead(const std::string& place) { return place.empty() ? "" : place + ": "; }
 
 // Without a dimension, a unit is refused.
 Measure parse_measure(std::string_view text, const Scope& scope, std::optional<Dimension> dimension);
@@ -44,5 +50,15 @@ private:
     std::string name_;
     const Scope& scope_;
 };
+
+// The parts of resolve(). Each reads some tables into the job.
+
+// Adds the parameters and definitions to a scope that already holds the variables, and returns the
+// parameters.
+std::vector<Parameter> read_names(const Scenario& scenario, Scope& scope);
+
+void read_equations(const Scenario& scenario, Job& job);
+void read_particle(const Scenario& scenario, Job& job);
+void read_settings(const Scenario& scenario, EndTime end_time, Job& job);
 
 }  // namespace ulpine::detail::inline of_scenario

@@ -7,7 +7,6 @@
 #include <set>
 
 #include "lib/base/text.hpp"
-#include "lib/table/output/detail/cell.hpp"
 #include "lib/table/output/detail/table_formats.hpp"
 #include "precision/errors.hpp"
 

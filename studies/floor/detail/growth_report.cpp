@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -82,10 +84,9 @@ StudyReport growth_report(const std::string& name, const GrowthResult& result, J
     Json curves = Json::array();
     const std::string scheme = labels.shared().empty() ? "" : " (" + labels.shared() + ")";
     report.passages.push_back(
-        {"Over " + std::to_string(result.members) + " starts a few units in the last place apart" + scheme +
-         ". The exponent of time is fitted to the last two decades: unbiased round-off gives 0.5 "
-         "and biased round-off 1" +
-         (of_state ? ", or one more where it shifts a frequency." : ".")});
+        {fmt::format("Over {} starts a few units in the last place apart{}. The exponent of time is fitted "
+                     "to the last two decades: unbiased round-off gives 0.5 and biased round-off 1{}",
+                     result.members, scheme, of_state ? ", or one more where it shifts a frequency." : ".")});
     for (const GrowthCurve& curve : result.curves) {
         const std::string label = curve_label(result, labels, curve.recipe);
         draw_growth(plot, curve, label, static_cast<int>(curves.size()));

@@ -1,8 +1,8 @@
-#include "studies/floor/detail/order_search.hpp"
-
 #include <algorithm>
 #include <bit>
 #include <cmath>
+
+#include "studies/floor/detail/search.hpp"
 
 namespace ulpine::detail::inline of_floor {
 namespace {

@@ -1,9 +1,8 @@
-#include "studies/floor/detail/target_search.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include "lib/expr/constant.hpp"
+#include "studies/floor/detail/search.hpp"
 #include "studies/floor/detail/stored.hpp"
 
 namespace ulpine::detail::inline of_floor {

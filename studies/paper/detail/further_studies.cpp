@@ -1,7 +1,5 @@
 // What the paper does not have: wider precisions, RKG on electrons, and the error of the orbit itself.
 
-#include <fmt/format.h>
-
 #include <cmath>
 
 #include "studies/paper/detail/agreement.hpp"

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ctime>
 
 #include "lib/base/line_fit.hpp"
 #include "lib/expr/constant.hpp"
+#include "lib/jobs/parallel.hpp"
 #include "lib/reference/reference.hpp"
 #include "lib/run/run.hpp"
 #include "precision/errors.hpp"
@@ -70,12 +70,6 @@ TailError tail_of(const RunResult& result, std::size_t index) {
 struct Stalled {};
 
 }  // namespace
-
-double thread_seconds() {
-    timespec now{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
-}
 
 void Statistics::add(double value) {
     const bool restarts = count++ == 0 || std::isnan(value);

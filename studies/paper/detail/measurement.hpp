@@ -93,9 +93,6 @@ struct PeriodCell {
     bool escapes = false;
 };
 
-// CPU time of this thread. The clock on the wall would count other programs too.
-double thread_seconds();
-
 // A run that cannot go on is a Measurement too.
 Measurement measure_run(const RunRequest& request, const Monitor& monitor);
 

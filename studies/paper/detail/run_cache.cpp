@@ -8,6 +8,7 @@
 
 #include "lib/expr/constant.hpp"
 #include "lib/jobs/jobs.hpp"
+#include "lib/jobs/parallel.hpp"
 #include "studies/periods/periods.hpp"
 #include "studies/periods/walt.hpp"
 

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "studies/paper/detail/display.hpp"
 #include "studies/paper/detail/items.hpp"

@@ -13,10 +13,6 @@ void convert_part(const OutputUnits& units, CheckedState& row, Mpfr CheckedValue
     for (std::size_t i = 0; i < values.size(); ++i) row.state[i].*part = values[i];
 }
 
-std::string counted(long count, const std::string& one, const std::string& many) {
-    return std::to_string(count) + " " + (count == 1 ? one : many);
-}
-
 }  // namespace
 
 std::vector<std::string> ReferencePrinter::cells(const CheckedState& row, int digits) const {
@@ -58,21 +54,19 @@ void ReferencePrinter::add_fields(Json& json, const ReferenceSolution& solution,
             json["holds_until"] = json_decimal(cells({*solution.holds_until, {}}, solution.digits)[0]);
     }
     add_row(json, solution.end, solution.digits);
-    Json events = Json::array();
+    Json& events = json["events"] = Json::array();
     for (const CheckedEvent& event : solution.events)
         add_row(events.emplace_back(Json{{"name", system_.events[event.event].name}}), event.at,
                 solution.digits);
-    json["events"] = std::move(events);
     if (!with_samples) return;
-    Json samples = Json::array();
+    Json& samples = json["samples"] = Json::array();
     for (const CheckedState& row : solution.samples) add_row(samples.emplace_back(), row, solution.digits);
-    json["samples"] = std::move(samples);
 }
 
 std::string ReferencePrinter::summary(const std::string& name, const ReferenceSolution& solution,
                                       double seconds) const {
-    std::string text = printable(name) + ": " + counted(solution.digits, "digit", "digits") +
-                       ", checked at " + std::to_string(solution.bits) + " bits (" +
+    std::string text = printable(name) + ": " + counted(solution.digits, "digit") + ", checked at " +
+                       std::to_string(solution.bits) + " bits (" +
                        counted(solution.passes, "pass", "passes") + " in " + format_duration(seconds) +
                        ")\n\n";
     const std::vector<TableColumn> names = columns();

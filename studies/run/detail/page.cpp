@@ -1,10 +1,9 @@
-#include "studies/run/detail/page.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include "lib/report/html.hpp"
 #include "lib/report/plot.hpp"
+#include "studies/run/detail/trace.hpp"
 #include "studies/run/summary.hpp"
 
 namespace ulpine::detail::inline of_run_study {

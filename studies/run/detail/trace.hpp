@@ -4,6 +4,7 @@
 #include "lib/run/integration.hpp"
 #include "lib/run/sample_times.hpp"
 #include "studies/common/output_units.hpp"
+#include "studies/common/study.hpp"
 
 namespace ulpine::detail::inline of_run_study {
 
@@ -38,5 +39,9 @@ private:
     std::vector<double> times_;
     std::vector<std::vector<double>> variables_, errors_;
 };
+
+// The HTML of `run --report`. The result's times and states must already be in `units`.
+std::string run_page(const Scenario& scenario, const Job& job, const RunResult& result,
+                     const OutputUnits& units, const Trace& trace, const Answer& answer);
 
 }  // namespace ulpine::detail::inline of_run_study

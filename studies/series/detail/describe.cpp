@@ -1,5 +1,7 @@
 // What is said about a series, whatever the markup.
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -160,6 +162,39 @@ std::string worked_sum(const WorkedStep::Sum& sum, const SeriesResult& result, c
     return markup.math(text, latex);
 }
 
+void describe_sums(const SeriesResult& result, SeriesMarkup& out) {
+    for (const PartialSums& sums : result.sums) {
+        out.heading("Partial sums of " + marked_name(result.names[sums.variable], out) + " over a step of " +
+                    marked_time(*result.step, out));
+        out.table(sums_table(sums, out));
+        for (const std::string& finding : sums_findings(sums, *result.step, result.radius, out))
+            out.paragraph(finding);
+    }
+}
+
+void describe_steps(const SeriesResult& result, SeriesMarkup& out) {
+    if (result.steps.empty()) return;
+    out.heading("Steps of " + marked_time(*result.step, out) + ", tethered and untethered");
+    if (result.worked_names.size() == result.shown.size()) {
+        out.paragraph("With no auxiliary variable to reset, the two are the same.");
+    } else {
+        out.paragraph(
+            "Tethered, each step starts an auxiliary from its definition; untethered, from its last sum.");
+    }
+    for (const WorkedStep& step : result.steps) {
+        TextTable table{
+            {"to " + out.math("t = ", "t = {}") + marked_time(step.end, out), "tethered", "untethered"}, {}};
+        for (std::size_t i = 0; i < result.worked_names.size(); ++i) {
+            table.add_row({marked_name(result.worked_names[i], out),
+                           worked_sum(step.tethered.sums[i], result, out),
+                           worked_sum(step.untethered.sums[i], result, out)});
+        }
+        table.add_row(
+            {"true error", marked_error(step.tethered.error, out), marked_error(step.untethered.error, out)});
+        out.table(table);
+    }
+}
+
 }  // namespace
 
 std::string series_number_text(const SeriesNumber& number, bool among_fractions) {
@@ -183,13 +218,6 @@ std::string series_subject(const SeriesResult& result, const SeriesMarkup& marku
     return "order " + std::to_string(result.order) + " in " + result.precision.name() + ", at " +
            (result.start.is_number(0) ? markup.math("t = ", "t = {}") : markup.math("t0 = ", "t_0 = {}")) +
            marked_time(result.start, markup);
-}
-
-void describe_series(const SeriesResult& result, SeriesMarkup& out) {
-    describe_form(result, out);
-    describe_coefficients(result, out);
-    out.heading("Radius of convergence");
-    out.paragraph(radius_sentence(result.radius, out));
 }
 
 TextTable sums_table(const PartialSums& sums, const SeriesMarkup& markup) {
@@ -232,46 +260,21 @@ std::vector<std::string> sums_findings(const PartialSums& sums, const Expr& step
     if (sums.cancelled_digits) {
         const long lost = std::lround(*sums.cancelled_digits);
         const long held = std::lround(digits);
-        findings.push_back("Cancellation: the largest term, " + marked_size(sums.largest_term, markup) +
-                           ", is " + marked_size(*sums.cancelled_digits, markup) +
-                           " times the true value. That costs " +
-                           (lost >= held ? "all" : "about " + std::to_string(lost)) + " of the " +
-                           std::to_string(held) + " digits.");
+        findings.push_back(fmt::format(
+            "Cancellation: the largest term, {}, is {} times the true value. That costs {} of the {} digits.",
+            marked_size(sums.largest_term, markup), marked_size(*sums.cancelled_digits, markup),
+            lost >= held ? "all" : "about " + std::to_string(lost), held));
     }
     return findings;
 }
 
-void describe_sums(const SeriesResult& result, SeriesMarkup& out) {
-    for (const PartialSums& sums : result.sums) {
-        out.heading("Partial sums of " + marked_name(result.names[sums.variable], out) + " over a step of " +
-                    marked_time(*result.step, out));
-        out.table(sums_table(sums, out));
-        for (const std::string& finding : sums_findings(sums, *result.step, result.radius, out))
-            out.paragraph(finding);
-    }
-}
-
-void describe_steps(const SeriesResult& result, SeriesMarkup& out) {
-    if (result.steps.empty()) return;
-    out.heading("Steps of " + marked_time(*result.step, out) + ", tethered and untethered");
-    if (result.worked_names.size() == result.shown.size()) {
-        out.paragraph("With no auxiliary variable to reset, the two are the same.");
-    } else {
-        out.paragraph(
-            "Tethered, each step starts an auxiliary from its definition; untethered, from its last sum.");
-    }
-    for (const WorkedStep& step : result.steps) {
-        TextTable table{
-            {"to " + out.math("t = ", "t = {}") + marked_time(step.end, out), "tethered", "untethered"}, {}};
-        for (std::size_t i = 0; i < result.worked_names.size(); ++i) {
-            table.add_row({marked_name(result.worked_names[i], out),
-                           worked_sum(step.tethered.sums[i], result, out),
-                           worked_sum(step.untethered.sums[i], result, out)});
-        }
-        table.add_row(
-            {"true error", marked_error(step.tethered.error, out), marked_error(step.untethered.error, out)});
-        out.table(table);
-    }
+void describe_series(const SeriesResult& result, SeriesMarkup& out) {
+    describe_form(result, out);
+    describe_coefficients(result, out);
+    out.heading("Radius of convergence");
+    out.paragraph(radius_sentence(result.radius, out));
+    describe_sums(result, out);
+    describe_steps(result, out);
 }
 
 }  // namespace ulpine::detail::inline of_series_study

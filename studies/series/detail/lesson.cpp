@@ -111,17 +111,13 @@ std::string series_lesson(const std::string& title, const Json& header, const Se
     page.preformatted(formula_lines(result.form.typed_equations, 0));
     page.paragraph(
         "A step of the Parker-Sochacki method sums the solution's power series up to some order. The terms "
-        "left "
-        "out are the truncation error, which falls with the order while the step is inside the radius of "
-        "convergence. Each operation also rounds, and that error falls only with more bits. Move the sliders "
-        "to "
-        "see which of the two sets the error.");
+        "left out are the truncation error, which falls with the order while the step is inside the radius "
+        "of convergence. Each operation also rounds, and that error falls only with more bits. Move the "
+        "sliders to see which of the two sets the error.");
     for (const std::string& warning : result.warnings) page.callout("Warning: " + warning + ".");
     page.raw(lesson_controls);
     page.paragraph("The rest of this page is for " + series_subject(result, out) + ".");
     describe_series(result, out);
-    describe_sums(result, out);
-    describe_steps(result, out);
     page.details("The scenario", header.value("scenario", ""));
     page.details("The build", json_text(header.at("build")));
     page.data("lesson", json_text(lesson_data(result, result.lesson.value(), out), -1));

@@ -62,12 +62,6 @@ private:
     }
 };
 
-void describe_all(const SeriesResult& result, SeriesMarkup& out) {
-    describe_series(result, out);
-    describe_sums(result, out);
-    describe_steps(result, out);
-}
-
 }  // namespace
 
 std::string formula_lines(const std::vector<Formula>& formulas, int indent) {
@@ -85,7 +79,7 @@ std::string formula_lines(const std::vector<Formula>& formulas, int indent) {
 std::string series_text(const std::string& title, const SeriesResult& result) {
     TerminalMarkup out;
     out.text = printable(title) + ": " + series_subject(result, out) + '\n';
-    describe_all(result, out);
+    describe_series(result, out);
     return std::move(out.text);
 }
 
@@ -101,7 +95,7 @@ std::string series_latex(const SeriesResult& result) {
 \begin{document}
 \section*{Power series to )" +
                series_subject(result, out) + "}\n";
-    describe_all(result, out);
+    describe_series(result, out);
     return out.text + "\n\\end{document}\n";
 }
 

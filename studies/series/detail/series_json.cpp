@@ -75,24 +75,22 @@ void add_series_fields(Json& json, const SeriesResult& result) {
     json["bits"] = result.precision.bits;
     json["exact"] = result.exact;
     json["constants"] = formulas_json(result.form.constants);
-    Json auxiliaries = Json::array();
+    Json& auxiliaries = json["auxiliaries"] = Json::array();
     for (const WrittenForm::Auxiliary& auxiliary : result.form.auxiliaries) {
         auxiliaries.push_back({{"name", auxiliary.definition.text.left},
                                {"definition", formula_json(auxiliary.definition)},
                                {"recurrence", formula_json(auxiliary.recurrence)}});
     }
-    json["auxiliaries"] = std::move(auxiliaries);
     json["equations"] = formulas_json(result.form.equations);
     json["recurrences"] = formulas_json(result.form.recurrences);
 
-    Json coefficients;
+    Json& coefficients = json["coefficients"];
     for (std::size_t i = 0; i < result.names.size(); ++i) {
         Json row = Json::array();
         for (const SeriesNumber& number : result.coefficients[i])
             row.push_back(number_json(number, result.exact));
         json_append(coefficients, result.names[i], std::move(row));
     }
-    json["coefficients"] = std::move(coefficients);
     json["radius"] = radius_json(result.radius);
     if (!result.step) return;
 

@@ -20,10 +20,8 @@ public:
     virtual void table(const TextTable& table) = 0;
 };
 
-// The equations, recurrences, coefficients and radius.
+// The equations, recurrences, coefficients, radius, partial sums and worked steps.
 void describe_series(const SeriesResult& result, SeriesMarkup& out);
-void describe_sums(const SeriesResult& result, SeriesMarkup& out);
-void describe_steps(const SeriesResult& result, SeriesMarkup& out);
 
 TextTable sums_table(const PartialSums& sums, const SeriesMarkup& markup);
 // What that table shows, a sentence each.

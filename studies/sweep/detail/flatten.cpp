@@ -1,9 +1,8 @@
-#include "studies/sweep/detail/flatten.hpp"
-
 #include <algorithm>
 #include <array>
 
 #include "lib/base/text.hpp"
+#include "studies/sweep/detail/tidy_table.hpp"
 
 namespace ulpine::detail::inline of_sweep {
 namespace {
@@ -39,8 +38,7 @@ private:
     bool is_left_out(const std::string& key) const {
         if (key == "failure" || key == "warnings" || (key == "events" && !rules_.has_events)) return true;
         if (key == "seconds" && whole_job_) return true;  // it would make no two tables alike
-        return rules_.is_run && std::find(fields_not_of_runs.begin(), fields_not_of_runs.end(), key) !=
-                                    fields_not_of_runs.end();
+        return rules_.is_run && std::ranges::find(fields_not_of_runs, key) != fields_not_of_runs.end();
     }
 
     void add_state(const Json& state) {
@@ -87,8 +85,7 @@ private:
 
     // Numbers get a column each, words share one, and any other list is counted.
     void add_list(const std::string& name, const Json& list) {
-        if (list.empty() ? name == "unresolved"
-                         : std::all_of(list.begin(), list.end(), std::mem_fn(&Json::is_string))) {
+        if (list.empty() ? name == "unresolved" : std::ranges::all_of(list, std::mem_fn(&Json::is_string))) {
             std::string words;
             for (const Json& item : list)
                 words.append(words.empty() ? "" : " ").append(item.get<std::string>());

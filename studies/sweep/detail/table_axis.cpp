@@ -78,11 +78,10 @@ public:
         : carried_(carried), finder_(finder) {}
 
     bool is_label(const std::string& name) const {
-        if (std::any_of(carried_.begin(), carried_.end(),
-                        [&](const std::string& one) { return lowered(one) == lowered(name); }))
+        if (std::ranges::any_of(carried_,
+                                [&](const std::string& one) { return lowered(one) == lowered(name); }))
             return true;
-        return std::find(usual_labels.begin(), usual_labels.end(), lowered(name)) != usual_labels.end() &&
-               !finder_.knows(name);
+        return std::ranges::find(usual_labels, lowered(name)) != usual_labels.end() && !finder_.knows(name);
     }
 
     SweepKey key_of(const InputColumn& column, const std::string& file) const {
@@ -113,9 +112,8 @@ std::vector<std::pair<std::size_t, std::size_t>> used_columns(const TableLayout&
                              " has no name; a NumPy table must be a structured array");
         }
         if (columns[i].name.empty() || columns[i].name.ends_with(":text")) continue;
-        const auto exact = std::find_if(columns.begin(), columns.end(), [&](const InputColumn& other) {
-            return other.name == columns[i].name + ":text";
-        });
+        const auto exact = std::ranges::find_if(
+            columns, [&](const InputColumn& other) { return other.name == columns[i].name + ":text"; });
         used.emplace_back(i, exact == columns.end() ? i : exact - columns.begin());
     }
     return used;
@@ -132,7 +130,7 @@ Axis table_axis(const std::string& path, const std::vector<std::string>& carried
     Axis axis;
     for (const auto& columns : used)
         axis.keys.push_back(names.key_of(layout.columns[columns.first], layout.name));
-    if (std::all_of(axis.keys.begin(), axis.keys.end(), std::mem_fn(&SweepKey::is_label)))
+    if (std::ranges::all_of(axis.keys, std::mem_fn(&SweepKey::is_label)))
         throw InputError(layout.name +
                          " has no column named for a parameter, variable or setting of the problem");
 

@@ -3,10 +3,28 @@
 #include <unordered_map>
 
 #include "lib/table/output/row_spool.hpp"
-#include "studies/sweep/detail/flatten.hpp"
+#include "lib/table/output/table_writer.hpp"
+#include "studies/common/json.hpp"
 #include "studies/sweep/sweep.hpp"
 
 namespace ulpine::detail::inline of_sweep {
+
+struct NamedCell {
+    TableColumn column;
+    std::string text;  // empty if missing
+};
+
+struct FlattenRules {
+    std::string rows{};  // the list whose items become rows; if empty, `samples` or `cells` if there is one
+    bool is_run = false;
+    bool has_events = false;
+};
+
+// The list of the result that becomes rows, or null.
+const Json* row_list(const Json& result, const FlattenRules& rules);
+
+// A study's JSON as rows of a table; at least one, which may be empty.
+std::vector<std::vector<NamedCell>> flatten(const Json& result, const FlattenRules& rules);
 
 // "done", "unmet", "refused" or "failed".
 std::string status_word(Status status);

@@ -1,8 +1,7 @@
-#include "studies/validate/detail/baseline_run.hpp"
-
 #include "lib/expr/constant.hpp"
 #include "lib/run/integration.hpp"
 #include "precision/errors.hpp"
+#include "studies/validate/detail/limit.hpp"
 
 namespace ulpine::detail::validation {
 

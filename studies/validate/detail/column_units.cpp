@@ -3,7 +3,6 @@
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
 #include "studies/validate/detail/columns.hpp"
-#include "studies/validate/detail/headings.hpp"
 
 namespace ulpine::detail::validation {
 namespace {

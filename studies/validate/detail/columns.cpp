@@ -7,7 +7,6 @@
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
-#include "studies/validate/detail/headings.hpp"
 #include "studies/validate/detail/words.hpp"
 
 namespace ulpine::detail::validation {

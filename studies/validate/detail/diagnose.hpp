@@ -3,6 +3,7 @@
 // A diagnosis is another interpretation of the table, under which it agrees far better with a run. These runs
 // are in double: they choose between interpretations, and no count of correct digits rests on them.
 
+#include "lib/models/problem.hpp"
 #include "studies/validate/rows/compare.hpp"
 
 namespace ulpine::detail::validation {
@@ -70,5 +71,13 @@ struct LikelyCauses {
 
 // Tests each known way in which a table comes to hold another problem's solution. Needs no reference.
 LikelyCauses diagnose(const Subject& subject);
+
+// The problem from another start. With `physical_units` a particle's time keeps its meaning in seconds, so
+// another speed, with its other gamma, changes the equations. Throws InputError for a speed above light's.
+Problem restarted(const Problem& problem, const Expr& start, const std::vector<Expr>& initial,
+                  bool physical_units);
+
+// The problem with this particle's equations in place of its own.
+Problem with_particle(const Problem& problem, const Particle& particle);
 
 }  // namespace ulpine::detail::validation

@@ -42,7 +42,7 @@ Json Presentation::json() const {
         all["best_double"] = {{"digits", count_field(result.best_double->digits)},
                               {"trusted_until", time_or_null(result.best_double->trusted_until)}};
     }
-    Json variables = Json::object();
+    Json& variables = all["variables"] = Json::object();
     for (const VariableDigits& one : result.variables) {
         json_append(variables, one.name,
                     {{"column", one.column},
@@ -50,15 +50,13 @@ Json Presentation::json() const {
                      {"scale", json_decimal(to_decimal(one.scale, 6))},
                      {"digits", count_field(one.digits)}});
     }
-    all["variables"] = std::move(variables);
-    Json invariants = Json::object();
+    Json& invariants = all["invariants"] = Json::object();
     for (const InvariantDrift& one : result.invariants) {
         json_append(invariants, one.name,
                     {{"final", json_decimal(to_decimal(one.final, 4))},
                      {"max", json_decimal(to_decimal(one.max, 4))},
                      {"reference_max", json_decimal(to_decimal(one.reference_max, 4))}});
     }
-    all["invariants"] = std::move(invariants);
     all["unread"] = text_or_null(result.unread);
     all["unreached"] = text_or_null(result.unreached);
     all["reference"] = {{"digits", resolved(result.reference_digits)},

@@ -1,4 +1,3 @@
-#include "studies/validate/detail/headings.hpp"
 
 #include <map>
 

@@ -22,4 +22,17 @@ std::vector<double> printed_digits(const Subject& subject, const Comparison& com
 std::optional<std::string> explain_by_print(const Subject& subject, const Comparison& comparison,
                                             const Validation& result);
 
+struct BaselineRun {
+    std::vector<double> digits;  // at each kept row; zero where the run did not get there
+    double fewest = 0;
+    double agreement = 0;  // the fewest digits that it shares with the table
+};
+
+// None if the problem is beyond the precision's range.
+std::optional<BaselineRun> run_baseline(const Subject& subject, const Comparison& comparison,
+                                        const Problem& problem, RunSettings settings);
+
+// What a textbook code in a type of this width gets, when it has no truncation error.
+RunSettings textbook_settings(int bits);
+
 }  // namespace ulpine::detail::validation

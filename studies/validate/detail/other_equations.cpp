@@ -1,10 +1,7 @@
 // Hypotheses that the table is the right solution of slightly other equations.
 
 #include "lib/expr/constant.hpp"
-#include "lib/models/units.hpp"
-#include "precision/errors.hpp"
 #include "studies/validate/detail/diagnose.hpp"
-#include "studies/validate/detail/restart.hpp"
 #include "studies/validate/detail/words.hpp"
 
 namespace ulpine::detail::validation {

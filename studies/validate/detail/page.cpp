@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "lib/report/html.hpp"
 #include "lib/report/plot.hpp"
 #include "studies/validate/detail/presentation.hpp"
@@ -91,13 +93,11 @@ std::string Presentation::html() const {
         page.figure(to_svg(drift_plot(result)),
                     "Relative to the starting value, or absolute if that is zero.");
     }
-    page.heading("Method").paragraph(
-        "The file was read as " + table.format +
-        (result.ignored_columns.empty() ? "" : ", leaving out " + listed(result.ignored_columns)) +
-        ". The reference was computed at its times by ulpine " + std::string(version()) + " in " +
-        std::to_string(result.reference_bits) + " bits, and checked to " +
-        digits_text(result.reference_digits) +
-        " digits by a second run. That is a checked estimate, not a proof.");
+    page.heading("Method").paragraph(fmt::format(
+        "The file was read as {}{}. The reference was computed at its times by ulpine {} in {} bits, and "
+        "checked to {} digits by a second run. That is a checked estimate, not a proof.",
+        table.format, result.ignored_columns.empty() ? "" : ", leaving out " + listed(result.ignored_columns),
+        version(), result.reference_bits, digits_text(result.reference_digits)));
     return page.details("The problem", scenario.to_toml()).str();
 }
 

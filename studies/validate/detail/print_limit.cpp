@@ -1,5 +1,4 @@
 #include "lib/expr/constant.hpp"
-#include "studies/validate/detail/baseline_run.hpp"
 #include "studies/validate/detail/limit.hpp"
 #include "studies/validate/detail/words.hpp"
 #include "studies/validate/rows/state_functions.hpp"

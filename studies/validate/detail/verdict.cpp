@@ -44,10 +44,6 @@ std::string double_sentence(const Validation& result, double trusted_digits) {
     return "The best run in double keeps " + count_text(best.digits.min) + " digits.";
 }
 
-std::string size_of(const Mpfr& error) {
-    return mpfr_number_p(raw(error)) != 0 ? format_magnitude(log10_of(error)) : to_decimal(error);
-}
-
 }  // namespace
 
 std::string Presentation::heading() const {
@@ -101,8 +97,8 @@ TextTable Presentation::invariant_table() const {
     TextTable rows{{"drift of", "final", "max", "in the true solution"}};
     for (const InvariantDrift& one : result.invariants) {
         const bool is_noise = log10_of(one.reference_max) < 4 - result.reference_digits;
-        rows.add_row(
-            {one.name, size_of(one.final), size_of(one.max), is_noise ? "0" : size_of(one.reference_max)});
+        rows.add_row({one.name, size_text(one.final), size_text(one.max),
+                      is_noise ? "0" : size_text(one.reference_max)});
     }
     return rows;
 }

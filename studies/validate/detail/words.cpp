@@ -14,10 +14,6 @@ std::string listed(std::span<const std::string> names) {
     return shown == names.size() ? text : text + " and " + std::to_string(names.size() - shown) + " more";
 }
 
-std::string counted(long count, const std::string& noun) {
-    return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
-}
-
 std::string digits_text(double digits) { return fmt::format("{:.1f}", std::floor(10 * digits) / 10 + 0.0); }
 
 std::string number_text(double value, int digits) { return fmt::format("{:.{}g}", value, digits); }

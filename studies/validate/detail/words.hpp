@@ -3,13 +3,12 @@
 #include <span>
 #include <string>
 
+#include "lib/base/number_text.hpp"
+
 namespace ulpine::detail::validation {
 
 // "a, b and c"; a long list is cut short.
 std::string listed(std::span<const std::string> names);
-
-// "1 row", "3 rows".
-std::string counted(long count, const std::string& noun);
 
 // To a tenth, rounded down.
 std::string digits_text(double digits);

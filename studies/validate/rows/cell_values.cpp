@@ -51,12 +51,8 @@ Expr exact_value(const Cell& cell) {
         throw InputError("the number " + cell.decimal_text() + " is out of range");
     mpz_class power;
     mpz_ui_pow_ui(power.get_mpz_t(), 10, std::abs(cell.exponent));
-    Rational value(mpz_class(cell.digits, 10));
-    if (cell.exponent < 0) {
-        value /= power;
-    } else {
-        value *= power;
-    }
+    const Rational digits(mpz_class(cell.digits, 10));
+    const Rational value = cell.exponent < 0 ? Rational(digits / power) : Rational(digits * power);
     return cell.negative ? -Expr(value) : Expr(value);
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "studies/validate/rows/column_map.hpp"
+#include "studies/validate/rows/scan.hpp"
 #include "studies/validate/rows/state_functions.hpp"
 #include "studies/validate/validate.hpp"
 

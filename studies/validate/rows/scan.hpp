@@ -3,13 +3,32 @@
 // The first pass over a table, which needs no solution: which rows can be judged, and how they were written.
 
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "lib/base/progress.hpp"
+#include "lib/expr/expr.hpp"
 #include "lib/table/input/row_source.hpp"
 #include "studies/validate/rows/cell_values.hpp"
-#include "studies/validate/rows/column_map.hpp"
 
 namespace ulpine::detail::validation {
+
+struct ColumnUse {
+    int column = -1;
+    int variable = -1;      // -1 for the time
+    std::string heading{};  // or "column 3"
+    std::string unit{};     // empty for the problem's own
+    Expr factor = 1;        // from that unit to the problem's own
+};
+
+// What a table's columns hold.
+struct ColumnMap {
+    ColumnUse time;
+    std::vector<ColumnUse> values;  // in the order of the problem's variables
+    bool by_position = false;       // neither headings nor the user said so
+    std::vector<std::string> ignored;
+    std::vector<std::string> warnings;
+};
 
 struct ProbeRow {
     long index = 0;  // from 0

@@ -35,8 +35,6 @@ class Assembler {
 public:
     Assembler();
     ~Assembler();
-    Assembler(const Assembler&) = delete;
-    Assembler& operator=(const Assembler&) = delete;
 
     void set_lanes(int lanes) { lanes_ = lanes; }  // of what is recorded next: 1, 2 or 4
     void set_spill_area(Address area) { block_.spill_area = area; }

@@ -3,15 +3,13 @@
 #include <array>
 
 #include "lib/table/input/detail/characters.hpp"
-#include "lib/table/input/detail/fortran_fields.hpp"
 
 namespace ulpine::detail::inline of_table_input {
 namespace {
 
 bool starts_with_spreadsheet_error(std::string_view line) {
     constexpr std::array errors{"#N/A", "#DIV/0", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"};
-    return std::any_of(errors.begin(), errors.end(),
-                       [&](const char* error) { return line.starts_with(error); });
+    return std::ranges::any_of(errors, [&](const char* error) { return line.starts_with(error); });
 }
 
 std::string_view without_end_comment(std::string_view line) {

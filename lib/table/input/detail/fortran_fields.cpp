@@ -1,6 +1,5 @@
-#include "lib/table/input/detail/fortran_fields.hpp"
-
 #include "lib/table/input/detail/characters.hpp"
+#include "lib/table/input/detail/fields.hpp"
 
 namespace ulpine::detail::inline of_table_input {
 namespace {

@@ -1,8 +1,7 @@
-#include "lib/table/input/detail/text_header.hpp"
-
 #include <array>
 
 #include "lib/table/input/detail/characters.hpp"
+#include "lib/table/input/detail/text_layout.hpp"
 
 namespace ulpine::detail::inline of_table_input {
 namespace {
@@ -46,9 +45,9 @@ std::string_view without_label(std::string_view text) {
 }
 
 bool is_known_name(const std::string& name, const TableHints& hints) {
-    return is_time_name(name) ||
-           std::any_of(hints.variables.begin(), hints.variables.end(),
-                       [&](const std::string& variable) { return lowered(variable) == lowered(name); });
+    return is_time_name(name) || std::ranges::any_of(hints.variables, [&](const std::string& variable) {
+               return lowered(variable) == lowered(name);
+           });
 }
 
 std::optional<HeaderCandidate> candidate_from(std::string_view line, char separator, const DataShape& shape,
@@ -98,7 +97,7 @@ bool names_the_variables(const HeaderCandidate& candidate) {
 // One such field marks a line of units, as against a remark that has a word for each column.
 bool is_surely_a_unit(std::string_view field) {
     constexpr std::array units{"s", "sec", "seconds", "ms", "us", "ns", "m", "cm", "km", "rad"};
-    return std::find(units.begin(), units.end(), field) != units.end() || field.starts_with('[') ||
+    return std::ranges::find(units, field) != units.end() || field.starts_with('[') ||
            field.starts_with('(') || field.ends_with("/s");
 }
 
@@ -106,8 +105,7 @@ bool is_surely_a_unit(std::string_view field) {
 bool read_units_line(std::string_view line, char separator, std::vector<InputColumn>& columns) {
     std::vector<std::string_view> fields;
     split_fields(comment_of(line).value_or(line), separator, fields);
-    if (fields.size() != columns.size() || !std::any_of(fields.begin(), fields.end(), is_surely_a_unit))
-        return false;
+    if (fields.size() != columns.size() || !std::ranges::any_of(fields, is_surely_a_unit)) return false;
     Cell cell;
     for (const std::string_view field : fields) {
         read_cell(field, cell);

@@ -3,7 +3,6 @@
 #include <array>
 
 #include "lib/table/input/detail/characters.hpp"
-#include "lib/table/input/detail/text_header.hpp"
 
 namespace ulpine::detail::inline of_table_input {
 namespace {
@@ -13,14 +12,12 @@ constexpr std::size_t max_lines_before_data = 100'000;
 constexpr int sampled_rows = 100;
 
 std::size_t count_numbers(std::span<const Cell> cells) {
-    return std::count_if(cells.begin(), cells.end(), [](const Cell& cell) {
-        return cell.is_number() || cell.kind == Cell::Kind::non_finite;
-    });
+    return std::ranges::count_if(
+        cells, [](const Cell& cell) { return cell.is_number() || cell.kind == Cell::Kind::non_finite; });
 }
 
 std::size_t count_filled(std::span<const Cell> cells) {
-    return std::count_if(cells.begin(), cells.end(),
-                         [](const Cell& cell) { return cell.kind != Cell::Kind::empty; });
+    return std::ranges::count_if(cells, [](const Cell& cell) { return cell.kind != Cell::Kind::empty; });
 }
 
 std::vector<Cell> cells_of(std::string_view line, Dialect dialect) {
@@ -37,7 +34,7 @@ std::vector<std::string> sample_lines(LineReader& reader) {
                         bytes < max_sample_bytes && reader.next(line);) {
         lines.emplace_back(line.text);
         bytes += line.text.size();
-        rows += std::any_of(separators.begin(), separators.end(), [&](char separator) {
+        rows += std::ranges::any_of(separators, [&](char separator) {
             return looks_like_data(cells_of(line.text, {.separator = separator}));
         });
     }

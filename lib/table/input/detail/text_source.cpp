@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <limits>
 
 #include "lib/table/input/detail/characters.hpp"
@@ -106,9 +108,8 @@ private:
         if (std::ranges::any_of(cells, opens_quote) && std::ranges::count(line, '"') % 2 == 1)
             return "has a quote that does not close; a cell cannot hold a line break";
         if (cells.size() <= layout().columns.size()) return "";
-        return "has " + std::to_string(cells.size()) + " fields, but line " +
-               std::to_string(layout_.header_number) + " names " + std::to_string(layout().columns.size()) +
-               " columns";
+        return fmt::format("has {} fields, but line {} names {} columns", cells.size(), layout_.header_number,
+                           layout().columns.size());
     }
 
     static bool is_prose(std::span<const Cell> cells) {

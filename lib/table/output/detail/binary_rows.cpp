@@ -4,7 +4,6 @@
 #include <limits>
 
 #include "lib/base/text.hpp"
-#include "lib/table/output/detail/cell.hpp"
 
 namespace ulpine::detail::inline of_table_output {
 namespace {

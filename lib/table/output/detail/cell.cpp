@@ -1,11 +1,11 @@
-#include "lib/table/output/detail/cell.hpp"
-
 #include <mpfr.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <limits>
+
+#include "lib/table/output/detail/table_formats.hpp"
 
 namespace ulpine::detail::inline of_table_output {
 namespace {

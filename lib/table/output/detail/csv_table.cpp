@@ -5,7 +5,6 @@
 
 #include "lib/base/atomic_file.hpp"
 #include "lib/base/text.hpp"
-#include "lib/table/output/detail/cell.hpp"
 #include "lib/table/output/detail/table_formats.hpp"
 
 namespace ulpine::detail::inline of_table_output {

@@ -6,7 +6,6 @@
 
 #include "lib/base/atomic_file.hpp"
 #include "lib/base/text.hpp"
-#include "lib/table/output/detail/cell.hpp"
 #include "lib/table/output/detail/table_formats.hpp"
 
 namespace ulpine::detail::inline of_table_output {
@@ -62,8 +61,7 @@ public:
             list.append(list.empty() ? "" : ", ").append(R"({"name": )").append(key);
             list.append(R"(, "type": ")").append(schema_type(type, bits_, has_gap)).append("\"}");
         }
-        file_.write("\n],\n\"schema\": {\"fields\": [" + list + "]}}\n");
-        file_.commit();
+        file_.commit("\n],\n\"schema\": {\"fields\": [" + list + "]}}\n");
     }
 
 private:

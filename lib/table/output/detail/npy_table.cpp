@@ -62,8 +62,7 @@ public:
         write_rows(spool_.fields());
         std::string bytes = npy_header("'<U" + std::to_string(description_.size()) + "'", "()");
         append_utf32(bytes, description_, description_.size());
-        file_.write(bytes);
-        file_.commit();
+        file_.commit(bytes);
     }
 
 private:

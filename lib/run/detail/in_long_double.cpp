@@ -1,5 +1,0 @@
-#include "lib/run/integration_in.hpp"
-
-namespace ulpine {
-ULPINE_INTEGRATION_IN(long double);
-}
