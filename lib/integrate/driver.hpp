@@ -74,9 +74,9 @@ public:
         if (std::exchange(prepared_, false)) stepper_->counts.rejected = rejected_before_;
         if (outcome_ == Outcome::stopped)
             outcome_ = stepper_->time.high == end_ ? Outcome::finished : Outcome::running;
-        std::vector<T> before;
+        std::vector<T> before(sides_.size(), T(0));
         if (watched_) watched_->evaluate(stepper_->time, stepper_->state.data());
-        for (int j = 0; j < static_cast<int>(sides_.size()); ++j) before.push_back((*watched_)[j]);
+        for (int j = 0; j < static_cast<int>(sides_.size()); ++j) before[j] = (*watched_)[j];
         stepper_->set_state(state);
         const std::vector<int> old_sides = std::exchange(sides_, {});
         read_sides();

@@ -154,7 +154,7 @@ BOOST_AUTO_TEST_CASE(batch_loops_leave_odd_steps_to_the_stepper) {
     BOOST_TEST((shares > 15) == can_batch());
 }
 
-BOOST_AUTO_TEST_CASE(rows_do_not_move_a_cruising_run) {
+BOOST_AUTO_TEST_CASE(rows_do_not_move_a_batching_run) {
     for (const Keys keys :
          {Keys{}, Keys{{"run.method", "rk45"}}, Keys{{"run.method", "rk4"}, {"run.step", "0.01"}}}) {
         const Job job = built_in_job("lorenz", keys);
