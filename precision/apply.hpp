@@ -73,6 +73,7 @@ inline T apply(Op op, const T& a, const T& b) {
         case Op::divide: return a / b;
         case Op::negate: return -a;
         case Op::sign: return T(a < 0 ? -1 : 1);
+        case Op::signum: return T(sign_of(a));
         case Op::sqrt: return square_root(a);
         default: return detail::apply_function(op, a, b);
     }

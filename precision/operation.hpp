@@ -14,7 +14,8 @@ enum class Op : std::uint8_t {
     angle,         // atan2(|left|, right): continuous where atan2 jumps
     sech_squared,  // of left, given right = tanh(left)
     negate,
-    sign,  // -1 below zero, else +1
+    sign,    // -1 below zero, else +1: what abs, min, max and atan2 are made of
+    signum,  // -1, 0 or +1: the sign() of an equation
     sqrt,
     cbrt,
     exp,
@@ -35,6 +36,15 @@ enum class Op : std::uint8_t {
 };
 
 constexpr bool is_binary(Op op) { return op <= Op::sech_squared; }
+
+// Whether a run freezes the operation for a step, and ends the step where its value changes.
+constexpr bool is_switch(Op op) { return op == Op::sign || op == Op::signum; }
+
+// Whether the operation can be finite at a point where it has no power series.
+constexpr bool has_branch_point(Op op) {
+    return op == Op::sqrt || op == Op::cbrt || op == Op::power || op == Op::angle || op == Op::asin ||
+           op == Op::acos || op == Op::acosh;
+}
 
 // slots[result] = op(slots[left], slots[right]). A unary operation has right == left.
 struct Instruction {

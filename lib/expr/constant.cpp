@@ -30,7 +30,7 @@ ConstantEvaluator::Ball ConstantEvaluator::of_operation(Op op, const Ball& a, co
         if (b.radius != 0 && is_binary(op)) widen(a.middle, b.middle + side * b.radius);
     }
     if (op == Op::multiply) result.radius += a.radius * b.radius;
-    if (op != Op::sign) result.radius += rounding_radius(result.middle);
+    if (!is_switch(op)) result.radius += rounding_radius(result.middle);
     // A function can swing anywhere within a wide ball, whatever its values at the ends.
     const bool periodic = op == Op::sin || op == Op::cos || op == Op::tan;
     if (periodic && !(a.radius * 16 < 1)) mpfr_set_inf(raw(result.radius), 1);

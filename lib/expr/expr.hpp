@@ -118,10 +118,12 @@ inline Expr acosh(const Expr& a) { return combine(Op::acosh, a, a); }
 inline Expr atanh(const Expr& a) { return combine(Op::atanh, a, a); }
 inline Expr erf(const Expr& a) { return combine(Op::erf, a, a); }
 
-// Kinks and jumps are all made of `sign`, so that the driver can end a step where one flips.
-inline Expr sign(const Expr& a) { return combine(Op::sign, a, a); }
-inline Expr abs(const Expr& a) { return sign(a) * a; }
-inline Expr atan2(const Expr& y, const Expr& x) { return sign(y) * combine(Op::angle, y, x); }
+// Kinks and jumps are all made of these two switches, so that the driver can end a step where one flips.
+// At zero, `sign` is 0 and `side_of` is 1.
+inline Expr sign(const Expr& a) { return combine(Op::signum, a, a); }
+inline Expr side_of(const Expr& a) { return combine(Op::sign, a, a); }
+inline Expr abs(const Expr& a) { return side_of(a) * a; }
+inline Expr atan2(const Expr& y, const Expr& x) { return side_of(y) * combine(Op::angle, y, x); }
 
 std::string_view name_of(Op op);
 

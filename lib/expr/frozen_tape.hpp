@@ -1,18 +1,40 @@
 #pragma once
 
 #include <span>
+#include <unordered_map>
 #include <vector>
 
 #include "lib/expr/tape.hpp"
 
 namespace ulpine {
 
-// The slot of sign(argument) for each argument.
-inline std::vector<int> branch_slots(Tape& tape, std::span<const Expr> arguments) {
-    std::vector<int> slots;
-    for (const Expr& argument : arguments) slots.push_back(tape.add(sign(argument)));
-    return slots;
-}
+// The switches of a tape, grouped by their arguments. A run sets their slots itself.
+class Switches {
+public:
+    Switches() = default;
+    Switches(Tape& tape, std::span<const Expr> arguments) : of_argument_(arguments.size()) {
+        std::unordered_map<int, std::size_t> index;
+        for (std::size_t i = 0; i < arguments.size(); ++i) index[tape.add(arguments[i])] = i;
+        for (const Instruction& instruction : tape.instructions()) {
+            if (!is_switch(instruction.op)) continue;
+            of_argument_[index.at(instruction.left)].push_back(instruction);
+            slots_.push_back(instruction.result);
+        }
+    }
+
+    const std::vector<int>& slots() const { return slots_; }
+    const std::vector<Instruction>& of(int argument) const { return of_argument_[argument]; }
+
+    template <class T>
+    void set(int argument, int side, std::vector<T>& slots) const {
+        for (const Instruction& user : of(argument))
+            slots[user.result] = T(side == 0 && user.op == Op::sign ? 1 : side);
+    }
+
+private:
+    std::vector<std::vector<Instruction>> of_argument_;
+    std::vector<int> slots_;
+};
 
 // The tape's instructions less those that write the given slots, which the caller then sets itself.
 inline std::vector<Instruction> instructions_without(const Tape& tape, std::span<const int> slots) {

@@ -27,7 +27,7 @@ const std::map<std::string, NamedFunction, std::less<>>& named_functions() {
         const auto unary = [&](const std::string& name, auto function) {
             all[name] = {1, [function](const Expr& a, const Expr&) { return function(a); }};
         };
-        for (int code = static_cast<int>(Op::sign); code <= static_cast<int>(Op::erf); ++code) {
+        for (int code = static_cast<int>(Op::signum); code <= static_cast<int>(Op::erf); ++code) {
             const auto op = static_cast<Op>(code);
             const std::string name(name_of(op));
             unary(name, [op](const Expr& a) { return combine(op, a, a); });
@@ -46,10 +46,10 @@ const std::map<std::string, NamedFunction, std::less<>>& named_functions() {
         all["atan2"] = all["arctan2"] = {2, [](const Expr& y, const Expr& x) { return atan2(y, x); }};
         // The weights are exactly 0 and 1 on either side, so the smaller operand's size costs no digits.
         all["max"] = {2, [](const Expr& a, const Expr& b) {
-                          return (1 + sign(a - b)) / 2 * a + (1 - sign(a - b)) / 2 * b;
+                          return (1 + side_of(a - b)) / 2 * a + (1 - side_of(a - b)) / 2 * b;
                       }};
         all["min"] = {2, [](const Expr& a, const Expr& b) {
-                          return (1 - sign(a - b)) / 2 * a + (1 + sign(a - b)) / 2 * b;
+                          return (1 - side_of(a - b)) / 2 * a + (1 + side_of(a - b)) / 2 * b;
                       }};
         all["pow"] = {2, [](const Expr& a, const Expr& b) { return pow(a, b); }};
         return all;

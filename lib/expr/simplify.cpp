@@ -80,6 +80,7 @@ std::optional<Rational> exact_function(Op op, const Expr& a) {
     };
     switch (op) {
         case Op::sign: return Rational(value < 0 ? -1 : 1);
+        case Op::signum: return Rational(sgn(value));
         case Op::sqrt: return exact_root(value, 2);
         case Op::cbrt: return exact_root(value, 3);
         case Op::exp:

@@ -45,9 +45,10 @@ private:
             case Op::multiply: return da * b + a * db;
             case Op::divide: return (da - e * db) / b;
             case Op::power: return b * pow(a, b - 1) * da;
-            case Op::angle: return sign(a) * (b * da - a * db) / (a * a + b * b);
+            case Op::angle: return side_of(a) * (b * da - a * db) / (a * a + b * b);
             case Op::sech_squared: return -2 * b * db;
-            case Op::sign: return 0;
+            case Op::sign:
+            case Op::signum: return 0;
             default: {
                 const ChainRule rule = chain_rule(e);
                 return rule.divides ? da / rule.factor : da * rule.factor;

@@ -153,11 +153,15 @@ private:
 
     void read_sides() {
         if (input_.functions.empty()) return;
-        if (!watched_) watched_.emplace(input_.system.size(), input_.functions, input_.round);
+        if (!watched_) {
+            watched_.emplace(input_.system.size(), input_.functions, input_.round);
+            zero_is_a_side_ = zero_is_a_side(input_.system, input_.functions);
+        }
         Functions<T>& functions = *watched_;
         functions.evaluate(stepper_->time, stepper_->state.data());
         for (int j = 0; j < functions.size(); ++j)
-            sides_.push_back(j < event_count_ || functions[j] != 0 ? sign_of(functions[j]) : 1);
+            sides_.push_back(
+                j < event_count_ || zero_is_a_side_[j] || functions[j] != 0 ? sign_of(functions[j]) : 1);
     }
 
     void freeze_branches() {
@@ -171,7 +175,7 @@ private:
         const bool fixed = steps_left_ > 0;
         const T limit = fixed ? rest_of_step_ : offset_of({end_, T(0)});
         length_ = proposed_ = stepper_->propose(limit);
-        if (!fixed && proposed_ != limit) check_progress();
+        if (!fixed && proposed_ != limit && !stepper_->bridging) check_progress();
         if (!sides_.empty()) find_events();
         whole_ = length_ == limit;
         reaches_end_ = whole_ && steps_left_ <= 1;
@@ -206,10 +210,25 @@ private:
         return fires(crossing) && input_.system.events[crossing.function].stop;
     }
 
+    // The argument of a sign() can stay at zero for a time. It starts or stops doing so only where a step
+    // starts, and is judged before any switch inside it flips. False if it is at zero neither before nor now.
+    bool enters_or_leaves_zero(int function) {
+        if (sides_[function] != 0 && stepper_->function_at(function, T(0)) != 0) return false;
+        T first = stepper_->pieces(function).front();
+        for (const auto& crossing : crossings_) {
+            if (crossing.function >= event_count_) first = std::min(first, crossing.fraction);
+        }
+        if (first == 0) return true;
+        const int side = sign_of(stepper_->function_at(function, T(first / 2)));
+        if (side != sides_[function]) crossings_.push_back({T(0), function, sides_[function], side});
+        return side == 0 || side != sides_[function];
+    }
+
     // Lists the step's crossings in order, and ends the step at the first kink or stopping event.
     void find_events() {
         crossings_.clear();
         for (int j = 0; j < static_cast<int>(sides_.size()); ++j) {
+            if (zero_is_a_side_[j] && enters_or_leaves_zero(j)) continue;
             const auto direct_at = [&](const T& fraction) -> T {
                 const T offset = fraction * proposed_;
                 stepper_->state_at(offset, inside_.data());
@@ -298,6 +317,7 @@ private:
     double log_start_;
     std::vector<T> inside_;
     std::optional<Functions<T>> watched_;
+    std::vector<bool> zero_is_a_side_;
     std::optional<Functions<T>> rhs_;
 
     Outcome outcome_ = Outcome::running;

@@ -60,7 +60,7 @@ public:
     // Moves to `offset` into the proposed step.
     virtual void commit(const T& offset) = 0;
 
-    // Freezes sign() number `index` at +1 or -1.
+    // Freezes the switches of argument number `index` for a sign of -1, 0 or +1.
     virtual void set_branch(int index, int side) = 0;
 
     // Replaces the state, between steps.
@@ -93,6 +93,7 @@ public:
     std::vector<T> remainder;  // what rounding left out of the state; zero in plain arithmetic
     StepCounts counts;
     std::vector<std::string> warnings;
+    bool bridging = false;  // the proposed step is tiny because it crosses a branch point
 
 protected:
     int size() const { return static_cast<int>(state.size()); }

@@ -56,6 +56,8 @@ struct StepSettings {
     std::optional<int> input_bits;
     // For studies. Shortens each adaptive PS step by this factor, giving another sequence of steps.
     double step_factor = 1;
+    // For studies. Adaptive PS fails where the solution is not unique, instead of warning and going on.
+    bool requires_uniqueness = false;
 };
 
 // epsilon^(2/3), but no less than 1e-20.
@@ -70,8 +72,11 @@ struct StepCounts {
     long order_sum = 0;
 };
 
-// The event functions, then the argument of each sign() in the system. A run freezes each such sign during
+// The event functions, then the argument of each switch in the system. A run freezes each switch during
 // a step, and ends the step where it flips, so that no method steps over a kink.
 std::vector<Expr> watched_functions(const System& system);
+
+// For each of those functions, whether it is the argument of a sign(), which has a value of its own at zero.
+std::vector<bool> zero_is_a_side(const System& system, std::span<const Expr> functions);
 
 }  // namespace ulpine

@@ -15,9 +15,9 @@ public:
 
     explicit TapeRhs(const StepperInput<T>& input) : tape_(input.system.size()), names_(input.system.names) {
         for (const Expr& derivative : input.system.derivatives) results_.push_back(tape_.add(derivative));
-        branch_slots_ = branch_slots(tape_, input.switches());
+        switches_ = Switches(tape_, input.switches());
         slots_ = make_slots(tape_, input.round);
-        evaluator_ = make_evaluator<T>(instructions_without(tape_, branch_slots_));
+        evaluator_ = make_evaluator<T>(instructions_without(tape_, switches_.slots()));
     }
 
     void operator()(const T& time, const State& state, State& derivative) {
@@ -28,11 +28,11 @@ public:
         for (std::size_t i = 0; i < size; ++i) derivative[i] = slots_[results_[i]];
     }
 
-    void set_branch(int index, int side) { slots_[branch_slots_[index]] = side; }
+    void set_branch(int index, int side) { switches_.set(index, side, slots_); }
 
     // For a kernel that takes whole steps.
     RhsProgram program() const {
-        return {instructions_without(tape_, branch_slots_), results_, tape_.slot_count()};
+        return {instructions_without(tape_, switches_.slots()), results_, tape_.slot_count()};
     }
     const T* slots() const { return slots_.data(); }
 
@@ -42,7 +42,7 @@ public:
     std::vector<double> noise() const {
         std::vector<double> sizes(results_.size());
         for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = log_size(slots_[i]);
-        const std::vector<double> by_slot = rounding_noise(tape_, slots_.data(), sizes.data());
+        const std::vector<double> by_slot = rounding_noise(tape_, slots_.data(), sizes.data(), true);
         for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = by_slot[results_[i]];
         return sizes;
     }
@@ -51,7 +51,7 @@ private:
     Tape tape_;
     std::vector<std::string> names_;
     std::vector<int> results_;
-    std::vector<int> branch_slots_;
+    Switches switches_;
     std::vector<T> slots_;
     std::unique_ptr<Evaluator<T>> evaluator_;
 };

@@ -23,7 +23,12 @@ template <class T>
 std::string singular_term(const SeriesPlan& plan, const T* slots, std::span<const std::string> names) {
     const auto quote = [&](int slot) { return "'" + to_text(plan.tape.content(slot), names) + "'"; };
     for (const int slot : plan.slot_of_series) {
-        if (slot != SeriesProgram::none && !is_finite(slots[slot])) return quote(slot) + " is not finite";
+        if (slot != SeriesProgram::none && !is_finite(slots[slot])) {
+            const Expr& term = plan.tape.content(slot);
+            const bool outside = term.kind() == Expr::Kind::operation && has_branch_point(term.op()) &&
+                                 std::isnan(static_cast<double>(slots[slot]));
+            return quote(slot) + " is not finite" + (outside ? ": its argument is outside its domain" : "");
+        }
     }
     for (const auto& row : plan.program.rows) {
         const int slot = plan.slot_of_series[row.result];

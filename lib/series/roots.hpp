@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "precision/log_size.hpp"
@@ -17,12 +18,20 @@ T polynomial_value(const std::vector<T>& coefficients, const T& x) {
     return value;
 }
 
+// The round-off in polynomial_value at x >= 0.
+template <class T>
+T polynomial_noise(const std::vector<T>& coefficients, const T& x) {
+    T size(0);
+    for (auto k = coefficients.size(); k-- > 0;) size = size * x + magnitude(coefficients[k]);
+    return size * epsilon<T>();
+}
+
 namespace detail::inline of_series {
 
 // `local` is the polynomial in u, where x = from + u * width and u runs over [0, 1].
 template <class T>
-void split_into_pieces(std::vector<T> local, const T& from, const T& width, const T& noise, int splits_left,
-                       std::vector<T>& ends) {
+void split_into_pieces(const std::vector<T>& whole, std::vector<T> local, const T& from, const T& width,
+                       const T& least_noise, int splits_left, std::vector<T>& ends) {
     T higher(0);
     T bend(0);
     for (int k = 2; k < static_cast<int>(local.size()); ++k) {
@@ -30,31 +39,36 @@ void split_into_pieces(std::vector<T> local, const T& from, const T& width, cons
         bend += k * magnitude(local[k]);
     }
     const T change = higher + magnitude(local[1]);
-    const bool keeps_sign = magnitude(local[0]) > change;
+    const bool keeps_sign = magnitude(local[0]) > change || std::ranges::all_of(local, [&](const T& term) {
+                                return term == 0 || sign_of(term) == sign_of(local[0]);
+                            });
     const bool monotonic = magnitude(local[1]) > bend;
-    if (keeps_sign || monotonic || !(change > noise) || !is_finite(change) || splits_left == 0) {
+    if (keeps_sign || monotonic || !(change > least_noise) || !is_finite(change) || splits_left == 0 ||
+        !(change > polynomial_noise(whole, T(from + width)))) {
         ends.push_back(from + width);
         return;
     }
     for (int k = 1; k < static_cast<int>(local.size()); ++k) local[k] = times_power_of_two(local[k], -k);
+    while (local.size() > 2 && magnitude(local.back()) < change * epsilon<T>() / 1024) local.pop_back();
     const T half = width / 2;
-    split_into_pieces(local, from, half, noise, splits_left - 1, ends);
+    split_into_pieces(whole, local, from, half, least_noise, splits_left - 1, ends);
     for (std::size_t i = 0; i + 1 < local.size(); ++i) {  // shift u by 1
         for (auto k = local.size() - 1; k-- > i;) local[k] += local[k + 1];
     }
-    split_into_pieces(std::move(local), T(from + half), half, noise, splits_left - 1, ends);
+    split_into_pieces(whole, std::move(local), T(from + half), half, least_noise, splits_left - 1, ends);
 }
 
 }  // namespace detail::inline of_series
 
 // Rising points of (0, 1], the last being 1, between which the polynomial changes sign at most once.
-// Wiggles below the round-off of its coefficients are not resolved. Needs degree 1 or more.
+// Wiggles below the round-off of its value are not resolved. Needs degree 1 or more.
 template <class T>
 std::vector<T> isolate_roots(const std::vector<T>& coefficients) {
     T size(0);
     for (const T& coefficient : coefficients) size += magnitude(coefficient);
     std::vector<T> ends;
-    detail::split_into_pieces(coefficients, T(0), T(1), T(size * epsilon<T>()), scalar_bits<T>() - 1, ends);
+    detail::split_into_pieces(coefficients, coefficients, T(0), T(1), T(size * epsilon<T>() * epsilon<T>()),
+                              scalar_bits<T>() - 1, ends);
     return ends;
 }
 

@@ -123,28 +123,7 @@ private:
         if (const auto found = known_.find(slot); found != known_.end()) return found->second;
         if (e.kind() != Expr::Kind::operation) return {};
         const Term result = of_operation(e, slot);
-        note_degree(e, slot);
         return known_[slot] = result;
-    }
-
-    double degree_of(const Expr& e) {
-        if (e.is_constant()) return 0;
-        const auto found = degrees_.find(plan_.tape.add(e));
-        return found == degrees_.end() ? 1 : found->second;
-    }
-
-    void note_degree(const Expr& e, int slot) {
-        const double left = degree_of(e.left());
-        const double right = degree_of(e.right());
-        double degree = 1;
-        if (e.is(Op::add) || e.is(Op::subtract) || e.is(Op::negate)) degree = std::max(left, right);
-        if (e.is(Op::multiply)) degree = left + right;
-        if (e.is(Op::divide)) degree = std::max(left, 1.0);
-        if (e.is(Op::power) && e.right().is_number())
-            degree = std::max(left * e.right().value().get_d(), 1.0);
-        degrees_[slot] = degree;
-        plan_.degree = std::max(plan_.degree, degree);
-        if (degree >= 32) plan_.has_steep_power = true;
     }
 
     Term of_operation(const Expr& e, int slot) {
@@ -152,11 +131,10 @@ private:
         const Expr expanded = expand_power(e);
         if (expanded.identity() != e.identity() &&
             (e.right().value() > 0 || e.right().value().get_den() == 1)) {
-            if (abs(e.right().value()) >= 16) plan_.has_steep_power = true;
             return series_of(expanded);
         }
         const Term a = series_of(e.left());
-        if (e.is(Op::sign)) return {};
+        if (is_switch(e.op())) return {};
         const Term b = e.is(Op::subtract) ? -series_of(e.right()) : series_of(e.right());
         // An operand's chain rule can lead back here, as tanh does to its own sech^2.
         if (const auto found = known_.find(slot); found != known_.end()) return found->second;
@@ -179,9 +157,15 @@ private:
         if ((e.is(Op::exp) || e.is(Op::sech_squared)) && a.series != no_series) {
             fading_.push_back({static_cast<int>(watched_.size()), {plan_.tape.add(e.left()), positive(a)}});
         }
+        const bool is_pole = e.is(Op::power) && e.right().is_number() && e.right().value() < 0;
+        if (e.is(Op::sqrt) || e.is(Op::cbrt) || (e.is(Op::power) && !is_pole)) mark_next_as_radical();
         if (!e.is(Op::multiply)) watched_.push_back({slot, c.series});
         define_auxiliary(e, a, b, c);
         return c;
+    }
+
+    void mark_next_as_radical() {
+        plan_.radicals.push_back(program().variable_count + static_cast<int>(watched_.size()));
     }
 
     void define_auxiliary(const Expr& e, Term a, Term b, Term c) {
@@ -213,9 +197,11 @@ private:
 
     // (a^2 + b^2) Dc = sign(a) (b Da - a Db).
     void define_angle(const Expr& e, Term a, Term b, Term c) {
-        const Expr side = sign(e.left());
+        const Expr side = side_of(e.left());
         const Expr square = e.left() * e.left() + e.right() * e.right();
         const Term g = series_of(square);
+        mark_next_as_radical();
+        watched_.push_back({plan_.tape.add(square), positive(g)});
         const Term history =
             row({times(side, convolution(times_order(a), b)), -times(side, convolution(times_order(b), a)),
                  -later_convolution_with_derivative(c, g)},
@@ -253,7 +239,6 @@ private:
     SeriesPlan plan_;
     bool uses_time_ = false;
     std::unordered_map<int, Term> known_;  // by slot
-    std::unordered_map<int, double> degrees_;
     std::unordered_map<int, int> times_order_;
     std::map<std::pair<int, int>, int> convolutions_;
     std::vector<SeriesPlan::Auxiliary> watched_;

@@ -35,9 +35,10 @@ struct SeriesPlan {
     int first_function = 0;
     int first_auxiliary = 0;
     std::vector<Fading> fading{};
-    // A whole power from the 16th up, such as sin(t)^400, can be a pulse that no output warns of.
-    bool has_steep_power = false;
-    double degree = 1;  // of the highest product of variables and functions; the pulse narrows with its root
+    // The outputs that are zero at a branch point: roots, and x^2 + y^2 of an angle. Their series go on
+    // through zero where the functions do not. Those of asin, acos and acosh are the roots in their
+    // derivatives.
+    std::vector<int> radicals{};
 };
 
 // derivatives[i] is d/dt of variable i. `functions` are further expressions whose series are wanted.

@@ -123,7 +123,7 @@ private:
 
     // Constant between kinks. Such a term needs no slope, and may have none: asin(sign(x)).
     bool is_flat(const Expr& e) {
-        if (e.is_constant() || e.is(Op::sign)) return true;
+        if (e.is_constant() || e.is(Op::sign) || e.is(Op::signum)) return true;
         if (e.kind() != Expr::Kind::operation) return false;
         const int slot = tape_.add(e);
         if (const auto found = flat_.find(slot); found != flat_.end()) return found->second;
@@ -182,8 +182,9 @@ private:
             if (part.is_constant() && !e.is(Op::angle)) return constant(part);
             return Expr::variable(named.symbols[role] = symbol(part));
         };
-        if (e.is(Op::sign)) {
-            named.definition = sign(linear(e.left(), Part::value));
+        if (e.is(Op::sign) || e.is(Op::signum)) {
+            const Expr argument = linear(e.left(), Part::value);
+            named.definition = combine(e.op(), argument, argument);
             return named;
         }
         const Expr a = operand('a', e.left());

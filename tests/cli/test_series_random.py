@@ -170,6 +170,7 @@ def test_the_default_seeds_cover_every_function_of_the_parser(request):
     named = set(re.findall(r'(?:unary\(|all\[)"(\w+)"[,\]]', source))
     operations = (request.path.parents[2] / "precision/operation.hpp").read_text()
     named |= set(re.findall(r"^    (\w+),", operations[operations.index("    sign,") :], flags=re.M))
+    named.remove("signum")  # typed as sign
     assert len(named) > 30
     assert named <= {*FUNCTIONS, *OF_TWO}
     assert len(FORMS) <= SEEDS * PER_SYSTEM

@@ -27,6 +27,7 @@ Expr random_expression(std::mt19937& random, int depth) {
                        random() % 4 == 0 ? other() : Expr(static_cast<int>(random() % 31) - 15) / 6);
         case Op::angle: return atan2(a + Expr::pi() / 100, other());
         case Op::sech_squared: return combine(op, a, tanh(a));
+        case Op::signum: return a * sign(a - Expr::pi() / 7);
         case Op::sign: return abs(a - Expr::pi() / 7);
         case Op::sqrt:
         case Op::log:

@@ -13,14 +13,14 @@ public:
     explicit BatchedPs(const StepperInput<double>& input) : AdaptivePs(input) {
         const int order = fixed_order_ ? *fixed_order_ + 2 : best_order_;
         const SeriesPlan& series = plan();
-        if (order < 6 || order > ps_rules::highest_order_without_cancellation || series.has_steep_power)
-            return;
+        if (order < 6 || order > ps_rules::highest_order_without_cancellation || has_steep_power_) return;
         rhs_ = {series.tape.instructions(), {}, series.tape.slot_count()};
         for (int i = 0; i < size(); ++i) rhs_.results.push_back(series.program.integrals[i].derivative_slot);
         order_ = fixed_order_.value_or(order);
         control_ = {
             order, order_, {log_tolerance_, log_absolute_tolerance_}, defect_tolerance(), log_step_factor_};
         control_.watched_slots.assign(series.output_slots.begin() + size(), series.output_slots.end());
+        for (const int output : series.radicals) control_.radicals.push_back(output - size());
         for (const auto& fading : series.fading)
             control_.fading_slots.push_back(series.output_slots[fading.value]);
         series_ = SeriesCode::make(series.program, Numbers::doubles);

@@ -34,7 +34,12 @@ void find_crossings(Stepper<T>& stepper, int function, int side, bool strict, co
     };
     T start(0);
     for (const T& end : stepper.pieces(function)) {
-        const T value = value_at(end);
+        T value = value_at(end);
+        // Where an event's polynomial only touches zero, as that of abs(v)*v does, its sign is round-off.
+        if (!strict && end != 1 && sign_of(value) != side &&
+            log_size(value) <
+                std::max(log_size(value_at(T(0))), log_size(value_at(T(1)))) + 10 - scalar_bits<T>())
+            value = direct_at(end);
         const int new_side = sign_of(value);
         if (is_finite(value) && new_side != side && !(strict && new_side == 0)) {
             const T root = new_side == 0 ? end : side == 0 ? start : root_between(start, end, value);

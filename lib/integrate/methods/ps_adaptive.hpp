@@ -1,16 +1,16 @@
 #pragma once
 
-#include "lib/integrate/methods/ps_stepper.hpp"
+#include "lib/integrate/methods/ps_hazards.hpp"
 #include "lib/series/keeps_volume.hpp"
 
 namespace ulpine {
 
 // PS with the step chosen from the last terms, and checked by the defect at its end.
 template <class T>
-class AdaptivePs : public PsStepper<T> {
+class AdaptivePs : public PsHazards<T> {
 public:
     explicit AdaptivePs(const StepperInput<T>& input)
-        : PsStepper<T>(input),
+        : PsHazards<T>(input),
           fixed_order_(input.settings.order),
           best_order_(
               std::clamp(this->kernel().best_order(-this->log_tolerance_), 6, StepSettings::order_limit)),
@@ -24,19 +24,36 @@ public:
         // With a given order, the two terms after it measure the error.
         int computed = fixed_order_ ? *fixed_order_ + 2 : plan_.order;
         const int most = std::min(std::max(4 * computed, 256), StepSettings::order_limit);
-        for (;;) {
+        const double log_grain = this->log_grain(log_limit);
+        this->release();
+        this->bridging = this->met_noise_ = false;
+        for (bool may_bridge = !this->plan().radicals.empty();;) {
             this->order_ = fixed_order_.value_or(computed);
             double log_step = choose_step(computed, log_limit);
-            for (;; log_step -= 1, ++this->counts.rejected) {
+            for (bool stuck = false;; log_step -= this->log_cut_, ++this->counts.rejected) {
+                if (may_bridge && (stuck || log_step < std::min(log_grain + 4, log_limit))) {
+                    may_bridge = false;
+                    if (!this->nears_pole(log_step) && this->hold(true)) {
+                        log_step = choose_step(computed,
+                                               std::min(std::max(log_grain + 12, log_step + 5), log_limit));
+                        this->bridging = log_step >= std::min(log_grain + 4, log_limit);
+                    }
+                }
                 const bool last = log_step > log_limit;
                 T step = last ? limit : length_of(log_step, computed);
                 if (!last && limit < 0) step = -step;
                 if (step == 0 || log_step < log_limit - 4 * scalar_bits<T>() - 1100)
                     throw Stall{"no step is short enough"};
-                const Defect defect = try_step(step, std::min(log_step, log_limit));
-                if (defect == Defect::small) return step;
-                if (defect == Defect::unseen && !fixed_order_ && computed < most) break;
-                next_.log_step = log_step = std::min(log_step, log_limit);
+                if (this->bridging && log_step <= log_grain) return this->force(step);
+                const double log_length = std::min(log_step, log_limit);
+                const bool blind = log_length + ps_rules::uninformative < log_longest_by_terms_;
+                const Defect defect = this->try_step(step, log_length, log_grain, blind);
+                if (this->holds() && this->just_leaves_domain()) return this->force(step);
+                stuck = defect == Defect::small && may_bridge && !last && this->is_stuck(log_length);
+                if (defect == Defect::small && !stuck)
+                    return this->accept(step, limit, log_length - log_grain);
+                if (defect == Defect::unseen && !fixed_order_ && computed < most && !this->holds()) break;
+                next_.log_step = log_step = log_length;
             }
             // A variable moves although its series is still empty, as t^30 does at order 20.
             computed = std::min(2 * computed, most);
@@ -97,31 +114,6 @@ private:
         return std::abs(log_radius) < Sizes::unbounded / 2 ? log_radius + this->log_tolerance_ / order : 0;
     }
 
-    // Where the last terms would allow a far longer step they say little, and both ends may be blind to
-    // what lies between. Two points inside are then checked too; seven if the terms say nothing at all.
-    Defect try_step(const T& step, double log_step) {
-        constexpr std::array parts{49, 79, 19, 35, 63, 93, 109};
-        const bool blind = this->plan().has_steep_power || log_longest_by_terms_ > Sizes::unbounded / 2;
-        const std::size_t count = blind                                                        ? parts.size()
-                                  : log_step + ps_rules::uninformative < log_longest_by_terms_ ? 2
-                                                                                               : 0;
-        for (const int part : std::span(parts).first(count)) {
-            this->go_to(times_power_of_two(T(step * part), -7), true);
-            if (const Defect defect = this->defect(); defect != Defect::small) return defect;
-        }
-        // The pulse of b^n shows over about sqrt(bits / n) radians, and a step spans up to order / e of them.
-        if (this->plan().has_steep_power) {
-            const double wanted = this->order_ * std::sqrt(this->plan().degree / scalar_bits<T>());
-            const int points = floor_to_int(std::min(wanted, 65536.0));
-            for (int j = 1; j < points; ++j) {
-                this->go_to(T(step * j / points), true);
-                if (const Defect defect = this->defect(); defect != Defect::small) return defect;
-            }
-        }
-        this->go_to(step, true);
-        return this->defect();
-    }
-
     // Expands, in a time scale near the step, and returns the log size of the step.
     double choose_step(int order, double log_limit) {
         const bool tapers = this->kernel().tapers();
@@ -137,7 +129,15 @@ private:
             this->expand(order, scale_exponent, exact ? size_of_power(log_reach, order) : log_reach);
             const double allowed = allowed_log_tau(order) + log_step_factor_;
             if (allowed < -Sizes::unbounded) {  // overflow, unless a term is at fault
-                this->check_terms();
+                if (!this->holds() && this->hold(false)) {
+                    // The terms say nothing of a held root, so the steps start small and grow by stages.
+                    const double log_least = this->log_grain(log_limit) + 4.5;
+                    const double log_grown = plan_.log_step + std::max(8, scalar_bits<T>() / 8);
+                    const bool first = this->counts.order_sum == 0;
+                    return choose_step(
+                        order, std::min(log_limit, first ? log_least : std::max(log_least, log_grown)));
+                }
+                if (!this->holds()) this->check_terms();
                 expected -= 4 + 2 * attempt;
                 may_grow = false;
                 continue;

@@ -63,6 +63,12 @@ template <class Real>
     return allowed;
 }
 
+// The largest log tau at which the leading terms keep a series well away from zero.
+template <class Real>
+[[gnu::always_inline]] inline Real longest_clear_of_zero(const Leading<Real>& leading) {
+    return leading[0] - 1 - larger(leading[1], (leading[0] + leading[2]) * 0.5);
+}
+
 // The largest defect y' - f(t, y) at the end of a step, times the step, in a variable of that scale and end
 // value.
 template <class Real>

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <map>
+
 #include "lib/expr/frozen_tape.hpp"
 #include "lib/expr/rounding_noise.hpp"
 #include "lib/integrate/methods/detail/term_sizes.hpp"
 #include "lib/integrate/stepper.hpp"
+#include "lib/series/branch_points.hpp"
 #include "lib/series/faulty_term.hpp"
 #include "lib/series/roots.hpp"
 
@@ -36,7 +39,8 @@ public:
     }
 
     void set_branch(int index, int side) override {
-        slots_[branch_slots_[index]] = end_slots_[branch_slots_[index]] = side;
+        switches_.set(index, side, slots_);
+        switches_.set(index, side, end_slots_);
         stale_ = true;
     }
 
@@ -58,7 +62,7 @@ protected:
     explicit PsStepper(const StepperInput<T>& input)
         : Stepper<T>(input),
           plan_(make_series_plan(input.system.derivatives, input.functions, !input.settings.tether)),
-          branch_slots_(branch_slots(plan_.tape, input.switches())),
+          switches_(plan_.tape, input.switches()),
           carried_slots_(plan_.output_slots.begin() + plan_.first_auxiliary, plan_.output_slots.end()),
           names_(input.system.names),
           slots_(make_slots(plan_.tape, input.round)),
@@ -67,14 +71,19 @@ protected:
           low_(this->remainder),
           slope_(this->remainder),
           polynomials_(input.functions.size()),
-          sizes_(plan_.output_slots) {
+          sizes_(plan_.output_slots),
+          arithmetic_(input.settings.arithmetic) {
         load_state();
         GenericEvaluator<T>(plan_.tape.instructions()).evaluate(slots_.data());
         end_slots_ = slots_;
-        std::vector<int> frozen = branch_slots_;
+        std::vector<int> frozen = switches_.slots();
         frozen.insert(frozen.end(), carried_slots_.begin(), carried_slots_.end());
-        evaluator_ = make_evaluator<T>(instructions_without(plan_.tape, frozen));
-        kernel_ = make_kernel<T>(plan_.program, input.settings.arithmetic);
+        instructions_ = instructions_without(plan_.tape, frozen);
+        evaluator_ = make_evaluator<T>(instructions_);
+        has_angles_ =
+            std::ranges::any_of(instructions_, [](const auto& step) { return step.op == Op::angle; });
+        whole_kernel_ = make_kernel<T>(plan_.program, arithmetic_);
+        kernel_ = whole_kernel_.get();
         read_tolerances(input.settings);
     }
 
@@ -84,7 +93,7 @@ protected:
     void expand(int order, int scale_exponent, double log_reach) {
         if (stale_) {
             load_state();
-            evaluator_->evaluate(slots_.data());
+            evaluate_tape(slots_);
             stale_ = false;
         }
         if (order > checked_order_) check_memory(order);
@@ -92,8 +101,37 @@ protected:
         const int computed =
             order + static_cast<int>(plan_.first_function < static_cast<int>(plan_.output_slots.size()));
         scale_exponent_ = scale_exponent;
-        kernel_->expand(slots_.data(), {computed, scale_exponent,
-                                        kernel_->tapers() ? from_log_size<double>(log_reach + 0.02) : 2});
+        kernel_->expand(kernel_slots(), {computed, scale_exponent,
+                                         kernel_->tapers() ? from_log_size<double>(log_reach + 0.02) : 2});
+    }
+
+    // Makes the next expansions hold constant each term that has no series here and, with `roots`, each that
+    // has a branch point. False if there is none, or if the equations themselves are not finite.
+    bool hold(bool roots) {
+        if (!carried_slots_.empty()) return false;
+        evaluate_near_branch_points(plan_.tape, instructions_, slots_);
+        const std::vector<bool> rows = rows_to_hold(plan_, slots_, roots);
+        if (!equations_are_finite(plan_, slots_) || std::ranges::count(rows, true) == 0) return false;
+        release();
+        if (held_kernels_.size() > 16) held_kernels_.clear();
+        auto& kernel = held_kernels_[rows];
+        if (!kernel) {
+            SeriesProgram program = plan_.program;
+            for (std::size_t i = 0; i < rows.size(); ++i) {
+                if (rows[i]) program.rows[i].terms.clear();
+            }
+            kernel = make_kernel<T>(program, arithmetic_);
+        }
+        kernel_ = kernel.get();
+        held_slots_ = slots_;
+        std::ranges::replace_if(
+            held_slots_, [](const T& value) { return !is_finite(value); }, T(0));
+        return true;
+    }
+    bool holds() const { return kernel_ != whole_kernel_.get(); }
+    void release() {
+        kernel_ = whole_kernel_.get();
+        stops_at_zero_ = false;
     }
 
     // Sums the terms up to order_ at `offset`, and evaluates the tape there.
@@ -103,22 +141,28 @@ protected:
         kernel_->sum(tau_, order_, high_.data(), low_.data(), with_slope ? slope_.data() : nullptr);
         for (int i = 0; i < this->size(); ++i) {
             Split<T> value = this->moved(i, high_[i], low_[i]);
+            if (stops_at_zero_ && sign_of(value.high) * sign_of(this->state[i]) < 0) value = {T(0), T(0)};
             end_slots_[i] = std::move(value.high);
             end_remainder_[i] = std::move(value.low);
         }
         end_time_ = this->time_after(offset);
         end_slots_[plan_.tape.time_slot()] = end_time_.high;
         for (std::size_t j = 0; j < carried_slots_.size(); ++j) {
-            end_slots_[carried_slots_[j]] = polynomial_value(terms_of(plan_.first_auxiliary + j), T(1));
+            end_slots_[carried_slots_[j]] =
+                polynomial_value(terms_of(plan_.first_auxiliary + j, order_), T(1));
         }
         for (std::size_t j = 0; j < polynomials_.size(); ++j)
-            polynomials_[j] = terms_of(plan_.first_function + j);
-        evaluator_->evaluate(end_slots_.data());
+            polynomials_[j] = terms_of(plan_.first_function + j, order_);
+        evaluate_tape(end_slots_);
+        // A function whose series is still empty, as that of t^300 is, shows its side only by its value.
+        for (std::size_t j = 0; j < polynomials_.size(); ++j) {
+            if (is_empty(polynomials_[j])) polynomials_[j][1] = function_at_end(j);
+        }
     }
 
     // The defect times the step is about `order` times the step's error.
-    ps_rules::Tolerance defect_tolerance() const {
-        const double slack = log_size(static_cast<double>(order_ + 2)) + 2;
+    ps_rules::Tolerance defect_tolerance(bool strict = false) const {
+        const double slack = strict ? 0 : log_size(static_cast<double>(order_ + 2)) + 2;
         return {std::max(log_tolerance_, 1.0 - scalar_bits<T>()) + slack, log_absolute_tolerance_ + slack};
     }
 
@@ -126,12 +170,16 @@ protected:
     // show that for a sparse series, or for a feature that lies ahead. Needs go_to(offset, true).
     Defect defect() {
         const double log_tau = log_size(tau_);
+        // A held root that moves all the same leaves an error as large as the defect, not `order` times less.
+        const bool strict = holds() && std::ranges::any_of(plan_.radicals, [&](int j) { return moves(j); });
         std::vector<double> noise;
         const auto exceeds_noise = [&](int slot, double size) {
             if (noise.empty()) noise = end_noise(log_tau);
-            return is_infinite_size(size) || size > std::max(noise[slot], underflow_log_size<T>()) + 6;
+            met_noise_ = true;
+            return is_infinite_size(size) ||
+                   size > std::max(noise[slot], underflow_log_size<T>()) + (strict ? 3 : 6);
         };
-        const ps_rules::Tolerance tolerance = defect_tolerance();
+        const ps_rules::Tolerance tolerance = defect_tolerance(strict);
         Defect verdict = Defect::small;
         for (int i = 0; i < this->size(); ++i) {
             const int slot = plan_.program.integrals[i].derivative_slot;
@@ -150,10 +198,43 @@ protected:
             const int slot = plan_.output_slots[output];
             const double size = log_size(T(polynomial_value(polynomials_[j], T(1)) - end_slots_[slot]));
             const double scale = sizes_.scale(output, log_tau);
-            if (!is_zero_size(scale) && size > scale + tolerance.relative && exceeds_noise(slot, size))
+            if ((is_infinite_size(size) || !is_zero_size(scale)) && size > scale + tolerance.relative &&
+                exceeds_noise(slot, size))
                 return Defect::large;
         }
         return verdict;
+    }
+
+    // Whether an output differs between the ends of the step.
+    bool moves(int output) const {
+        return slots_[plan_.output_slots[output]] != end_slots_[plan_.output_slots[output]];
+    }
+
+    const T& function_at_end(std::size_t j) const {
+        return end_slots_[plan_.output_slots[plan_.first_function + j]];
+    }
+
+    static bool is_empty(const std::vector<T>& terms) {
+        return std::ranges::all_of(terms, [](const T& term) { return term == 0; });
+    }
+
+    // An output's polynomial in the fraction of the step.
+    std::vector<T> terms_of(int output, int order) const {
+        std::vector<T> terms;
+        terms.reserve(order + 1);
+        terms.push_back(slots_[plan_.output_slots[output]]);
+        T power = tau_;
+        for (int k = 1; k <= order; ++k, power *= tau_)
+            terms.push_back(kernel_->coefficient(output, k) * power);
+        return terms;
+    }
+
+    // The round-off in each slot at the end of the step.
+    std::vector<double> end_noise(double log_tau) const {
+        std::vector<double> scales(this->size());
+        for (int i = 0; i < this->size(); ++i)
+            scales[i] = std::max(sizes_.scale(i, log_tau), log_size(end_slots_[i]));
+        return rounding_noise(plan_.tape, end_slots_.data(), scales.data(), true);
     }
 
     bool end_is_finite() const {
@@ -169,11 +250,19 @@ protected:
 
     const SeriesKernel<T>& kernel() const { return *kernel_; }
     const T* slots() const { return slots_.data(); }
+    const std::vector<T>& start_slots() const { return slots_; }
+    const std::vector<T>& end_slots() const { return end_slots_; }
     const SeriesPlan& plan() const { return plan_; }
+    const std::vector<Instruction>& instructions() const { return instructions_; }  // less the frozen ones
+    const std::vector<std::string>& names() const { return names_; }
+    const std::vector<std::vector<T>>& polynomials() const { return polynomials_; }
+    const detail::TermSizes<T>& sizes() const { return sizes_; }
+    int scale_exponent() const { return scale_exponent_; }
+    Arithmetic arithmetic() const { return arithmetic_; }
 
     // The sizes of the present expansion, which reaches `order`.
     detail::TermSizes<T>& read_sizes(int order) {
-        sizes_.read(*kernel_, slots_.data(), order);
+        sizes_.read(*kernel_, kernel_slots(), order);
         return sizes_;
     }
 
@@ -187,6 +276,8 @@ protected:
     int order_ = 0;  // the last term that is summed
     double log_tolerance_ = 0;
     double log_absolute_tolerance_ = zero_log_size;
+    bool stops_at_zero_ = false;  // a variable that would change sign in this step ends at zero
+    bool met_noise_ = false;      // a defect was weighed against round-off
 
 private:
     void read_tolerances(const StepSettings& settings) {
@@ -220,22 +311,11 @@ private:
 
     T tau_of(const T& offset) const { return times_power_of_two(offset, -scale_exponent_); }
 
-    // An output's polynomial in the fraction of the step.
-    std::vector<T> terms_of(int output) const {
-        std::vector<T> terms;
-        terms.reserve(order_ + 1);
-        terms.push_back(slots_[plan_.output_slots[output]]);
-        T power = tau_;
-        for (int k = 1; k <= order_; ++k, power *= tau_)
-            terms.push_back(kernel_->coefficient(output, k) * power);
-        return terms;
-    }
+    const T* kernel_slots() const { return holds() ? held_slots_.data() : slots_.data(); }
 
-    std::vector<double> end_noise(double log_tau) const {
-        std::vector<double> scales(this->size());
-        for (int i = 0; i < this->size(); ++i)
-            scales[i] = std::max(sizes_.scale(i, log_tau), log_size(end_slots_[i]));
-        return rounding_noise(plan_.tape, end_slots_.data(), scales.data());
+    void evaluate_tape(std::vector<T>& slots) const {
+        if (has_angles_ || holds()) return evaluate_near_branch_points(plan_.tape, instructions_, slots);
+        evaluator_->evaluate(slots.data());
     }
 
     // Stands in for the scale of a variable that has none yet.
@@ -249,7 +329,7 @@ private:
     }
 
     SeriesPlan plan_;
-    std::vector<int> branch_slots_;
+    Switches switches_;
     std::vector<int> carried_slots_;  // untethered auxiliaries, which continue from their own series
     std::vector<std::string> names_;
     std::vector<T> slots_;
@@ -260,8 +340,15 @@ private:
     std::vector<T> slope_;
     std::vector<std::vector<T>> polynomials_;
     detail::TermSizes<T> sizes_;
+    Arithmetic arithmetic_;
+    std::vector<Instruction> instructions_;
     std::unique_ptr<Evaluator<T>> evaluator_;
-    std::unique_ptr<SeriesKernel<T>> kernel_;
+    std::unique_ptr<SeriesKernel<T>> whole_kernel_;
+    std::map<std::vector<bool>, std::unique_ptr<SeriesKernel<T>>>
+        held_kernels_;  // by the rows they leave out
+    SeriesKernel<T>* kernel_ = nullptr;
+    std::vector<T> held_slots_;
+    bool has_angles_ = false;
     Split<T> end_time_{T(0), T(0)};
     T length_ = T(0);
     T tau_ = T(0);

@@ -32,6 +32,7 @@ Exact operate(Op op, const Exact& a, const Exact& b) {
         return vanishes ? Exact(0) : Exact::unknown();
     }
     try {
+        if (op == Op::signum) return constant_sign(a.expression());
         if (op == Op::sign) return constant_sign(a.expression()) < 0 ? -1 : 1;
         return Exact(combine(op, a.expression(), b.expression()));
     } catch (const InputError&) {
@@ -46,7 +47,7 @@ Expander::Expander(const System& system, int direction)
       direction_(direction),
       switches_(watched_functions(system_)),
       plan_(make_series_plan(system_.derivatives, switches_, true)),
-      branch_slots_(branch_slots(plan_.tape, switches_)) {}
+      branches_(plan_.tape, switches_) {}
 
 template <class T>
 SeriesPoint<T> Expander::start() const {
@@ -88,9 +89,11 @@ void Expander::choose_sides(std::vector<T>& slots, std::vector<bool>& held) cons
             const int series = plan_.program.outputs[plan_.first_function + i];
             int k = 1;
             while (k < probed_order && table.at(series, k) == 0) ++k;
-            held[branch_slots_[i]] = at_kink(i);
-            if (at_kink(i))
-                slots[branch_slots_[i]] = operate(Op::sign, table.at(series, k), table.at(series, k));
+            for (const Instruction& user : branches_.of(i)) {
+                held[user.result] = at_kink(i);
+                if (at_kink(i))
+                    slots[user.result] = operate(user.op, table.at(series, k), table.at(series, k));
+            }
         }
         evaluate(slots, held);
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/expr/frozen_tape.hpp"
 #include "lib/integrate/system.hpp"
 #include "lib/series/series_plan.hpp"
 #include "precision/mpfr.hpp"
@@ -25,7 +26,7 @@ public:
 
     const System& system() const { return system_; }
     const SeriesPlan& plan() const { return plan_; }
-    bool has_kinks() const { return !branch_slots_.empty(); }
+    bool has_kinks() const { return !switches_.empty(); }
 
     template <class T>
     SeriesPoint<T> start() const;
@@ -50,7 +51,7 @@ private:
     int direction_;
     std::vector<Expr> switches_;  // the argument of each sign()
     SeriesPlan plan_;
-    std::vector<int> branch_slots_;
+    Switches branches_;
 };
 
 // The cost of one operation at this width, in the unit of Expander::work.

@@ -21,6 +21,7 @@ struct PsControl {
     double log_step_factor = 0;
     std::vector<int> watched_slots{};  // of the outputs after the variables that must converge
     std::vector<int> fading_slots{};   // which must not underflow
+    std::vector<int> radicals{};       // the positions in watched_slots of those that must not near zero
 
     bool operator==(const PsControl&) const = default;
 };
@@ -47,6 +48,12 @@ public:
         while (watched_slots_.size() % per_vector != 0) {
             watched_slots_.push_back(watched_slots_[0]);
             watched_cells_.push_back(watched_cells_[0]);
+        }
+        if (!control.radicals.empty()) {
+            exemptions_.assign(watched_slots_.size() * vector_lanes / per_vector, unbounded);
+            for (const int i : control.radicals)
+                std::fill_n(exemptions_.begin() + i * vector_lanes / per_vector, vector_lanes / per_vector,
+                            -0.125);
         }
         for (int& slot : rate_slots_) slot *= jobs;
         for (int& slot : watched_slots_) slot *= jobs;
@@ -204,7 +211,8 @@ private:
         const Timing& timing = timings_[at / vector_lanes];
         Lanes declines = all(0);
         const Lanes by_terms = longest_by_terms(at, declines);
-        const Lanes allowed = least_of_job(min(by_terms, longest_by_watched(at, declines)));
+        Lanes clear = all(unbounded);
+        const Lanes allowed = least_of_job(min(by_terms, longest_by_watched(at, declines, clear)));
         const Lanes log_step = attempt.log_step = (allowed + control_.log_step_factor) + attempt.exponent;
         const Lanes size = from_log_size(log_step);
         attempt.length = size * timing.direction;
@@ -217,7 +225,8 @@ private:
             either(declines, exceeds(log_step, min(timing.log_step + ps_rules::reach, attempt.log_room)));
         declines = either(
             declines, exceeds(least_of_job(by_terms) + attempt.exponent, log_step + ps_rules::uninformative));
-        declines = either(declines, exceeds(all(-BatchLoop::widest_log_step), log_step));
+        declines = either(declines, exceeds(allowed + control_.log_step_factor, clear));
+        declines = either(declines, exceeds(all(least_log_step_), log_step));
         return set_lanes(
             either(declines, exceeds(abs(timing.time.high) * BatchLoop::least_share_of_time, size)));
     }
@@ -253,7 +262,7 @@ private:
         return least;
     }
 
-    ULPINE_AVX2 Lanes longest_by_watched(int at, Lanes& declines) const {
+    ULPINE_AVX2 Lanes longest_by_watched(int at, Lanes& declines, Lanes& clear) const {
         Lanes least = all(unbounded);
         for (std::size_t i = 0; i < watched_cells_.size(); i += per_vector) {
             const int* cells = &watched_cells_[i];
@@ -262,6 +271,9 @@ private:
                                   log_size(pick(series_.line(2) + at, cells))};
             const Lanes term = pick(series_.line(control_.order - 1) + at, cells);
             least = min(least, longest(leading, term, 1, {ps_rules::converging, -unbounded}, declines));
+            if (exemptions_.empty()) continue;
+            const Lanes exemption = _mm256_loadu_pd(&exemptions_[i * vector_lanes / per_vector]);
+            clear = min(clear, ps_rules::longest_clear_of_zero(leading) + exemption);
         }
         return least;
     }
@@ -325,6 +337,9 @@ private:
     std::vector<int> rate_slots_;                     // these three in doubles, and padded to whole vectors
     std::vector<int> watched_slots_;
     std::vector<int> watched_cells_;
+    std::vector<double> exemptions_;  // by lane of each watched vector: unbounded, but for a radical
+    // Below 2^-100 the stepper may bridge a branch point at t = 0.
+    double least_log_step_ = control_.radicals.empty() ? -BatchLoop::widest_log_step : -100;
     std::array<Point, 2> points_;
 };
 

@@ -58,6 +58,10 @@ public:
         return least;
     }
 
+    double longest_clear_of_zero(int output) const {
+        return ps_rules::longest_clear_of_zero(leading(output));
+    }
+
     // Underflowed or, in a type of wide range, so small that not even its square root could matter.
     bool has_faded(int output) const {
         return low_[0][output] < std::max(underflow_log_size<T>(), faded_log_size());
