@@ -44,6 +44,20 @@ int longest_in(std::vector<Expr> pending) {
     return longest;
 }
 
+// A factor of at most 1 that vanishes with each root of which the expression is a multiple.
+Expr root_factor(const Expr& e) {
+    if (e.is_constant() || e.kind() != Expr::Kind::operation) return 1;
+    if (e.is(Op::multiply))
+        return e.left().identity() == e.right().identity() ? root_factor(e.left())
+                                                           : root_factor(e.left()) * root_factor(e.right());
+    if (e.is(Op::negate) || e.is(Op::divide)) return root_factor(e.left());
+    if (e.is(Op::power) && e.right().is_number()) {
+        if (e.right().value() < 0) return 1;
+        if (e.right().value().get_den() == 1) return root_factor(e.left());
+    }
+    return has_branch_point(e.op()) && !e.is(Op::angle) ? e / sqrt(1 + e * e) : 1;
+}
+
 }  // namespace
 
 System with_drift(System system, const Expr& span, const Widths& widths) {
@@ -58,7 +72,8 @@ System with_drift(System system, const Expr& span, const Widths& widths) {
         const long size = 65536 + static_cast<long>(random >> 40 & 65535);
         const WorkingBits width(32);
         const Mpfr rate = ldexp(Mpfr(random >> 63 != 0 ? size : -size), static_cast<int>(exponent - 17));
-        system.derivatives[i] += exactly(rate) * Expr::variable(i);
+        // A solution that rests at the edge of a root's domain must not be pushed over it.
+        system.derivatives[i] += exactly(rate) * Expr::variable(i) * root_factor(system.derivatives[i]);
     }
     return system;
 }
@@ -96,6 +111,9 @@ int cancelled_bits(const System& system, const std::vector<const Point*>& points
     GenericEvaluator<Mpfr> evaluator(tape.instructions());
     std::vector<double> sizes(system.size());
     double most = 0;
+    // A sign() that round-off decides at some points is on its kink there. At all of them, it wants more
+    // bits, unless its argument is exactly zero, which no width can show.
+    double undecided = bits < 1024 && !points.empty() ? bits : 0;
     for (const Point* point : points) {
         for (int i = 0; i < system.size(); ++i) {
             slots[i] = point->state[i].value;
@@ -103,13 +121,20 @@ int cancelled_bits(const System& system, const std::vector<const Point*>& points
         }
         slots[tape.time_slot()] = point->t.value;
         evaluator.evaluate(slots.data());
-        const std::vector<double> noise = rounding_noise(tape, slots.data(), sizes.data());
-        for (int i = 0; i < system.size(); ++i) {
-            const int slot = derivative_slots[i];
-            const double lost = noise[slot] + bits - std::max(log_size(slots[slot]), scales[i] - elapsed);
-            if (!is_infinite_size(lost)) most = std::max(most, lost);
-        }
+        const auto lost_bits = [&](bool frozen) {
+            const std::vector<double> noise = rounding_noise(tape, slots.data(), sizes.data(), frozen);
+            double worst = 0;
+            for (int i = 0; i < system.size(); ++i) {
+                const int slot = derivative_slots[i];
+                const double lost = noise[slot] + bits - std::max(log_size(slots[slot]), scales[i] - elapsed);
+                if (!is_infinite_size(lost)) worst = std::max(worst, lost);
+            }
+            return worst;
+        };
+        most = std::max(most, lost_bits(true));
+        undecided = std::min(undecided, lost_bits(false));
     }
+    most = std::max(most, undecided);
     return std::max(0, floor_to_int(std::min(most, 1e7)) - usual_cancellation);
 }
 

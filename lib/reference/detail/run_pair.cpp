@@ -37,6 +37,7 @@ RunPair::RunPair(const Task& task, const Widths& widths, Monitor monitor)
             if (run == 1) settings.tolerance = pow(Expr(2), -bits - 10);
         }
         settings.step_factor = run == 0 ? 1 : coarse_step_factor;
+        settings.requires_uniqueness = true;
         const auto report = [this, run](double done) {
             fractions_[run] = done;
             if (workers_[run] != nullptr) return (*workers_[run])(done);
