@@ -26,7 +26,7 @@ install(EXPORT ulpineTargets NAMESPACE ulpine:: DESTINATION ${package})
 configure_file(cmake/ulpineConfig.cmake.in ulpineConfig.cmake @ONLY)
 write_basic_package_version_file(ulpineConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/ulpineConfig.cmake ${PROJECT_BINARY_DIR}/ulpineConfigVersion.cmake
-        DESTINATION ${package})
+        cmake/arb.cmake DESTINATION ${package})
 
 # The program writes its own completions, from its tables of flags.
 function(ulpine_install_completion shell folder name)
@@ -51,5 +51,5 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "The ulpine command and its C++ library.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "openmpi-bin, libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev, libmpfr-dev, libfmt-dev, nlohmann-json3-dev, libhdf5-dev, pkg-config")
+    "openmpi-bin, libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev, libmpfr-dev, libflint-arb-dev, libfmt-dev, nlohmann-json3-dev, libhdf5-dev, pkg-config")
 include(CPack)

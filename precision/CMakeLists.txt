@@ -1,1 +1,1 @@
-ulpine_component(precision .)
+ulpine_component(precision . NEEDS ulpine::arb)

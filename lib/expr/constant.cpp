@@ -1,15 +1,21 @@
 #include "lib/expr/constant.hpp"
 
+#include <array>
+
 #include "lib/expr/print.hpp"
-#include "precision/apply.hpp"
 #include "precision/errors.hpp"
+#include "precision/log_size.hpp"
 
 namespace ulpine {
 namespace {
 
-constexpr long spare_bits = 16'384;
+constexpr std::array spare_bits{64L, 512L, 4096L, ConstantEvaluator::most_spare_bits};
 
-Mpfr rounding_radius(const Mpfr& middle) { return ldexp(rounded(abs(middle), 32), 2 - bits_of(middle)); }
+// The rounding error of the last width, or a root of it.
+bool is_vanishing(const Interval& value) {
+    return value.is_bounded() &&
+           log_size(magnitudes(value).high) < -0.25 * ConstantEvaluator::most_spare_bits;
+}
 
 Mpfr fraction_to_mpfr(const Rational& value, long bits) {
     Mpfr result = mpfr_zero(bits);
@@ -19,59 +25,60 @@ Mpfr fraction_to_mpfr(const Rational& value, long bits) {
 
 }  // namespace
 
-// The radius is the operation's change when an operand moves to either end of its own ball, doubled.
-ConstantEvaluator::Ball ConstantEvaluator::of_operation(Op op, const Ball& a, const Ball& b) {
-    Ball result{ulpine::apply(op, a.middle, b.middle), mpfr_zero(32)};
-    const auto widen = [&](const Mpfr& left, const Mpfr& right) {
-        result.radius += 2 * rounded(abs(ulpine::apply(op, left, right) - result.middle), 32);
-    };
-    for (const int side : {-1, 1}) {
-        if (a.radius != 0) widen(a.middle + side * a.radius, b.middle);
-        if (b.radius != 0 && is_binary(op)) widen(a.middle, b.middle + side * b.radius);
-    }
-    if (op == Op::multiply) result.radius += a.radius * b.radius;
-    if (!is_switch(op)) result.radius += rounding_radius(result.middle);
-    // A function can swing anywhere within a wide ball, whatever its values at the ends.
-    const bool periodic = op == Op::sin || op == Op::cos || op == Op::tan;
-    if (periodic && !(a.radius * 16 < 1)) mpfr_set_inf(raw(result.radius), 1);
-    return result;
-}
-
-const ConstantEvaluator::Ball& ConstantEvaluator::enclose(const Expr& constant, Level level) {
-    auto& known = known_[level];
+const Interval& ConstantEvaluator::at_width(const Expr& constant, long bits, bool last) {
+    auto& known = known_[{bits, last}];
     if (const auto found = known.find(constant.identity()); found != known.end()) return found->second.second;
-    Ball ball{mpfr_zero(level.bits), mpfr_zero(32)};
-    if (constant.is_number()) {
-        const int rounding = mpfr_set_q(raw(ball.middle), constant.value().get_mpq_t(), MPFR_RNDN);
-        if (rounding != 0) ball.radius = rounding_radius(ball.middle);
-    } else if (constant.kind() == Expr::Kind::pi) {
-        ball.middle = pi(level.bits);
-        ball.radius = rounding_radius(ball.middle);
+    Interval value;
+    if (constant.kind() != Expr::Kind::operation) {
+        value = constant.is_number() ? Interval::of(constant.value()) : Interval::pi();
     } else {
-        const Ball& left = enclose(constant.left(), level);
-        ball = of_operation(constant.op(), left, enclose(constant.right(), level));
-        if (level.last && is_finite(ball.radius) && abs(ball.middle) <= ball.radius &&
-            log_size(ball.radius) < -0.5 * level.bits) {
-            ball = {mpfr_zero(level.bits), mpfr_zero(32)};
+        const Interval& left = at_width(constant.left(), bits, last);
+        value = ulpine::enclose(constant.op(), left, at_width(constant.right(), bits, last));
+        // max(pi, pi) needs the sign of a difference that no precision shows to be zero.
+        if (last && is_switch(constant.op()) && left.sign() == 0 && is_vanishing(left)) {
+            value = ulpine::enclose(constant.op(), Interval(), Interval());
+            value.doubtful = !left.is_zero();
         }
     }
-    return known.emplace(constant.identity(), std::pair(constant, std::move(ball))).first->second.second;
+    return known.emplace(constant.identity(), std::pair(constant, std::move(value))).first->second.second;
+}
+
+Interval ConstantEvaluator::enclose(const Expr& constant, long bits) {
+    if (!constant.is_constant()) throw InputError("'" + to_text(constant) + "' is not a constant");
+    Interval value;
+    for (const long extra : spare_bits) {
+        const WorkingBits width(bits + extra);
+        value = at_width(constant, bits + extra, extra == most_spare_bits);
+        const bool is_narrow = value.is_bounded() &&
+                               ldexp(value.high - value.low, static_cast<int>(bits)) <= magnitudes(value).low;
+        if (value.is_empty() || (is_narrow && !value.doubtful)) break;
+    }
+    const WorkingBits width(bits);
+    return value + Interval();
 }
 
 Mpfr ConstantEvaluator::operator()(const Expr& constant, long bits) {
     if (constant.is_number()) return fraction_to_mpfr(constant.value(), bits);
     if (!constant.is_constant()) throw InputError("'" + to_text(constant) + "' is not a constant");
-    for (const long extra : {64L, 512L, spare_bits}) {
+    bool finite = false;
+    for (const long extra : spare_bits) {
         const WorkingBits width(bits + extra);
-        const auto& [middle, radius] = enclose(constant, {bits + extra, extra == spare_bits});
-        if (!is_finite(middle) || !is_finite(radius)) continue;
-        // At the last level a value that lies on a tie may round either way.
-        const bool on_tie = extra == spare_bits && ldexp(radius, bits + 64) < abs(middle);
-        if (on_tie || rounded(middle - radius, bits) == rounded(middle + radius, bits)) {
-            return middle == 0 ? mpfr_zero(bits) : rounded(middle, bits);
-        }
+        const bool last = extra == most_spare_bits;
+        const Interval& value = at_width(constant, bits + extra, last);
+        if (value.is_empty()) break;
+        finite = value.is_bounded();
+        if (!finite || (value.doubtful && !last)) continue;
+        if (value.is_zero() || (last && value.sign() == 0 && is_vanishing(value))) return mpfr_zero(bits);
+        // At the last width a value that lies on a tie may round either way.
+        const bool on_tie =
+            last && ldexp(value.high - value.low, static_cast<int>(bits) + 64) < magnitudes(value).low;
+        if (on_tie || rounded(value.low, bits) == rounded(value.high, bits))
+            return rounded(value.middle(), bits);
     }
-    throw InputError("'" + to_text(constant) + "' has no finite value");
+    throw InputError("'" + to_text(constant) +
+                     (finite
+                          ? "' loses more than " + std::to_string(most_spare_bits) + " bits to cancellation"
+                          : "' has no finite value"));
 }
 
 int constant_sign(const Expr& constant) {

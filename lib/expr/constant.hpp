@@ -4,33 +4,29 @@
 #include <unordered_map>
 
 #include "lib/expr/expr.hpp"
+#include "precision/interval.hpp"
 #include "precision/mpfr.hpp"
 
 namespace ulpine {
 
-// Rounds constant expressions once, to nearest. It raises its own precision until the rounding is
-// certain, so cancellation inside a constant costs no digits. A part that cannot be told from zero with
-// 16,384 extra bits is zero. Parts that constants share are evaluated once.
+// Evaluates constant expressions in interval arithmetic, and raises its own precision until the answer is
+// certain. So cancellation inside a constant costs no digits. Parts that constants share are evaluated once.
 class ConstantEvaluator {
 public:
-    // Throws InputError if the constant has no finite value.
+    // Beyond so many further bits it gives up.
+    static constexpr long most_spare_bits = 65'536;
+
+    // Rounded once, to nearest. A constant that even then lies within 2^-16384 of zero, on either side, is
+    // zero; no part of one is. Throws InputError if it has no finite value, or if too much cancels.
     Mpfr operator()(const Expr& constant, long bits);
 
+    // An interval that holds it, with `bits` correct bits if they can be had.
+    Interval enclose(const Expr& constant, long bits);
+
 private:
-    struct Ball {
-        Mpfr middle;
-        Mpfr radius;
-    };
-    struct Level {
-        long bits;
-        bool last;
-        auto operator<=>(const Level&) const = default;
-    };
+    const Interval& at_width(const Expr& constant, long bits, bool last);
 
-    const Ball& enclose(const Expr& constant, Level level);
-    static Ball of_operation(Op op, const Ball& a, const Ball& b);
-
-    std::map<Level, std::unordered_map<const void*, std::pair<Expr, Ball>>> known_;
+    std::map<std::pair<long, bool>, std::unordered_map<const void*, std::pair<Expr, Interval>>> known_;
 };
 
 inline Mpfr evaluate(const Expr& constant, long bits) { return ConstantEvaluator()(constant, bits); }

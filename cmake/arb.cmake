@@ -1,0 +1,12 @@
+# ulpine::arb: Arb, which is a library of its own beside FLINT 2 and a part of FLINT 3.
+if(NOT TARGET ulpine::arb)
+    find_library(ULPINE_FLINT_LIBRARY flint REQUIRED)
+    find_path(ULPINE_FLINT_INCLUDE flint/flint.h REQUIRED)
+    add_library(ulpine::arb INTERFACE IMPORTED GLOBAL)
+    target_include_directories(ulpine::arb INTERFACE ${ULPINE_FLINT_INCLUDE})
+    if(NOT EXISTS ${ULPINE_FLINT_INCLUDE}/flint/arb.h)
+        find_library(ULPINE_ARB_LIBRARY NAMES flint-arb arb REQUIRED)
+        target_link_libraries(ulpine::arb INTERFACE ${ULPINE_ARB_LIBRARY})
+    endif()
+    target_link_libraries(ulpine::arb INTERFACE ${ULPINE_FLINT_LIBRARY})
+endif()
