@@ -1,15 +1,15 @@
 #pragma once
 
-// Solutions with a known number of correct digits. Each is computed twice, at two precisions and on two
-// sequences of steps, and precision rises until the two agree. That is a checked estimate, not a proof.
-// Of a Job's [run] keys only `until` counts.
+// Solutions with a known number of correct digits. Precision rises until a proof (lib/proof) gives the
+// digits. Without one, each is computed twice, at two precisions and on two sequences of steps, until the two
+// agree: that is a checked estimate. Of a Job's [run] keys only `until` counts.
 
 #include <memory>
 
 #include "lib/base/progress.hpp"
+#include "lib/run/result.hpp"
 #include "lib/run/sample_times.hpp"
 #include "lib/scenario/job.hpp"
-#include "lib/run/result.hpp"
 
 namespace ulpine {
 
@@ -18,6 +18,18 @@ inline constexpr double bits_per_digit = 3.321928094887362;
 // The bits that `digits` need, with one digit to spare: a value must stay within a unit after rounding.
 inline double bits_for(double digits) { return (digits + 1) * bits_per_digit; }
 
+enum class ProofMode {
+    automatic,  // the checked estimate only where the proof fails, or takes far longer
+    required,   // never the checked estimate
+    off,
+};
+
+struct ProofStatus {
+    bool proved = false;
+    std::string failure{};           // why not
+    bool failed_at_a_place = false;  // rather than being switched off, or too slow
+};
+
 struct ReferenceOptions {
     static constexpr int digit_limit = 100'000;
     static constexpr int least_bits = 16;
@@ -25,6 +37,7 @@ struct ReferenceOptions {
     int digits = 30;
     int max_bits = 100'000;
     int threads = 0;  // 0: all cores. The values do not depend on it.
+    ProofMode proof = ProofMode::automatic;
 };
 
 // What `ulpine reference --output` wrote.
@@ -39,6 +52,7 @@ struct StoredReference {
     std::string path;
     int digits = 0;
     std::vector<Anchor> anchors;  // in the order of the run
+    bool proved = false;          // their errors are proved bounds, not estimates
 };
 
 // Throws InputError if the file is damaged, is no stored reference, or is that of another problem.
@@ -53,6 +67,7 @@ struct ScaledAccuracy {
     long rows = 0;        // the leading rows that have the digits asked for
     std::string failure;  // if there are others, why: a singularity, or the limit on bits
     double growth = 0;    // decimal digits lost to the growth of errors by the last row that holds
+    ProofStatus proof{};  // of the rows that hold
 };
 
 // A reference at any number of times, in constant memory. Events are ignored. A pass whose check fails is

@@ -42,6 +42,7 @@ public:
         for (travel(); must_repeat(); travel()) begin();
         ReferenceSolution solution = verdict_on(*pass_, rows_, planner_, digits_, breakdown_);
         solution.passes = passes_;
+        solution.proof = planner_.proof_status(pass_->report());
         if (solution.stopped && times_.size() > 0) solution.samples.push_back(solution.end);
         return solution;
     }
@@ -131,7 +132,12 @@ private:
     }
 
     void transfer(Archive& archive) {
-        planner_.transfer(archive);
+        // Version 1 began with a number, and had no mark.
+        const bool is_marked = !archive.reading() || archive.text().starts_with("9:version ");
+        std::string mark = "version 2";
+        if (is_marked) archive(mark);
+        if (mark != "version 2") Archive::refuse();
+        planner_.transfer(archive, is_marked ? 2 : 1);
         archive(passes_, horizon_, at_start_only_, fitted_to_stop_, breakdown_, rows_before_breakdown_);
         if (archive.reading()) make_pass();
         pass_->transfer(archive);

@@ -9,7 +9,7 @@ namespace ulpine {
 
 struct CheckedValue {
     Mpfr value;
-    Mpfr error;            // a checked estimate of a bound; zero for an exact value or a time that was given
+    Mpfr error;            // a bound, proved or estimated; zero for an exact value or a time that was given
     bool resolved = true;  // false if it cannot be told from zero
 };
 
@@ -46,6 +46,7 @@ struct ReferenceSolution {
     std::vector<CheckedState> samples;  // a stopping event is the last
     std::vector<CheckedEvent> events;
     std::vector<StoredReference::Anchor> anchors;
+    ProofStatus proof{};  // of every value above
 };
 
 // What a checkpoint of the call below belongs to.

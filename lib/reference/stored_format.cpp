@@ -9,7 +9,8 @@
 namespace ulpine {
 namespace {
 
-constexpr int stored_version = 1;
+// Version 2 adds `proved`.
+constexpr int stored_version = 2;
 constexpr std::size_t max_stored_bytes = std::size_t{1} << 30;
 constexpr int max_stored_depth = 16;
 
@@ -35,7 +36,9 @@ Json binary_texts(const std::vector<Expr>& numbers) {
 
 // Of the values, whatever the spacing and the order of keys.
 std::string stored_checksum(const Json& stored) {
-    Json values = Json::array({stored_version, stored.at("problem"), stored.at("digits").get<int>()});
+    Json values =
+        Json::array({stored.at("version").get<int>(), stored.at("problem"), stored.at("digits").get<int>()});
+    if (stored.at("version") != 1) values.push_back(stored.at("proved"));
     for (const Json& anchor : stored.at("anchors")) {
         for (const char* key : {"t", "state", "error"}) values.push_back(anchor.at(key));
     }
@@ -61,9 +64,9 @@ Json stored_part(const std::string& text) {
 
 StoredReference stored_in(const std::string& text, const Problem& problem) {
     const Json stored = stored_part(text);
-    if (const int version = stored.at("version").get<int>(); version != stored_version) {
+    if (const int version = stored.at("version").get<int>(); version < 1 || version > stored_version) {
         throw InputError("is a stored reference of format " + std::to_string(version) +
-                         ", and this ulpine reads format " + std::to_string(stored_version));
+                         ", and this ulpine reads formats 1 to " + std::to_string(stored_version));
     }
     if (stored.at("checksum") != stored_checksum(stored))
         throw InputError("is damaged: its checksum does not match");
@@ -72,7 +75,8 @@ StoredReference stored_in(const std::string& text, const Problem& problem) {
             "is the reference of another problem: the equations, the start or the events differ from those "
             "under its key \"scenario\"");
     }
-    StoredReference reference{{}, stored.at("digits").get<int>(), {}};
+    StoredReference reference{
+        {}, stored.at("digits").get<int>(), {}, stored.at("version") != 1 && stored.at("proved").get<bool>()};
     for (const Json& entry : stored.at("anchors")) {
         StoredReference::Anchor& anchor = reference.anchors.emplace_back();
         anchor.t = binary_number(entry.at("t"));
@@ -86,10 +90,13 @@ StoredReference stored_in(const std::string& text, const Problem& problem) {
 
 }  // namespace
 
-Json stored_json(const Problem& problem, int digits, const std::vector<StoredReference::Anchor>& anchors) {
-    Json stored{{"version", stored_version}, {"problem", fingerprint(problem)}, {"digits", digits}};
+Json stored_json(const Problem& problem, const ReferenceSolution& solution) {
+    Json stored{{"version", stored_version},
+                {"problem", fingerprint(problem)},
+                {"digits", solution.digits},
+                {"proved", solution.proof.proved}};
     Json& entries = stored["anchors"] = Json::array();
-    for (const auto& anchor : anchors) {
+    for (const auto& anchor : solution.anchors) {
         entries.push_back({{"t", binary_text(anchor.t)},
                            {"state", binary_texts(anchor.state)},
                            {"error", binary_texts(anchor.error)}});

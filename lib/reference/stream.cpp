@@ -14,8 +14,13 @@ public:
           direction_(constant_sign(until - problem.system.start)),
           options_(options),
           progress_(progress),
-          stored_(stored != nullptr && has_anchor_inside(*stored) ? stored : nullptr),
+          stored_(stored != nullptr && has_anchor_inside(*stored) &&
+                          (stored->proved || options.proof != ProofMode::required)
+                      ? stored
+                      : nullptr),
           planner_(whole_, options, Planner::Judged::all_rows) {
+        if (stored_ != nullptr && !stored_->proved)
+            planner_.give_up_proof("the stored reference was not proved", false);
         begin();
     }
 
@@ -26,8 +31,8 @@ public:
     bool sample_at(const Mpfr& time, Sample& sample) {
         if (pass_->ending() != Ending::none) return false;
         if (stored_ != nullptr) move_to_anchor_before(time);
-        // Within a step the error changes little, so dense rows are checked once a step.
-        if (!check_next_) {
+        // Within a step the error changes little, so the dense rows of an estimate are checked once a step.
+        if (!check_next_ && !planner_.widths().proved) {
             if (!pass_->sample_at(time, sample)) return false;
             if (pass_->step_start() == step_start_) {
                 errors_->add(sample);
@@ -55,6 +60,7 @@ public:
     bool must_repeat() {
         detail::reference::PassReport report = pass_->report();
         report.cancelled = std::max(report.cancelled, cancelled_);
+        if (report.assumption.empty()) report.assumption = assumption_;
         const double shortfall = errors_->shortfall();
         const bool lacking = report.ending != Ending::complete || shortfall > 0;
         // More bits cannot make up for the anchors' own errors.
@@ -100,6 +106,7 @@ private:
         starting_rows_ = 0;
         check_next_ = true;
         cancelled_ = 0;
+        assumption_.clear();
         anchors_ahead_.clear();
         if (stored_ == nullptr) return;
         for (auto anchor = stored_->anchors.rbegin(); anchor != stored_->anchors.rend(); ++anchor) {
@@ -117,6 +124,7 @@ private:
         }
         if (anchor == nullptr) return;
         cancelled_ = std::max(cancelled_, pass_->report().cancelled);
+        if (assumption_.empty()) assumption_ = pass_->report().assumption;
         pass_.reset();
         part_ = whole_;
         part_.problem.system.start = anchor->t;
@@ -132,6 +140,7 @@ private:
 
     void conclude(const detail::reference::PassReport& report) {
         accuracy_ = errors_->accuracy(planner_.widths());
+        accuracy_.proof = planner_.proof_status(report);
         if (planner_.is_blind()) accuracy_.rows = std::min(accuracy_.rows, starting_rows_);
         if (report.ending == Ending::complete && accuracy_.rows == errors_->rows()) return;
         accuracy_.failure = planner_.obstacle().empty()
@@ -160,6 +169,7 @@ private:
     long starting_rows_ = 0;
     long sparse_rows_ = 0;  // the latest rows that each had a step to themselves
     int cancelled_ = 0;
+    std::string assumption_;
     bool check_next_ = true;
 };
 
@@ -195,6 +205,7 @@ ReferenceEnd reference_end(const Job& job, const ReferenceOptions& options, cons
             throw IntegrationError("no reference: " + breakdown_text(pass.last_time(), report.cause));
         if (planner.must_repeat(report, errors.shortfall())) continue;
         result.accuracy = errors.accuracy(planner.widths());
+        result.accuracy.proof = planner.proof_status(report);
         if (report.ending != Ending::complete || planner.is_blind() || result.accuracy.rows < errors.rows())
             throw IntegrationError("no reference: " + planner.obstacle());
         return result;

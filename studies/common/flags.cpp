@@ -40,6 +40,24 @@ Rows read_rows(const Request& request, const Job& job, bool output_is_table) {
     return rows;
 }
 
+ProofMode read_proof(const Options& options) {
+    return static_cast<ProofMode>(options.choice(proof.name, {"auto", "required", "off"}).value_or(0));
+}
+
+std::string proof_words(const ProofStatus& status) {
+    return status.proved ? "proved" : "checked, not proved";
+}
+
+void judge_proof(const ProofStatus& status, ProofMode mode, Answer& answer) {
+    if (status.proved) return;
+    if (mode == ProofMode::required) {
+        answer.status = Status::requirement_unmet;
+        answer.failure = "no proof: " + status.failure;
+    } else if (status.failed_at_a_place) {
+        answer.warnings.push_back("the reference is not proved: " + status.failure);
+    }
+}
+
 bool read_si(const Options& options) {
     return options.choice(units.name, {"si", "normalised", "normalized"}) == 0;
 }

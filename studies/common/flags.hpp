@@ -3,6 +3,7 @@
 // Flags that several studies take, each with its reader.
 
 #include "lib/jobs/jobs.hpp"
+#include "lib/reference/reference.hpp"
 #include "lib/run/sample_times.hpp"
 #include "lib/scenario/job.hpp"
 #include "studies/common/study.hpp"
@@ -19,6 +20,19 @@ inline const OptionSpec checkpoint{"--checkpoint", "FILE",
                                    "Save the state here, and go on from it if it exists"};
 inline const OptionSpec checkpoint_every{"--checkpoint-every", "SECONDS",
                                          "Time between checkpoints (default 60)"};
+
+inline const OptionSpec proof{
+    "--proof", "MODE",
+    "auto (default): prove the reference unless that fails or is far slower; required; or off"};
+
+ProofMode read_proof(const Options& options);
+
+// "proved", or "checked, not proved".
+std::string proof_words(const ProofStatus& status);
+
+// Warns of a proof that failed at some place. If one was required and there is none, the answer fails with
+// status 1.
+void judge_proof(const ProofStatus& status, ProofMode mode, Answer& answer);
 
 // From --samples or --at; empty if neither is given.
 SampleTimes read_times(const Options& options, const Job& job);

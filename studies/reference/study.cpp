@@ -13,7 +13,7 @@ namespace ulpine {
 namespace {
 
 ReferenceOptions read_reference_options(const Request& request) {
-    ReferenceOptions options{.threads = request.threads};
+    ReferenceOptions options{.threads = request.threads, .proof = flags::read_proof(request.options)};
     const auto read = [&](const char* flag, int least, int most, int& value) {
         value = static_cast<int>(request.options.whole_number(flag, least, most).value_or(value));
     };
@@ -61,6 +61,7 @@ Answer answer_reference(const Request& request) {
     const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     if (!solution.failure.empty()) answer.status = Status::cannot_go_on;
     answer.failure = solution.failure;
+    flags::judge_proof(solution.proof, options.proof, answer);
 
     printer.add_fields(answer.json, solution, rows.asked && (stored_file || request.wanted != Wanted::text));
     answer.json["seconds"] = seconds;
@@ -70,7 +71,7 @@ Answer answer_reference(const Request& request) {
     }
     if (stored_file) {
         Json document = with_decimal_strings(answer.json);
-        document["stored"] = stored_json(job.problem, solution.digits, solution.anchors);
+        document["stored"] = stored_json(job.problem, solution);
         stored_file->commit(json_text(document) + "\n");
     }
     const std::string summary = printer.summary(request.scenario.name(), solution, seconds);
@@ -88,8 +89,9 @@ Study reference_study() {
     return {.name = "reference",
             .summary = "What is the solution to N correct digits?",
             .examples =
-                "The digits are checked by a second run at another precision and on other steps. That is an\n"
-                "estimate, not a proof. Of the [run] keys only `until` counts.\n\n"
+                "The digits are proved. Where that fails they are checked by a second run, and the first "
+                "line says so.\n"
+                "Of the [run] keys only `until` counts.\n\n"
                 "Examples:\n"
                 "  ulpine reference lorenz --until 100 --digits 60\n"
                 "  ulpine reference orbit.toml --digits 40 --samples 101 --output orbit.csv\n"
@@ -97,6 +99,7 @@ Study reference_study() {
             .options =
                 {{"--digits", "N", "Significant digits of each value (default 30)"},
                  {"--max-bits", "BITS", "The highest precision to try (default 100000)"},
+                 flags::proof,
                  flags::samples,
                  flags::at,
                  {"--output", "FILE",

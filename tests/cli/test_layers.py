@@ -63,6 +63,16 @@ def test_detail_is_included_only_by_its_own_component():
     assert [pair for pair in private if not pair[0].startswith(pair[1].split("detail/")[0])] == []
 
 
+def test_the_checker_includes_no_kernel_and_no_stepper():
+    reached, pending = set(), [source for source in SOURCES if source.startswith("lib/proof/")]
+    while pending:
+        reached.add(path := pending.pop())
+        pending += [header for source, header in INCLUDES if source == path and header not in reached]
+    allowed = ("precision/", "lib/base/", "lib/expr/", "lib/proof/", "lib/integrate/system.hpp")
+    assert len(reached) > 20
+    assert [path for path in reached if not path.startswith(allowed)] == []
+
+
 def test_no_two_components_share_a_detail_namespace():
     owners = defaultdict(set)
     for source, text in SOURCES.items():

@@ -10,7 +10,7 @@
 
 namespace ulpine::detail::reference {
 
-// The fine run's value, with its distance from the coarse run's.
+// A value with its error: a proved radius, or the distance of the fine run from the coarse one.
 struct Estimate {
     Mpfr value{};
     double error = zero_log_size;
@@ -25,11 +25,15 @@ struct Point {
     std::vector<Estimate> state{};
 };
 
-// The precision of a pair of runs.
+// How a pass is made.
 struct Widths {
     int bits = 0;       // of the fine run
     int cancelled = 0;  // bits that evaluating the equations loses
     bool in_double_double = false;
+    bool proved = false;
+    // If not zero, a long proof ends when it costs this many times as much as the estimate would.
+    double cost_limit = 0;
+    bool estimate_suits_double_double = false;
 
     // Ten times as quick as MPFR. The coarse run has the same type, and a looser tolerance.
     static constexpr Widths double_double() { return {106, 0, true}; }

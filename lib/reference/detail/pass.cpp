@@ -2,14 +2,11 @@
 
 #include "lib/expr/constant.hpp"
 #include "lib/reference/detail/blind_spots.hpp"
+#include "lib/reference/detail/proved_run.hpp"
+#include "lib/reference/detail/run_pair.hpp"
 
 namespace ulpine::detail::reference {
 namespace {
-
-// An error of this size, relative to the scale, no longer measures anything.
-constexpr double parting_error = -8;
-// Times this close, relative to the time elapsed, belong to one singularity.
-constexpr double same_singularity = -24;
 
 // In millionths of the span: sparse at first, then uneven, so that no period can hide between them.
 constexpr std::array<long, Pass::early_milestones> early_millionths{0, 1, 10, 100, 300, 1000, 4000};
@@ -21,11 +18,9 @@ long milestone_millionths(std::size_t index) {
     return 1000 * (part < 64 ? part * 1000 / 64 - part * part % 7 : 1000);
 }
 
-std::string breakdown_cause(Integration& run) {
-    const std::string failure = run.result().failure;
-    if (failure.empty() || failure.find("singularity") != std::string::npos)
-        return "the solution has a singularity";
-    return failure.substr(failure.find(": ") + 2);
+std::unique_ptr<Solver> make_solver(const Task& task, const Widths& widths, Monitor monitor) {
+    if (widths.proved) return std::make_unique<ProvedRun>(task, widths, std::move(monitor));
+    return std::make_unique<RunPair>(task, widths, std::move(monitor));
 }
 
 }  // namespace
@@ -33,11 +28,11 @@ std::string breakdown_cause(Integration& run) {
 Pass::Pass(const Task& task, const Widths& widths, Monitor monitor)
     : task_(task),
       widths_(widths),
-      pair_(task, widths, std::move(monitor)),
+      solver_(make_solver(task, widths, std::move(monitor))),
       start_(evaluate(task.problem.system.start, time_bits())),
       span_(evaluate(task.until - task.problem.system.start, 64)),
       next_milestone_(evaluate(milestone_time(1), time_bits())),
-      milestones_{pair_.initial()},
+      milestones_{solver_->initial()},
       losses_{0},
       largest_(task.problem.system.size(), zero_log_size),
       scales_(largest_.size(), 0) {
@@ -80,53 +75,38 @@ bool Pass::accept(const Point& point) {
     const double step = log_size(point.t.value - step_start());
     if (!stopped_ && !is_zero_size(step) && step < log_size(point.t.value - start_) + same_singularity) {
         ending_ = Ending::failed;
-        cause_ = breakdown_cause(pair_.fine());
+        cause_ = solver_->breakdown_cause();
         last_.t.error = step + 4;
     } else {
         ending_ = Ending::parted;
-        cause_ = "the two runs part";
+        cause_ = widths_.proved ? "the bound on the errors is as large as the values" : "the two runs part";
     }
     return false;
 }
 
 bool Pass::check(const Mpfr& time, Point& point) {
     if (ending_ != Ending::none) return false;
-    if (pair_.sample_at(time, scales_, point)) return accept(point);
+    if (solver_->sample_at(time, scales_, point)) return accept(point);
     end_early();
     return false;
 }
 
-// One run at least has stopped or broken down. The other may be within its error of doing the same.
 void Pass::end_early() {
-    const auto count = [&](Outcome outcome) {
-        return static_cast<int>(pair_.fine().outcome() == outcome) +
-               static_cast<int>(pair_.coarse().outcome() == outcome);
-    };
-    if (count(Outcome::stopped) == 1) pair_.finish_step();
-    Point present = pair_.present(scales_);
-    if (count(Outcome::stopped) == 2) {
+    Halt halt = solver_->halt(scales_);
+    if (halt.ending == Ending::complete) {
         stopped_ = true;
-        if (accept(present)) end_at(std::move(present));
+        if (accept(halt.point)) end_at(std::move(halt.point));
         return;
     }
-    if (count(Outcome::failed) == 0) {
-        ending_ = Ending::disputed;
-        cause_ = "only one of the two runs stops";
-        return;
-    }
-    Integration& broken = pair_.fine().outcome() == Outcome::failed ? pair_.fine() : pair_.coarse();
-    const Mpfr time = rounded(broken.present().t, widths_.bits);
-    const double elapsed = log_size(time - start_);
-    const bool at_start = is_zero_size(elapsed) || elapsed < log_size(start_) + 2 - widths_.coarse_bits();
-    const bool together = at_start || present.t.error < elapsed + same_singularity;
-    ending_ = together ? Ending::failed : Ending::faltered;
-    cause_ = breakdown_cause(broken);
-    last_.t = {time, together ? present.t.error : elapsed + same_singularity};
+    ending_ = halt.ending;
+    cause_ = halt.cause;
+    if (ending_ == Ending::parted) last_ = halt.point;
+    if (ending_ != Ending::disputed) last_.t = halt.point.t;
 }
 
 void Pass::end_at(Point end) {
     int disputed = 0;
-    if (!pair_.events_until(end, scales_, events_, disputed)) {
+    if (!solver_->events_until(end, scales_, events_, disputed)) {
         ending_ = Ending::disputed;
         cause_ = "the two runs differ on the event '" + task_.problem.system.events[disputed].name + "'";
         return;
@@ -155,7 +135,7 @@ bool Pass::check_at(const Mpfr& time, Point& point) { return pass_milestones(tim
 
 bool Pass::sample_at(const Mpfr& time, Sample& sample) {
     if (!pass_milestones(time)) return false;
-    if (pair_.fine().sample_at(time, sample)) return true;
+    if (solver_->sample_unchecked(time, sample)) return true;
     Point unreached;
     return check(time, unreached);
 }
@@ -164,15 +144,17 @@ void Pass::finish() {
     const bool has_events = !task_.problem.system.events.empty();
     Point end = milestones_.front();
     if (ending_ == Ending::none && (span_ == 0 || check_at(evaluate(task_.until, time_bits()), end))) {
-        if (has_events) pair_.finish_step();
+        if (has_events) solver_->finish_step();
         end_at(std::move(end));
     }
-    if ((ending_ != Ending::parted && ending_ != Ending::disputed) || !has_events) return;
+    if ((ending_ != Ending::parted && ending_ != Ending::disputed && ending_ != Ending::undecided) ||
+        !has_events)
+        return;
     // What is left to believe ends where the runs first differ on an event.
-    pair_.finish_step();
+    solver_->finish_step();
     for (int disputed = 0;; milestones_.pop_back(), losses_.pop_back()) {
         events_.clear();
-        if (pair_.events_until(milestones_.back(), scales_, events_, disputed) || milestones_.size() == 1)
+        if (solver_->events_until(milestones_.back(), scales_, events_, disputed) || milestones_.size() == 1)
             return;
     }
 }
@@ -190,6 +172,9 @@ PassReport Pass::report() const {
     const double rate = way > 0 ? std::max(0.0, report.loss - losses_[from]) / way : 0;
     report.full_loss = report.loss + rate * std::max(0.0, 1 - report.reached);
 
+    report.time = last_.t;
+    report.assumption = solver_->assumption();
+    if (widths_.proved) return report;
     std::vector<const Point*> points;
     for (std::size_t i = 0; i < milestones_.size(); i += 3) points.push_back(&milestones_[i]);
     if (report.ending == Ending::complete) points.push_back(&last_);
@@ -200,7 +185,7 @@ PassReport Pass::report() const {
 
 void Pass::transfer(Archive& archive) {
     const WorkingBits width(widths_.bits);
-    pair_.transfer(archive);
+    solver_->transfer(archive);
     archive(ending_, stopped_, cause_, largest_, scales_);
     reference::transfer(archive, last_);
     reference::transfer(archive, milestones_);

@@ -1,19 +1,8 @@
 #pragma once
 
-#include "lib/reference/detail/run_pair.hpp"
+#include "lib/reference/detail/solver.hpp"
 
 namespace ulpine::detail::reference {
-
-enum class Ending {
-    none,
-    complete,  // at `until`, or at a stopping event
-    parted,    // the two runs no longer agree
-    disputed,  // they differ on an event
-    failed,    // both broke down at the same time
-    faltered,  // one broke down alone
-};
-
-inline bool is_breakdown(Ending ending) { return ending == Ending::failed || ending == Ending::faltered; }
 
 // What a pass teaches about the precision that the next one needs.
 struct PassReport {
@@ -23,11 +12,13 @@ struct PassReport {
     double loss = 0;       // bits lost to the growth of errors
     double full_loss = 0;  // the same, extrapolated to the end
     int cancelled = 0;
+    Estimate time{};           // at which it ended
+    std::string assumption{};  // of a proof
 };
 
-// One journey of a pair of runs. Besides the times that it is asked for, it checks at about seventy
-// milestones, and ends as soon as the runs part. `task` must outlive it. If the monitor throws, the call can
-// be made again.
+// One integration, by a proof or by a pair of runs. Besides the times that it is asked for, it checks at
+// about seventy milestones, and ends as soon as the errors are too large. `task` must outlive it. If the
+// monitor throws, the call can be made again.
 class Pass {
 public:
     static constexpr std::size_t early_milestones = 7;  // those in the first hundredth of the span
@@ -39,7 +30,7 @@ public:
     // The fine run alone, where its error is known from a check in the same step.
     bool sample_at(const Mpfr& time, Sample& sample);
     // The start of the fine run's present step.
-    Mpfr step_start() { return pair_.fine().present().t; }
+    Mpfr step_start() { return solver_->step_start(); }
     // Goes to `until`, and compares the events.
     void finish();
 
@@ -52,7 +43,6 @@ public:
     const std::vector<EventPoint>& events() const { return events_; }
     // Each variable's largest magnitude so far; 1 if it has not been told from zero.
     const std::vector<double>& scales() const { return scales_; }
-    bool is_lasting_zero(int variable) const { return pair_.is_lasting_zero(variable); }
     // The time of the last check, or of the breakdown.
     const Estimate& last_time() const { return last_.t; }
 
@@ -70,7 +60,7 @@ private:
 
     const Task& task_;
     Widths widths_;
-    RunPair pair_;
+    std::unique_ptr<Solver> solver_;
     Mpfr start_;
     Mpfr span_;
     Mpfr next_milestone_;

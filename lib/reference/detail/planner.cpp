@@ -1,9 +1,8 @@
 #include "lib/reference/detail/planner.hpp"
 
-#include <chrono>
-
 #include "lib/base/number_text.hpp"
 #include "lib/reference/detail/blind_spots.hpp"
+#include "lib/reference/detail/pace.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine::detail::reference {
@@ -28,13 +27,49 @@ Planner::Planner(const Task& task, const ReferenceOptions& options, Judged judge
         throw InputError("max_bits: must be from " + std::to_string(ReferenceOptions::least_bits) + " to " +
                          std::to_string(Precision::max_bits));
     }
+    widths_.estimate_suits_double_double =
+        judged == Judged::all_rows &&
+        bits_for(options.digits) + 10 + widths_.cancelled < -Widths::double_double().drift() &&
+        deciding_bits_ == 0 && first_bits() > Widths::double_double().bits &&
+        suits_double_double(task.problem.system, task.until);
+    if (options.proof == ProofMode::automatic) widths_.cost_limit = judged == Judged::each_value ? 5 : 2;
+    widths_.proved = true;
     widths_.bits = first_bits();
-    Widths quick = Widths::double_double();
-    quick.cancelled = widths_.cancelled;
-    if (judged == Judged::all_rows && bits_for(options.digits) + 10 < -quick.drift() && deciding_bits_ == 0 &&
-        widths_.bits > quick.bits && suits_double_double(task.problem.system, task.until)) {
-        widths_ = quick;
+    if (options.proof == ProofMode::off) give_up_proof("`--proof off`", false);
+}
+
+void Planner::give_up_proof(const std::string& reason, bool at_a_place) {
+    proof_ = {false, reason, at_a_place};
+    widths_.proved = false;
+    widths_.in_double_double = widths_.estimate_suits_double_double;
+    widths_.bits = widths_.in_double_double ? Widths::double_double().bits : first_bits();
+    furthest_ = last_breakdown_ = -1;
+    fruitless_ = 0;
+}
+
+// More bits may tell a sign that rounding hid. They are tried for longer at the very start, where a pass
+// costs little, and for as long as they take the proof further.
+bool Planner::must_repeat_undecided(const PassReport& report) {
+    const bool helped = report.reached == 0 || report.reached > last_breakdown_ * (1 + 1e-7);
+    last_breakdown_ = report.reached;
+    if (report.ending == Ending::undecided &&
+        widths_.bits < std::min(options_.max_bits, patient_bits_ + (helped ? 4096 : 0))) {
+        widths_.bits = std::min(2 * widths_.bits, options_.max_bits);
+        return true;
     }
+    const bool at_a_place = report.ending == Ending::undecided;
+    const std::string reason = at_a_place ? breakdown_text(report.time, report.cause) : report.cause;
+    if (options_.proof == ProofMode::required) {
+        proof_ = {false, obstacle_ = reason, true};
+        return false;
+    }
+    give_up_proof(reason, at_a_place);
+    return true;
+}
+
+ProofStatus Planner::proof_status(const PassReport& report) const {
+    if (!proof_.failure.empty()) return proof_;
+    return {report.assumption.empty(), report.assumption, !report.assumption.empty()};
 }
 
 int Planner::first_bits() const {
@@ -80,6 +115,8 @@ bool Planner::is_singular(const PassReport& report) const {
 
 bool Planner::must_repeat(const PassReport& report, double shortfall) {
     if (widths_.in_double_double) return must_leave_double_double(report, shortfall);
+    if (report.ending == Ending::undecided || report.ending == Ending::too_slow)
+        return must_repeat_undecided(report);
     const int bits = widths_.bits;
     double wanted = shortfall > 0 ? bits + shortfall + spare_bits : bits;
     if (is_breakdown(report.ending) && !is_singular(report)) {
@@ -101,7 +138,7 @@ bool Planner::must_repeat(const PassReport& report, double shortfall) {
         if (report.ending == Ending::parted) wanted = bits_after_parting(report);
     }
     const int unforeseen = std::max(0, report.cancelled - widths_.cancelled);
-    blind_ = unforeseen > 0 || widths_.coarse_bits() < deciding_bits_;
+    blind_ = !widths_.proved && (unforeseen > 0 || widths_.coarse_bits() < deciding_bits_);
     const int added = unforeseen > 0 ? unforeseen + 8 : 0;
     if (wanted + added <= bits && !blind_) {
         obstacle_.clear();
@@ -112,7 +149,7 @@ bool Planner::must_repeat(const PassReport& report, double shortfall) {
         return false;
     }
     if (!blind_ && fruitless_ >= fruitless_limit && bits >= 3 * patient_bits_) {
-        obstacle_ = (report.cause.empty() ? "the two runs differ" : report.cause) + " even at " +
+        obstacle_ = (report.cause.empty() ? "the errors do not fall" : report.cause) + " even at " +
                     std::to_string(bits) + " bits";
         return false;
     }
@@ -122,32 +159,23 @@ bool Planner::must_repeat(const PassReport& report, double shortfall) {
 }
 
 Monitor Planner::announce(const Progress& progress) const {
-    using Clock = std::chrono::steady_clock;
-    struct Mark {
-        double seconds;
-        double fraction;
-    };
     const std::string label = std::to_string(widths_.bits) + " bits";
     progress.stage("at " + label);
-    // The pace is read twice, since a run that slows down toward a singularity gives no estimate.
-    return [&progress, label, began = Clock::now(), marks = std::vector<Mark>()](double fraction) mutable {
+    return [&progress, label, pace = Pace(), told = false](double fraction) mutable {
         if (progress.monitor) progress.monitor(fraction);
-        if (marks.size() == 3) return;
-        const double seconds = std::chrono::duration<double>(Clock::now() - began).count();
-        if (seconds < (marks.empty() ? 0.2 : marks.back().seconds + 0.8)) return;
-        marks.push_back({seconds, fraction});
-        if (marks.size() < 3) return;
-        const auto pace = [&](int from, int to) {
-            return (marks[to].fraction - marks[from].fraction) / (marks[to].seconds - marks[from].seconds);
-        };
-        if (pace(1, 2) <= std::max(pace(0, 1) / 4, 1e-9)) return;
-        const double left = (1 - fraction) / pace(0, 2);
-        if (left > 5)
-            progress.note("at " + label + " the expected time is " + format_duration(seconds + left));
+        const double expected = told ? 0 : pace.expected_seconds(fraction).value_or(0);
+        if (expected < 7) return;
+        told = true;
+        progress.note("at " + label + " the expected time is " + format_duration(expected));
     };
 }
 
-void Planner::transfer(Archive& archive) {
+void Planner::transfer(Archive& archive, int version) {
+    if (version == 1) {
+        give_up_proof("the checkpoint is that of a checked estimate", false);
+    } else {
+        archive(widths_.proved, proof_.failure, proof_.failed_at_a_place);
+    }
     archive(widths_.bits, widths_.cancelled, furthest_, least_error_, fruitless_, disputes_, last_breakdown_);
     if (widths_.bits < ReferenceOptions::least_bits || widths_.bits > options_.max_bits) Archive::refuse();
 }

@@ -31,9 +31,16 @@ public:
     // A monitor for the next pass, which names it and tells how long it will take.
     Monitor announce(const Progress& progress) const;
 
-    void transfer(Archive& archive);
+    // Of the pass that gave this report.
+    ProofStatus proof_status(const PassReport& report) const;
+
+    // From now on, passes give the checked estimate.
+    void give_up_proof(const std::string& reason, bool at_a_place);
+
+    void transfer(Archive& archive, int version);
 
 private:
+    bool must_repeat_undecided(const PassReport& report);
     int first_bits() const;
     bool must_leave_double_double(const PassReport& report, double shortfall);
     double bits_after_loss(double loss) const;
@@ -50,6 +57,7 @@ private:
     double last_breakdown_ = -1;
     bool blind_ = false;
     std::string obstacle_;
+    ProofStatus proof_;  // once it has failed
 };
 
 // "the solution has a singularity near t = 1", with the digits of the time that hold.

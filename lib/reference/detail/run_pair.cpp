@@ -13,10 +13,11 @@ namespace {
 constexpr int overrun_parts = 64;
 constexpr double coarse_step_factor = 0.93;
 
-// The variable that is exactly zero at the event, or -1.
-int vanishing_variable(const Event& event) {
-    const Expr& when = event.when.is(Op::negate) ? event.when.left() : event.when;
-    return when.kind() == Expr::Kind::variable ? when.index() : -1;
+std::string cause_of_failure(Integration& run) {
+    const std::string failure = run.result().failure;
+    if (failure.empty() || failure.find("singularity") != std::string::npos)
+        return "the solution has a singularity";
+    return failure.substr(failure.find(": ") + 2);
 }
 
 }  // namespace
@@ -138,6 +139,28 @@ Point RunPair::present(const std::vector<double>& scales) {
     Sample coarse_sample = coarse().present();
     compare(fine().present(), coarse_sample, scales, point);
     return point;
+}
+
+std::string RunPair::breakdown_cause() { return cause_of_failure(fine()); }
+
+// One run at least has stopped or broken down. The other may be within its error of doing the same.
+Halt RunPair::halt(const std::vector<double>& scales) {
+    const auto count = [&](Outcome outcome) {
+        return static_cast<int>(fine().outcome() == outcome) +
+               static_cast<int>(coarse().outcome() == outcome);
+    };
+    if (count(Outcome::stopped) == 1) finish_step();
+    Point point = present(scales);
+    if (count(Outcome::stopped) == 2) return {Ending::complete, {}, point};
+    if (count(Outcome::failed) == 0) return {Ending::disputed, "only one of the two runs stops", {}};
+    Integration& broken = fine().outcome() == Outcome::failed ? fine() : coarse();
+    const Mpfr time = rounded(broken.present().t, widths_.bits);
+    const Mpfr start = evaluate(task_.problem.system.start, widths_.bits + 32);
+    const double elapsed = log_size(time - start);
+    const bool at_start = is_zero_size(elapsed) || elapsed < log_size(start) + 2 - widths_.coarse_bits();
+    const bool together = at_start || point.t.error < elapsed + same_singularity;
+    point.t = {time, together ? point.t.error : elapsed + same_singularity};
+    return {together ? Ending::failed : Ending::faltered, cause_of_failure(broken), point};
 }
 
 void RunPair::finish_step() {

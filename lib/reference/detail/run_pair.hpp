@@ -3,7 +3,7 @@
 #include <array>
 #include <atomic>
 
-#include "lib/reference/detail/estimate.hpp"
+#include "lib/reference/detail/solver.hpp"
 #include "lib/run/integration.hpp"
 
 namespace ulpine {
@@ -13,45 +13,32 @@ class Functions;
 
 namespace ulpine::detail::reference {
 
-// What a pair of runs is to solve.
-struct Task {
-    Problem problem;
-    Expr until;
-    std::vector<Expr> initial_errors{};  // empty if the start is exact
-    int threads = 0;
-};
-
-struct EventPoint {
-    int event;
-    Point point;
-};
-
 // The fine run, which gives the values, and the coarse one, which measures their errors: it has fewer bits,
 // other steps and a drift. Both may go a little past `until`, so that an event or a singularity at the very
-// end is seen by both. If the monitor throws, they stay valid and the call can be made again.
-class RunPair {
+// end is seen by both.
+class RunPair final : public Solver {
 public:
     RunPair(const Task& task, const Widths& widths, Monitor monitor);
-    ~RunPair();
+    ~RunPair() override;
 
-    // False if either run ends before that time. `scales` bound the error of a value that both find zero.
-    bool sample_at(const Mpfr& time, const std::vector<double>& scales, Point& point);
-    Point initial() const;
-    // Where each run's last completed step ended.
-    Point present(const std::vector<double>& scales);
-    // Completes the step under way, so that its events are known.
-    void finish_step();
-    // The events up to `end`, in order. False, with the `disputed` one, if the runs found different ones.
+    Point initial() const override;
+    bool sample_at(const Mpfr& time, const std::vector<double>& scales, Point& point) override;
+    Halt halt(const std::vector<double>& scales) override;
+    bool sample_unchecked(const Mpfr& time, Sample& sample) override {
+        return fine().sample_at(time, sample);
+    }
+    Mpfr step_start() override { return fine().present().t; }
+    std::string breakdown_cause() override;
+    void finish_step() override;
     bool events_until(const Point& end, const std::vector<double>& scales, std::vector<EventPoint>& events,
-                      int& disputed);
-
-    Integration& fine() { return *runs_[0]; }
-    Integration& coarse() { return *runs_[1]; }
-    bool is_lasting_zero(int variable) const { return zeros_[variable]; }
-
-    void transfer(Archive& archive);
+                      int& disputed) override;
+    void transfer(Archive& archive) override;
 
 private:
+    Integration& fine() { return *runs_[0]; }
+    Integration& coarse() { return *runs_[1]; }
+    // Where each run's last completed step ended.
+    Point present(const std::vector<double>& scales);
     void on_both(const std::function<void(int run)>& action);
     Estimate compare(const Mpfr& fine_value, const Mpfr& coarse_value, double scale) const;
     void compare(const Sample& fine_sample, Sample& coarse_sample, const std::vector<double>& scales,

@@ -159,7 +159,8 @@ Measurement trace_reference(const RunRequest& request, int digits, const Monitor
     const Job job = resolve(request.scenario);
     const Expr& until = job.settings.until.value();
     const Progress progress{monitor};
-    ReferenceStream stream(job.problem, until, {.digits = digits, .threads = 1}, progress);
+    ReferenceStream stream(job.problem, until, {.digits = digits, .threads = 1, .proof = ProofMode::off},
+                           progress);
     Measurement made;
     do {
         made.history.clear();

@@ -1,6 +1,8 @@
 #include "studies/reference/detail/printer.hpp"
 
 #include "lib/report/text_table.hpp"
+#include "precision/interval.hpp"
+#include "studies/common/flags.hpp"
 
 namespace ulpine::detail::inline of_reference_study {
 namespace {
@@ -13,14 +15,34 @@ void convert_part(const OutputUnits& units, CheckedState& row, Mpfr CheckedValue
     for (std::size_t i = 0; i < values.size(); ++i) row.state[i].*part = values[i];
 }
 
+// A bound on the distance from the printed value to the true one, in three digits.
+std::string radius_text(const CheckedValue& checked, int digits) {
+    const WorkingBits width(bits_of(checked.value) + 64);
+    Interval printed;
+    if (checked.resolved) {
+        const std::string text = to_decimal(checked, digits);
+        mpfr_set_str(raw(printed.low), text.c_str(), 10, MPFR_RNDD);
+        mpfr_set_str(raw(printed.high), text.c_str(), 10, MPFR_RNDU);
+    }
+    const Mpfr radius = magnitudes(Interval::around(checked.value, checked.error) - printed).high;
+    return radius == 0 ? "0" : to_decimal(radius + radius / 100, 3);
+}
+
 }  // namespace
 
+CheckedState ReferencePrinter::in_units(CheckedState row) const {
+    if (!units_.si()) return row;
+    convert_part(units_, row, &CheckedValue::value);
+    convert_part(units_, row, &CheckedValue::error);
+    // The conversion rounds both.
+    for (CheckedValue& checked : row.state)
+        checked.error +=
+            ldexp(checked.error, -8) + rounded(ldexp(abs(checked.value), 2 - bits_of(checked.value)), 32);
+    return row;
+}
+
 std::vector<std::string> ReferencePrinter::cells(const CheckedState& row, int digits) const {
-    CheckedState shown = row;
-    if (units_.si()) {
-        convert_part(units_, shown, &CheckedValue::value);
-        convert_part(units_, shown, &CheckedValue::error);
-    }
+    const CheckedState shown = in_units(row);
     std::vector<std::string> cells{shown.t.error == 0 ? given_time_text(shown.t.value, digits)
                                                       : to_decimal(shown.t, digits)};
     for (const CheckedValue& checked : shown.state) cells.push_back(to_decimal(checked, digits));
@@ -53,7 +75,14 @@ void ReferencePrinter::add_fields(Json& json, const ReferenceSolution& solution,
         if (solution.holds_until)
             json["holds_until"] = json_decimal(cells({*solution.holds_until, {}}, solution.digits)[0]);
     }
+    json["proved"] = solution.proof.proved;
+    json["proof_failure"] = solution.proof.proved ? Json() : Json(solution.proof.failure);
     add_row(json, solution.end, solution.digits);
+    const CheckedState end = in_units(solution.end);
+    json["radius"] = Json::object();
+    for (int i = 0; i < system_.size(); ++i)
+        json_append(json["radius"], system_.names[i],
+                    json_decimal(radius_text(end.state[i], solution.digits)));
     Json& events = json["events"] = Json::array();
     for (const CheckedEvent& event : solution.events)
         add_row(events.emplace_back(Json{{"name", system_.events[event.event].name}}), event.at,
@@ -65,8 +94,10 @@ void ReferencePrinter::add_fields(Json& json, const ReferenceSolution& solution,
 
 std::string ReferencePrinter::summary(const std::string& name, const ReferenceSolution& solution,
                                       double seconds) const {
-    std::string text = printable(name) + ": " + counted(solution.digits, "digit") + ", checked at " +
-                       std::to_string(solution.bits) + " bits (" +
+    std::string text = printable(name) + ": " + counted(solution.digits, "digit") + ", " +
+                       flags::proof_words(solution.proof) +
+                       (solution.proof.proved ? "" : " (" + printable(solution.proof.failure) + "),") +
+                       " at " + std::to_string(solution.bits) + " bits (" +
                        counted(solution.passes, "pass", "passes") + " in " + format_duration(seconds) +
                        ")\n\n";
     const std::vector<TableColumn> names = columns();

@@ -19,6 +19,7 @@ public:
     std::string summary(const std::string& name, const ReferenceSolution& solution, double seconds) const;
 
 private:
+    CheckedState in_units(CheckedState row) const;
     void add_row(Json& json, const CheckedState& row, int digits) const;
 
     const System& system_;
