@@ -6,11 +6,44 @@
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
 #include "lib/jobs/parallel.hpp"
-#include "lib/reference/reference.hpp"
 #include "lib/run/integration.hpp"
-#include "precision/errors.hpp"
 
 namespace ulpine {
+namespace {
+
+ReferenceEnd end_as_required(const Job& job, const ReferenceOptions& options, const Progress& progress) {
+    if (options.proof != ProofMode::required) return reference_end(job, options, progress);
+    ReferenceEnd reference;
+    try {
+        reference = reference_end(job, options, progress);
+    } catch (const IntegrationError& error) {
+        constexpr std::string_view opening = "no reference: ";
+        const std::string message = error.what();
+        throw ProofError(message.substr(message.starts_with(opening) ? opening.size() : 0));
+    }
+    if (!reference.accuracy.proof.proved) throw ProofError(reference.accuracy.proof.failure);
+    return reference;
+}
+
+// The scales and growth of the checked estimate, unless the reference shows it to be wrong.
+std::optional<ScaledAccuracy> estimated_accuracy(const Job& job, ReferenceOptions options,
+                                                 const ReferenceEnd& reference,
+                                                 const Progress& progress) try {
+    if (options.proof == ProofMode::off) return reference.accuracy;
+    options.proof = ProofMode::off;
+    const ReferenceEnd estimate = reference_end(job, options, progress);
+    for (std::size_t i = 0; i < reference.end.state.size(); ++i) {
+        const double scale = log10_of(reference.accuracy.scales[i]);
+        if (std::abs(log10_of(estimate.accuracy.scales[i]) - scale) > 1 ||
+            log10_of(estimate.end.state[i] - reference.end.state[i]) > scale + 2 - options.digits)
+            return std::nullopt;
+    }
+    return estimate.accuracy;
+} catch (const IntegrationError&) {
+    return std::nullopt;
+}
+
+}  // namespace
 
 int ErrorMeter::resolution_for(double bits) {
     if (bits > Precision::max_bits / 2.0) {
@@ -21,15 +54,24 @@ int ErrorMeter::resolution_for(double bits) {
 }
 
 ErrorMeter::ErrorMeter(const Job& job, const std::string& metric, int bits, int threads,
-                       const Progress& progress)
+                       const Progress& progress, ProofMode proof)
     : job_(job),
       identity_(identity_of(job, metric)),
       digits_(static_cast<int>(std::ceil(bits * std::log10(2.0)))) {
     const Expr span = span_of(job);
     job_.problem = without_observers(job.problem);
     const int max_bits = std::clamp(4 * bits, ReferenceOptions{}.max_bits, Precision::max_bits);
-    const ReferenceEnd reference =
-        reference_end(job_, {.digits = digits_, .max_bits = max_bits, .threads = threads}, progress);
+    const ReferenceOptions options{
+        .digits = digits_, .max_bits = max_bits, .threads = threads, .proof = proof};
+    ReferenceEnd reference = end_as_required(job_, options, progress);
+    proof_ = reference.accuracy.proof;
+    // Stored runs depend on the scales and the growth, so these must not depend on whether there was a proof,
+    // which takes other steps, and whose bound grows faster than the errors.
+    if (auto estimated = estimated_accuracy(job_, options, reference, progress)) {
+        reference.accuracy = std::move(*estimated);
+    } else {
+        identity_ += " scaled by the proof";
+    }
     lost_bits_ = static_cast<int>(std::ceil(std::max(reference.accuracy.growth, 0.0) * std::log2(10.0)));
     wide_bits_ = std::min(bits + lost_bits_ + 16, Precision::max_bits);
     end_time_ = reference.end.t;

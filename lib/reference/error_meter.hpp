@@ -3,8 +3,15 @@
 #include "lib/base/progress.hpp"
 #include "lib/reference/metric.hpp"
 #include "lib/reference/recipe.hpp"
+#include "lib/reference/reference.hpp"
+#include "precision/errors.hpp"
 
 namespace ulpine {
+
+// A study was given ProofMode::required, and has no proof.
+struct ProofError : IntegrationError {
+    explicit ProofError(const std::string& reason) : IntegrationError("no proof: " + reason) {}
+};
 
 // One run to the end.
 struct MeasuredRun {
@@ -14,7 +21,7 @@ struct MeasuredRun {
     double seconds = 0;  // of processor time, so that other threads do not count
 };
 
-// Runs a problem in any way and measures the end against a checked reference. Safe to share among threads.
+// Runs a problem in any way and measures the end against a reference. Safe to share among threads.
 class ErrorMeter {
 public:
     // How much more precise than a run its reference must be.
@@ -23,8 +30,10 @@ public:
     // The bits of a reference that can judge runs of so many. Throws InputError if they are too many.
     static int resolution_for(double bits);
 
-    // The reference is right to 2^-bits. Throws IntegrationError if there is none to be had.
-    ErrorMeter(const Job& job, const std::string& metric, int bits, int threads, const Progress& progress);
+    // The reference is right to 2^-bits. Throws IntegrationError if there is none to be had, and
+    // ProofError if a proof is required and there is none.
+    ErrorMeter(const Job& job, const std::string& metric, int bits, int threads, const Progress& progress,
+               ProofMode proof = ProofMode::automatic);
 
     // A run that fails, diverges or does not fit its precision is measured too. Throws only Interrupted.
     MeasuredRun run(const Recipe& recipe, const Monitor& monitor, std::optional<int> input_bits = {}) const;
@@ -37,6 +46,7 @@ public:
     std::string identity() const;
 
     const MetricValues& truth() const { return truth_; }
+    const ProofStatus& proof() const { return proof_; }
     int digits() const { return digits_; }
     // What the growth of small errors costs over the run.
     int lost_bits() const { return lost_bits_; }
@@ -52,6 +62,7 @@ private:
     Job job_;
     std::string identity_;
     int digits_;
+    ProofStatus proof_;
     int lost_bits_ = 0;
     int wide_bits_ = 0;
     Mpfr end_time_;

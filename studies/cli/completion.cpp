@@ -88,6 +88,7 @@ Offers values_of(const OptionSpec& spec, const Study& command) {
         offers.add({"float", "double", "long-double", "double-double", "float128", "mpfr:256"});
     if (name == "--arithmetic") offers.add({"tuned", "plain"});
     if (name == "--units") offers.add({"si", "normalised"});
+    if (name == "--proof") offers.add({"auto", "required", "off"});
     if (name == "--study") offers.add(swept_studies());
     if (name == "SHELL") offers.add(shells);
     return offers;

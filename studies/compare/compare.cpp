@@ -166,7 +166,9 @@ CompareResult compare_methods(const Job& job, const CompareOptions& options, con
     }
     const int bits = std::ranges::max(options.precisions, {}, &Precision::bits).bits;
     const PilotRun pilot = pilot_run_of(job, progress);
-    const ErrorMeter meter(job, options.metric, ErrorMeter::resolution_for(bits), options.threads, progress);
+    const ErrorMeter meter(job, options.metric, ErrorMeter::resolution_for(bits), options.threads, progress,
+                           options.proof);
+    result.proof = meter.proof();
     result.end_time = meter.end_time();
     result.reference_digits = meter.digits();
     if (result.targets.empty()) result.targets = default_targets(bits - meter.lost_bits());

@@ -15,6 +15,7 @@ struct CompareOptions {
     std::vector<Expr> targets{};  // if empty, four that span the widest precision
     double seconds = 0.5;         // a curve ends before a run that would take longer
     int threads = 0;              // 0: all cores
+    ProofMode proof = ProofMode::automatic;
 };
 
 // One run. PS and RK45 are adaptive and have a tolerance; RK4 and RKG have a step.
@@ -45,10 +46,11 @@ struct CompareResult {
     int reference_digits = 0;
     std::vector<Mpfr> targets{};
     std::vector<WorkCurve> curves{};  // by precision, then arithmetic, method and stages
+    ProofStatus proof{};              // of the reference
 };
 
 // Of the job's [run] keys, `until`, `tether` and `formulation` count. Throws InputError, or IntegrationError
-// if the problem has no reference.
+// if the problem has no reference, or none with a required proof.
 CompareResult compare_methods(const Job& job, const CompareOptions& options, const Progress& progress = {});
 
 }  // namespace ulpine

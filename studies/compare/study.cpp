@@ -4,6 +4,7 @@
 
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
+#include "studies/common/proof_answer.hpp"
 #include "studies/compare/detail/report.hpp"
 #include "studies/floor/grid_flags.hpp"
 #include "studies/floor/pilot_run.hpp"
@@ -19,7 +20,8 @@ CompareOptions read_compare_options(const Request& request, const Job& job) {
                              ": `compare` chooses this for each run; --target names the errors to match");
     }
     CompareOptions options{.metric = given.text(flags::metric.name, state_metric),
-                           .threads = request.threads};
+                           .threads = request.threads,
+                           .proof = flags::read_proof(given)};
     const FloorGrid grid = flags::read_grid(request, job,
                                             {.precisions = {job.settings.precision},
                                              .arithmetics = options.arithmetics,
@@ -46,6 +48,7 @@ Answer answer_compare(const Request& request) {
     Answer answer{.json = json_header("compare", &scenario), .warnings = job.warnings};
     ReportFiles files(request, detail::work_columns, {"time", "steps"}, answer.json);
     const CompareResult result = compare_methods(job, options, request.progress);
+    flags::judge_proof(result.proof, options.proof, answer);
     files.deliver(detail::compare_report(scenario.name(), job.settings, result, answer.json), answer);
     for (std::size_t i = 0; i < options.targets.size(); ++i) {
         if (std::ranges::any_of(result.curves,
@@ -73,13 +76,14 @@ Study compare_study() {
                         flags::stages,
                         flags::arithmetics,
                         flags::metric,
+                        flags::proof,
                         {"--target", "E1,E2,...",
                          "The errors at which to match costs (default: four that span the precision)", true},
                         {"--seconds", "S", "The longest that one run should take (default 0.5)"},
                         flags::report_output,
                         {"--plot", "NAME", "Draw one plot alone: time or steps"},
                         flags::report},
-            .answer = answer_compare};
+            .answer = flags::answer_or_no_proof<answer_compare>};
 }
 
 }  // namespace ulpine

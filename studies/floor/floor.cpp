@@ -168,12 +168,13 @@ FloorResult study_floor(const Job& job, const FloorOptions& options, const Progr
     const std::vector<Recipe> recipes = grid.rows();
 
     const ErrorMeter meter(job, options.metric, resolution_bits(grid, options.target, effort),
-                           options.placement.threads, progress);
+                           options.placement.threads, progress, options.proof);
     FloorResult result{.metric = options.metric,
                        .end_time = meter.end_time(),
                        .reference_digits = meter.digits(),
                        .lost_bits = meter.lost_bits(),
-                       .rows = std::vector<FloorRow>(recipes.size())};
+                       .rows = std::vector<FloorRow>(recipes.size()),
+                       .proof = meter.proof()};
     detail::BudgetMeter budgets(meter, options.placement);
     while (measure_round(grid, recipes, effort, budgets, progress, result) && !sharded) {
     }

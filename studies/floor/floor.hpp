@@ -6,6 +6,7 @@
 #include "lib/base/progress.hpp"
 #include "lib/jobs/jobs.hpp"
 #include "lib/reference/metric.hpp"
+#include "lib/reference/reference.hpp"
 #include "studies/floor/cell.hpp"
 
 namespace ulpine {
@@ -33,6 +34,7 @@ struct FloorOptions {
     std::string metric = state_metric;  // or the name of an invariant
     std::optional<Expr> target{};       // an error to meet at least cost, along the axes left empty too
     JobPlacement placement{};           // only the seconds depend on it
+    ProofMode proof = ProofMode::automatic;
 };
 
 // Cells that differ only in order.
@@ -64,10 +66,11 @@ struct FloorResult {
     std::vector<FloorLaw> laws{};
     std::optional<TargetAdvice> advice{};
     bool interrupted = false;  // then it has the cells that were complete
+    ProofStatus proof{};       // of the reference
 };
 
 // Of the job's [run] keys, `until`, `tether` and `formulation` count. A cell that fails is recorded.
-// Throws InputError, or IntegrationError if the problem has no reference.
+// Throws InputError, or IntegrationError if the problem has no reference, or none with a required proof.
 FloorResult study_floor(const Job& job, const FloorOptions& options, const Progress& progress = {});
 
 // Whether two recipes differ at most in precision and order.

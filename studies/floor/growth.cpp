@@ -5,7 +5,7 @@
 
 #include "lib/base/growth_law.hpp"
 #include "lib/expr/constant.hpp"
-#include "lib/reference/reference.hpp"
+#include "lib/reference/error_meter.hpp"
 #include "precision/errors.hpp"
 #include "studies/floor/detail/perturbed_runs.hpp"
 #include "studies/floor/detail/stored.hpp"
@@ -168,13 +168,16 @@ GrowthResult study_growth(const Job& job, const GrowthOptions& options, const Pr
     if (options.placement.shard.count > 1) throw InputError("--shard: does not go with --growth");
     span_of(job);
     const bool of_state = find_metric(job.problem, options.metric) == nullptr;
+    const ProofStatus proof{.failure = std::string("--growth measures each run against ") +
+                                       (of_state ? "one wider run" : "its own starting value") +
+                                       ", not against a reference"};
+    if (options.proof == ProofMode::required) throw ProofError(proof.failure);
     const std::vector<Recipe> recipes = growth_recipes(job, options, progress);
     std::vector<Mpfr> scales;
-    if (of_state)
-        scales =
-            reference_end(job, {.digits = 3, .threads = options.placement.threads}, progress).accuracy.scales;
+    const ReferenceOptions rough{.digits = 3, .threads = options.placement.threads, .proof = ProofMode::off};
+    if (of_state) scales = reference_end(job, rough, progress).accuracy.scales;
 
-    GrowthResult result{.metric = options.metric, .members = options.members};
+    GrowthResult result{.metric = options.metric, .members = options.members, .proof = proof};
     if (std::ranges::all_of(job.problem.system.initial,
                             [](const Expr& value) { return constant_sign(value) == 0; }))
         result.warnings.emplace_back(

@@ -12,7 +12,8 @@ struct GrowthOptions {
     std::string metric = state_metric;
     std::optional<Expr> tolerance{};
     int members = 32;
-    JobPlacement placement{};  // without shards
+    JobPlacement placement{};                // without shards
+    ProofMode proof = ProofMode::automatic;  // nothing here is proved, so `required` throws ProofError
 };
 
 struct GrowthPoint {
@@ -52,6 +53,7 @@ struct GrowthResult {
     int members = 0;
     std::vector<GrowthCurve> curves{};
     std::vector<std::string> warnings{};
+    ProofStatus proof{};  // why there is none
 };
 
 // An invariant is measured against each member's own start, and the state against a far wider run from it.

@@ -3,6 +3,7 @@
 #include "lib/base/text.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
+#include "studies/common/proof_answer.hpp"
 #include "studies/floor/detail/presentation.hpp"
 #include "studies/floor/grid_flags.hpp"
 
@@ -18,7 +19,8 @@ Answer answer_growth(const Request& request) {
         .grid = flags::read_grid(request, job, {}),
         .metric = given.text(flags::metric.name, invariants.empty() ? state_metric : invariants[0].name),
         .tolerance = job.settings.tolerance,
-        .placement = flags::read_placement(given, request.threads)};
+        .placement = flags::read_placement(given, request.threads),
+        .proof = flags::read_proof(given)};
     options.members = static_cast<int>(given.whole_number("--ensemble", 2, 10'000).value_or(options.members));
     Answer answer{.json = json_header("floor", &request.scenario), .warnings = job.warnings};
     ReportFiles files(request, detail::growth_columns, {"growth"}, answer.json);
@@ -36,7 +38,8 @@ Answer answer_floor(const Request& request) {
     Job job = resolve(scenario);
     FloorOptions options{.grid = flags::read_grid(request, job, {}),
                          .metric = given.text(flags::metric.name, state_metric),
-                         .placement = flags::read_placement(given, request.threads)};
+                         .placement = flags::read_placement(given, request.threads),
+                         .proof = flags::read_proof(given)};
     if (given.has("--target")) options.target = flags::read_error(given.text("--target"), "--target");
     const bool sharded = options.placement.shard.count > 1;
     if (sharded && (given.has("--output") || given.has("--report")))
@@ -58,6 +61,7 @@ Answer answer_floor(const Request& request) {
     ReportFiles files(request, detail::cell_columns, {"order", "step", "law", "map", "budget"}, answer.json);
     const FloorResult result = study_floor(job, options, request.progress);
     detail::add_floor_fields(answer.json, result);
+    flags::judge_proof(result.proof, options.proof, answer);
     if (sharded) {
         answer.text = "The shard's runs are in " + printable(options.placement.state) +
                       ". When all are done, give --merge in place of --shard.\n";
@@ -95,6 +99,7 @@ Study floor_study() {
                     flags::stages,
                     flags::arithmetics,
                     flags::metric,
+                    flags::proof,
                     {"--target", "ERROR", "Find the cheapest precision, order and step with this error"},
                     {"--growth", "",
                      "Show error against time instead, to tell biased round-off from unbiased"},
@@ -105,7 +110,7 @@ Study floor_study() {
                     flags::state,
                     flags::shard,
                     flags::merge},
-        .answer = answer_floor,
+        .answer = flags::answer_or_no_proof<answer_floor>,
         .shares_jobs = true};
 }
 

@@ -5,6 +5,7 @@
 #include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
+#include "studies/common/proof_answer.hpp"
 #include "studies/validate/answer.hpp"
 #include "studies/validate/detail/columns.hpp"
 #include "studies/validate/detail/presentation.hpp"
@@ -42,7 +43,8 @@ ValidateOptions read_validate_options(const Request& request, const Job& job) {
     ValidateOptions options{.columns = given.list("--columns"),
                             .si = flags::read_si(given),
                             .start_from_file = given.has("--start-from-file"),
-                            .threads = request.threads};
+                            .threads = request.threads,
+                            .proof = flags::read_proof(given)};
     options.trusted_digits = given.estimate("--require-digits", 0, 100'000).value_or(options.trusted_digits);
     options.max_bits =
         static_cast<int>(given.whole_number("--max-bits", ReferenceOptions::least_bits, Precision::max_bits)
@@ -84,7 +86,8 @@ void set_validate_status(const Request& request, const Validation& result, const
                  ? "they hold only until " + validation::time_text(*result.trusted_until, result.time_unit)
                  : "the first row has fewer");
     } else if (!result.unreached.empty()) {
-        answer.status = Status::cannot_go_on;
+        answer.status = flags::read_proof(request.options) == ProofMode::required ? Status::requirement_unmet
+                                                                                  : Status::cannot_go_on;
         answer.failure = file + ": " + result.unreached;
     } else if (is_check && !result.unread.empty()) {
         answer.status = Status::requirement_unmet;
@@ -119,6 +122,7 @@ Answer answer_for_rows(const Request& request, const StatedJob& stated, RowSourc
     if (report) report->commit(presentation.html());
     Answer answer{.warnings = stated.job.warnings};
     answer.warnings.insert(answer.warnings.end(), result.warnings.begin(), result.warnings.end());
+    flags::judge_proof(result.proof, options.proof, answer);
     if (!result.unread.empty())
         answer.warnings.push_back(file + ": " + result.unread + "; the rows before it were judged");
     if (request.wanted != Wanted::text) {
@@ -147,13 +151,14 @@ Answer answer_validate(const Request& request) {
     const StatedJob stated = stated_job(request);
     const auto rows = open_rows(request.options.text("FILE"),
                                 {stated.job.problem.system.names, request.options.text("--dataset")});
-    return answer_for_rows(request, stated, *rows);
+    return flags::answer_or_no_proof<answer_for_rows>(request, stated, *rows);
 }
 
 }  // namespace
 
 Answer validate_answer(const Request& request, RowSource& rows) {
-    return as_requested(answer_for_rows(request, stated_job(request), rows), request);
+    return as_requested(flags::answer_or_no_proof<answer_for_rows>(request, stated_job(request), rows),
+                        request);
 }
 
 Study validate_study() {
@@ -174,6 +179,7 @@ Study validate_study() {
                         {"--dataset", "PATH", "The group or dataset to read in an HDF5 file"},
                         {"--reference", "FILE", "Reuse what `ulpine reference --output` stored"},
                         {"--max-bits", "N", "The most precision that the reference may use"},
+                        flags::proof,
                         {"--output", "FILE", "Write each row's digits: .csv, .ecsv, .json, .npy or .h5"},
                         flags::report},
             .answer = answer_validate};

@@ -1,6 +1,7 @@
 #include "studies/validate/validate.hpp"
 
 #include "lib/expr/constant.hpp"
+#include "lib/reference/error_meter.hpp"
 #include "precision/errors.hpp"
 #include "studies/validate/detail/columns.hpp"
 #include "studies/validate/detail/diagnose.hpp"
@@ -64,6 +65,7 @@ void describe_rows(const Subject& subject, const Comparison& comparison, Validat
     result.reference_digits = comparison.most_digits;
     result.reference_bits = comparison.accuracy.bits;
     result.used_stored = comparison.used_stored;
+    result.proof = comparison.accuracy.proof;
     for (const KeptRow& row : comparison.kept) result.times.push_back(row.time_cell.approximate());
     count_digits(subject, comparison, result);
 
@@ -106,16 +108,19 @@ Comparison compare_in_reach(const Subject& subject, ScanRange range, TableScan& 
     for (int digits = std::min(first_digits_for(subject), ample_digits(subject));;) {
         Comparison comparison = compare_rows(subject, digits);
         const ScaledAccuracy& accuracy = comparison.accuracy;
+        const bool must_prove = subject.options.proof == ProofMode::required;
         if (accuracy.rows == scan.rows) {
+            if (must_prove && !accuracy.proof.proved) throw ProofError(accuracy.proof.failure);
             if (digits == ample_digits(subject) || resolves_last_row(subject, comparison)) return comparison;
             digits = ample_digits(subject);
             continue;
         }
+        if (accuracy.rows == 0 && must_prove) throw ProofError(accuracy.failure);
         if (accuracy.rows == 0)
             throw IntegrationError(subject.rows.layout().name +
                                    ": no row can be judged: " + accuracy.failure);
-        result.unreached = "there is no reference from row " + std::to_string(accuracy.rows + 1) +
-                           " on: " + accuracy.failure;
+        result.unreached = std::string("there is no ") + (must_prove ? "proof" : "reference") + " from row " +
+                           std::to_string(accuracy.rows + 1) + " on: " + accuracy.failure;
         result.unread.clear();
         range.max_rows = accuracy.rows;
         scan = scan_rows(subject.rows, subject.columns, range, subject.progress);
@@ -163,7 +168,10 @@ Validation validate(const Problem& stated, RowSource& rows, const ValidateOption
     const Comparison comparison = compare_in_reach(subject, range, scan, result);
     if (options.stored != nullptr && !comparison.used_stored)
         result.warnings.push_back(options.stored->path +
-                                  " does not give the digits needed, so a reference was computed");
+                                  (options.proof == ProofMode::required && !options.stored->proved
+                                       ? " is not proved"
+                                       : " does not give the digits needed") +
+                                  ", so a reference was computed");
     describe_rows(subject, comparison, result);
     progress.stage("finding the limit");
     find_limit(subject, comparison, result);

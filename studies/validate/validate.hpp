@@ -24,6 +24,7 @@ struct ValidateOptions {
     const StoredReference* stored = nullptr;
     int max_bits = ReferenceOptions{}.max_bits;
     int threads = 0;  // 0: all cores. The result does not depend on it.
+    ProofMode proof = ProofMode::automatic;
 };
 
 enum class Limit { print, input, roundoff, chaos, truncation };
@@ -105,6 +106,7 @@ struct Validation {
     double reference_digits = 0;  // no count of digits is above this
     int reference_bits = 0;
     bool used_stored = false;
+    ProofStatus proof{};  // of the reference, at the rows that were judged
 };
 
 // The digits of one row, with an entry for each of Validation::variables.
@@ -112,7 +114,8 @@ using RowDigitsSink =
     std::function<void(const std::string& time, double digits, std::span<const double> each)>;
 
 // Reads the rows a few times, in constant memory. A sink costs one more pass of the reference. Throws
-// InputError if the columns cannot be told or no row can be judged.
+// InputError if the columns cannot be told or no row can be judged. With ProofMode::required, rows beyond
+// the reach of the proof are `unreached`, and ProofError is thrown if the others have none.
 Validation validate(const Problem& problem, RowSource& rows, const ValidateOptions& options = {},
                     const Progress& progress = {}, const RowDigitsSink& sink = {});
 

@@ -37,6 +37,11 @@ def test_every_flag_of_every_command_is_offered(ulpine):
         assert set(offers(ulpine, command, "--")) == set(listed), command
 
 
+@pytest.mark.parametrize("command", ["reference", "validate", "floor", "compare"])
+def test_the_modes_of_proof_are_offered(ulpine, command):
+    assert list(offers(ulpine, command, "--proof", "")) == ["auto", "required", "off"]
+
+
 @pytest.mark.parametrize("flag", ["--method", "--precision", "--arithmetic", "--units"])
 def test_every_value_offered_is_taken(ulpine, flag):
     values = offers(ulpine, "run", flag, "")

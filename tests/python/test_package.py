@@ -186,3 +186,27 @@ def test_the_gil_is_released_and_ctrl_c_is_honoured(study):
         study("pendulum", until="1e12")
     sender.join()
     signal.signal(signal.SIGINT, earlier)
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        lambda **mode: ulpine.reference(OSCILLATOR, 20, until=1, **mode),
+        lambda **mode: ulpine.validate(OSCILLATOR, TIMES, EXACT, **mode),
+        lambda **mode: ulpine.floor(OSCILLATOR, until=1, precisions="float", orders=4, **mode),
+    ],
+)
+def test_a_result_says_whether_its_reference_is_proved(study):
+    assert (study().proved, study().proof_failure) == (True, None)
+    checked = study(proof="off")
+    assert not checked.proved and "off" in checked.proof_failure
+
+
+def test_the_radius_holds_the_true_value():
+    result = ulpine.reference(OSCILLATOR, 30, until=1).as_mpmath()
+    assert abs(result.state["x"] - mpmath.sin(1)) <= result.radius["x"] < 1e-30
+
+
+def test_a_missing_proof_is_an_unmet_requirement():
+    with pytest.raises(ulpine.RequirementError, match="no proof"):
+        ulpine.validate("y' = sqrt(y)", [1.0, 2.0], [[0.0, 0.0]], initial={"y": 0}, proof="required")

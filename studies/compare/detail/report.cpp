@@ -5,6 +5,7 @@
 
 #include "lib/expr/constant.hpp"
 #include "precision/scalar.hpp"
+#include "studies/common/proof_answer.hpp"
 #include "studies/floor/labels.hpp"
 
 namespace ulpine::detail::inline of_compare {
@@ -81,6 +82,7 @@ std::vector<StudyReport::Passage> work_passages(const CompareResult& result, con
          "reference of " +
              std::to_string(result.reference_digits) + " digits.",
          std::move(costs)}};
+    if (!result.proof.proved) passages[0].text += " " + flags::why_unproved(result.proof);
     if (estimates) {
         passages.push_back(
             {"Runs that would take longer than --seconds were not made. A ~ marks an estimate from the "
@@ -145,8 +147,8 @@ StudyReport compare_report(const std::string& name, const RunSettings& given, co
                            Json& json) {
     const Recipe &first = result.curves.front().recipe, &last = result.curves.back().recipe;
     const std::string end_time = to_decimal(rounded(result.end_time, 53));
-    std::string title =
-        name + ": work against the error of " + metric_text(result.metric) + " at t = " + end_time;
+    std::string title = flags::with_proof_words(name, result.proof) + ": work against the error of " +
+                        metric_text(result.metric) + " at t = " + end_time;
     if (first.precision == last.precision) title = joined(title, first.precision.name());
     if (first.arithmetic == last.arithmetic)
         title = joined(title, std::string(name_of(first.arithmetic)) + " arithmetic");
@@ -163,6 +165,7 @@ StudyReport compare_report(const std::string& name, const RunSettings& given, co
     json["metric"] = result.metric;
     json["t"] = json_number(rounded(result.end_time, 53));
     json["reference_digits"] = result.reference_digits;
+    flags::add_proof_fields(json, result.proof);
     json["cells"] = std::move(cells);
     json["matched"] = std::move(matched);
     return report;

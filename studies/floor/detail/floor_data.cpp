@@ -1,4 +1,5 @@
 #include "precision/scalar.hpp"
+#include "studies/common/proof_answer.hpp"
 #include "studies/floor/detail/presentation.hpp"
 
 namespace ulpine::detail::inline of_floor {
@@ -67,6 +68,7 @@ void add_floor_fields(Json& json, const FloorResult& result) {
     json["metric"] = result.metric;
     json["t"] = json_number(rounded(result.end_time, 53));
     json["reference_digits"] = result.reference_digits;
+    flags::add_proof_fields(json, result.proof);
     json["cells"] = std::move(cells);
     json["floors"] = std::move(floors);
     json["laws"] = std::move(laws);

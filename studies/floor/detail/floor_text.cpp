@@ -2,6 +2,7 @@
 #include <cmath>
 #include <set>
 
+#include "studies/common/proof_answer.hpp"
 #include "studies/floor/detail/presentation.hpp"
 
 namespace ulpine::detail::inline of_floor {
@@ -153,6 +154,7 @@ StudyReport floor_report(const std::string& name, const FloorResult& result) {
         {"Errors are relative to " +
          std::string(result.metric == state_metric ? "each variable's scale" : "the starting value") +
          ", and measured against a reference of " + std::to_string(result.reference_digits) + " digits."}};
+    if (!result.proof.proved) passages[0].text += " " + flags::why_unproved(result.proof);
     if (result.lost_bits >= 20) {
         passages[0].text += " Over this run small errors grow by a factor of about 1e" +
                             fixed_text(result.lost_bits * std::log10(2.0), 0) + ", which raises every floor.";
@@ -161,7 +163,8 @@ StudyReport floor_report(const std::string& name, const FloorResult& result) {
     add_floor_table(result, labels, passages);
     add_laws(result.laws, labels, passages);
     if (result.advice) add_advice(*result.advice, passages);
-    StudyReport report{.title = name + ": error floor of " + metric_text(result.metric) +
+    StudyReport report{.title = flags::with_proof_words(name, result.proof) + ": error floor of " +
+                                metric_text(result.metric) +
                                 " at t = " + to_decimal(rounded(result.end_time, 53)),
                        .passages = std::move(passages),
                        .figures = floor_figures(result, labels)};

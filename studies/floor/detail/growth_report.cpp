@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "studies/common/proof_answer.hpp"
 #include "studies/floor/detail/presentation.hpp"
 
 namespace ulpine::detail::inline of_floor {
@@ -76,7 +77,8 @@ StudyReport growth_report(const std::string& name, const GrowthResult& result, J
     const bool of_state = result.metric == state_metric;
     const std::string subject = of_state ? "the state" : result.metric;
 
-    StudyReport report{.title = name + ": growth of the error of " + subject};
+    StudyReport report{.title = name + (of_state ? " (against wider runs" : " (against starting values") +
+                                ", not proved): growth of the error of " + subject};
     LinePlot plot{.title = "Error against time",
                   .x = {.label = "time since the start", .log = true},
                   .y = {.label = "rms relative error of " + subject, .log = true}};
@@ -106,6 +108,7 @@ StudyReport growth_report(const std::string& name, const GrowthResult& result, J
     report.figures.push_back({"growth", std::move(plot)});
     json["metric"] = result.metric;
     json["members"] = result.members;
+    flags::add_proof_fields(json, result.proof);
     json["growth"] = std::move(curves);
     return report;
 }

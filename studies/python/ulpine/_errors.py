@@ -20,7 +20,7 @@ class IntegrationError(Error, ArithmeticError):
 
 
 class RequirementError(Error):
-    """A requirement such as `require_digits` or `target` was not met."""
+    """A requirement such as `require_digits`, `target` or `proof="required"` was not met."""
 
 
 class UlpineWarning(UserWarning):

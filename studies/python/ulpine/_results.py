@@ -98,6 +98,22 @@ class Solution(Result):
         """Each variable at the end."""
         return {name: self._number(value) for name, value in self._values["state"].items()}
 
+    @property
+    def proved(self) -> bool:
+        """Whether every digit is proved. Those of `run` never are."""
+        return bool(self._values.get("proved", False))
+
+    @property
+    def proof_failure(self) -> str | None:
+        """From `reference`: why it is not proved."""
+        reason = self._values.get("proof_failure")
+        return None if reason is None else str(reason)
+
+    @property
+    def radius(self) -> dict[str, Any]:
+        """From `reference`: how far each true value at the end can be from the decimal one, `as_decimal().state`."""
+        return {name: self._number(value) for name, value in self._values.get("radius", {}).items()}
+
     @cached_property
     def _rows(self) -> NDArray[Any]:
         """A row for each time: t, then the variables."""
@@ -135,7 +151,20 @@ class Solution(Result):
         }
 
 
-class Validation(Result):
+class _Measured(Result):
+    @property
+    def proved(self) -> bool:
+        """Whether the reference was proved."""
+        return bool(self._values.get("reference", {}).get("proved", False))
+
+    @property
+    def proof_failure(self) -> str | None:
+        """Why the reference was not proved."""
+        reason = self._values.get("reference", {}).get("proof_failure")
+        return None if reason is None else str(reason)
+
+
+class Validation(_Measured):
     """From `validate`."""
 
     @property
@@ -164,7 +193,7 @@ class Validation(Result):
         return {entry["cause"]: entry["detail"] for entry in self.data["diagnosis"]}
 
 
-class Floors(Result):
+class Floors(_Measured):
     """From `floor`. Each table is a dict of columns, as pandas.DataFrame takes it."""
 
     def _columns(self, rows: list[dict[str, Any]]) -> dict[str, NDArray[Any]]:

@@ -25,6 +25,8 @@ public:
             if (is_left_out(key)) continue;
             if (key == "state" && value.is_object()) {
                 add_state(value);
+            } else if (key == "radius" && value.is_object()) {
+                add_state(value, "radius_");
             } else if (key == "invariants" && value.is_object()) {
                 add_invariants(value);
             } else {
@@ -41,10 +43,10 @@ private:
         return rules_.is_run && std::ranges::find(fields_not_of_runs, key) != fields_not_of_runs.end();
     }
 
-    void add_state(const Json& state) {
+    void add_state(const Json& state, const std::string& prefix = "") {
         int variable = 0;
         for (const auto& [name, value] : state.get_ref<const Json::object_t&>())
-            add(name, value, !si_ ? "" : variable++ < 3 ? "m" : "m/s");
+            add(prefix + name, value, !si_ ? "" : variable++ < 3 ? "m" : "m/s");
     }
 
     void add_invariants(const Json& invariants) {
@@ -74,6 +76,8 @@ private:
                 {{name, unit, ColumnType::number}, with_decimal_strings(value).get<std::string>()});
         } else if (value.is_string()) {
             cells_.push_back({{name, unit, ColumnType::text}, printable(value.get<std::string>())});
+        } else if (value.is_null() && name.ends_with("proof_failure")) {
+            cells_.push_back({{name, "", ColumnType::text}, ""});
         } else {
             const ColumnType type = value.is_number_integer() ? ColumnType::count
                                     : value.is_boolean()      ? ColumnType::text

@@ -1,3 +1,4 @@
+#include "studies/common/proof_answer.hpp"
 #include "studies/validate/detail/presentation.hpp"
 
 namespace ulpine::detail::validation {
@@ -62,6 +63,7 @@ Json Presentation::json() const {
     all["reference"] = {{"digits", resolved(result.reference_digits)},
                         {"bits", result.reference_bits},
                         {"stored", result.used_stored}};
+    flags::add_proof_fields(all, result.proof);
     all["history"] = {{"t", result.times}, {"digits", Json::array()}};
     for (const double digits : result.history) all["history"]["digits"].push_back(resolved(digits));
     return all;

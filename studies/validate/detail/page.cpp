@@ -2,6 +2,7 @@
 
 #include "lib/report/html.hpp"
 #include "lib/report/plot.hpp"
+#include "studies/common/proof_answer.hpp"
 #include "studies/validate/detail/presentation.hpp"
 #include "studies/validate/detail/words.hpp"
 
@@ -95,9 +96,11 @@ std::string Presentation::html() const {
     }
     page.heading("Method").paragraph(fmt::format(
         "The file was read as {}{}. The reference was computed at its times by ulpine {} in {} bits, and "
-        "checked to {} digits by a second run. That is a checked estimate, not a proof.",
+        "{} to {} digits{}",
         table.format, result.ignored_columns.empty() ? "" : ", leaving out " + listed(result.ignored_columns),
-        version(), result.reference_bits, digits_text(result.reference_digits)));
+        version(), result.reference_bits, result.proof.proved ? "proved" : "checked",
+        digits_text(result.reference_digits),
+        result.proof.proved ? "." : " by a second run. " + flags::why_unproved(result.proof)));
     return page.details("The problem", scenario.to_toml()).str();
 }
 

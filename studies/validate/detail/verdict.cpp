@@ -1,4 +1,5 @@
 #include "lib/base/text.hpp"
+#include "studies/common/proof_answer.hpp"
 #include "studies/validate/detail/presentation.hpp"
 #include "studies/validate/detail/words.hpp"
 
@@ -48,7 +49,8 @@ std::string double_sentence(const Validation& result, double trusted_digits) {
 
 std::string Presentation::heading() const {
     const std::string last = time_text(result.last_time, result.time_unit);
-    return table.name + " against " + scenario.name() + ": " + counted(result.rows, "row") +
+    return table.name + " against " + flags::with_proof_words(scenario.name(), result.proof) + ": " +
+           counted(result.rows, "row") +
            (result.rows == 1 ? " at " + last
                              : " from " + time_text(result.first_time, "") + " to " + last.substr(4));
 }
@@ -106,6 +108,7 @@ TextTable Presentation::invariant_table() const {
 std::string Presentation::text() const {
     std::string all = printable(heading()) + "\n\n";
     for (const std::string& paragraph : verdict()) all += wrap_paragraph(paragraph);
+    if (!result.proof.proved) all += wrap_paragraph(flags::why_unproved(result.proof));
     for (const TextTable& rows : {variable_table(), time_table(), invariant_table()}) {
         if (!rows.rows.empty()) all += "\n" + to_text(rows, 2);
     }

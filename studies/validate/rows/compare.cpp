@@ -15,10 +15,12 @@ public:
           last_(last),
           bits_(static_cast<int>(ample_digits(subject) * std::log2(10.0)) + 32),
           until_(end_time(subject, last_time)),
-          stream_(
-              subject.problem, until_,
-              {.digits = digits, .max_bits = subject.options.max_bits, .threads = subject.options.threads},
-              subject.progress, subject.options.stored),
+          stream_(subject.problem, until_,
+                  {.digits = digits,
+                   .max_bits = subject.options.max_bits,
+                   .threads = subject.options.threads,
+                   .proof = subject.options.proof},
+                  subject.progress, subject.options.stored),
           convert_(bits_),
           values_(subject.columns.values.size(), mpfr_zero(bits_)),
           errors_(values_) {
@@ -172,6 +174,8 @@ std::string last_trusted_time(const Subject& subject, const Comparison& comparis
     std::ranges::transform(before.reference, resumed.system.initial.begin(), exactly);
     ValidateOptions options = subject.options;
     options.stored = nullptr;
+    const ProofStatus& proof = comparison.accuracy.proof;
+    if (!proof.proved && !proof.failed_at_a_place) options.proof = ProofMode::off;
     const Subject part{resumed, subject.rows, subject.columns, subject.scan, options, subject.progress};
     const double needed = subject.options.trusted_digits;
     RowWalk walk(part, comparison.digits_asked, before.index + 1, last.index, last.time_cell);
@@ -187,20 +191,32 @@ std::string last_trusted_time(const Subject& subject, const Comparison& comparis
         // A row on the very threshold can pass this second look; then say less.
         if (!failed) trusted = before.time_cell;
     } while (walk.stream().must_repeat());
+    if (proof.proved && !walk.stream().accuracy().proof.proved) trusted = before.time_cell;
     return value_text(trusted);
 }
 
 void send_row_digits(const Subject& subject, const Comparison& comparison, const RowDigitsSink& sink) {
-    RowWalk walk(subject, comparison.digits_asked, 0, subject.scan.rows - 1, subject.scan.probes.back().time);
+    // ProofMode::automatic goes by the clock, and might choose otherwise this time.
+    ValidateOptions options = subject.options;
+    const Subject again{subject.problem, subject.rows, subject.columns,
+                        subject.scan,    options,      subject.progress};
+    int passes = comparison.passes;
+    const ProofStatus& proof = comparison.accuracy.proof;
+    if (options.proof == ProofMode::automatic && !proof.failed_at_a_place) {
+        options.proof = proof.proved ? ProofMode::required : ProofMode::off;
+        if (!proof.proved || (options.stored != nullptr && !options.stored->proved))
+            passes = compare_rows(again, comparison.digits_asked).passes;
+    }
+    RowWalk walk(again, comparison.digits_asked, 0, subject.scan.rows - 1, subject.scan.probes.back().time);
     std::vector<double> each;
     // The stream repeats itself exactly, so the pass that it will accept is known.
-    for (int pass = 1; pass <= comparison.passes; ++pass) {
+    for (int pass = 1; pass <= passes; ++pass) {
         for (walk.start_pass(); walk.next();) {
-            if (pass < comparison.passes) continue;
+            if (pass < passes) continue;
             const double digits = walk.digits(comparison, each);
             sink(value_text(walk.time_cell()), digits, each);
         }
-        if (walk.stream().must_repeat() != (pass < comparison.passes))
+        if (walk.stream().must_repeat() != (pass < passes))
             throw std::logic_error("the reference took another course the second time");
     }
 }
