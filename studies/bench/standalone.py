@@ -1,4 +1,4 @@
-"""Measurements with no peer: the share of the multiplier's peak, and the time to a checked reference."""
+"""Measurements with no peer: the share of the multiplier's peak, and the time to a reference."""
 
 import json
 import resource
@@ -47,11 +47,30 @@ def print_share_of_peak(programs: Programs) -> None:
         print(f"  {name:<9}{alone:4.0%} alone, {together:4.0%} in an ensemble", flush=True)
 
 
+def proof_seconds(programs: Programs, arguments: list[str], mode: str) -> float:
+    command = [str(programs.binaries / "ulpine"), "reference", *arguments, "--threads", "1", "--proof", mode, "--json"]
+    return float(json.loads(subprocess.run(command, check=True, capture_output=True, text=True).stdout)["seconds"])
+
+
+def print_cost_of_proofs(programs: Programs) -> None:
+    """The two take turns, and each keeps its quickest."""
+    print("\nproof: the time of a proved reference over that of a checked one, on one thread")
+    for digits, target, spans in ((30, 3.0, (100, 30000, 300)), (300, 1.5, (5, 2000, 6))):
+        for name, span in zip(("lorenz", "dipole-proton", "kepler"), spans, strict=True):
+            arguments = [name, "--until", str(span), "--digits", str(digits)]
+            turns = [[proof_seconds(programs, arguments, mode) for mode in ("required", "off")] for _ in range(3)]
+            proved, checked = map(min, zip(*turns, strict=True))
+            verdict = "met" if proved <= target * checked else "MISSED"
+            print(f"  {name:<14}{digits:4} digits {proved:6.2f} s {proved / checked:5.1f}, target {target}: {verdict}")
+
+
 def time_reference(programs: Programs, has_heyoka: bool) -> None:
     """On one thread, like heyoka's run."""
     command = [str(programs.binaries / "ulpine"), "reference", "lorenz", "--digits", "60", "--until", "500"]
     began, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-    done = subprocess.run([*command, "--threads", "1", "--json"], check=True, capture_output=True, text=True)
+    done = subprocess.run(
+        [*command, "--threads", "1", "--proof", "off", "--json"], check=True, capture_output=True, text=True
+    )
     seconds = time.perf_counter() - began
     busy = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
     print(f"\nreference: 60 checked digits of Lorenz at t = 500 take {seconds:.1f} s ({busy:.1f} s of processor time)")

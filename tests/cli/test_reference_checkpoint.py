@@ -69,10 +69,13 @@ def test_an_interrupt_saves_at_once(ulpine):
 
 
 @pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
-def test_the_sample_goes_on(ulpine, line_end):
-    (ulpine.folder / "state").write_bytes(SAMPLE.read_bytes().replace(b"\n", line_end))
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_sample_goes_on(ulpine, line_end, version):
+    sample = SAMPLE.with_name(f"checkpoint-v{version}.txt")
+    (ulpine.folder / "state").write_bytes(sample.read_bytes().replace(b"\n", line_end))
     done = ulpine(*SAMPLE_JOB, "--checkpoint", "state", "--json")
     assert "going on from state" in done.stderr
+    assert json.loads(done.stdout)["proved"] == (version == 2)
     for row in json.loads(done.stdout)["samples"]:
         assert_correct(row["state"]["x"], mp.sin(int(row["t"])), 20)
 

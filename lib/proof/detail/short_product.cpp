@@ -78,6 +78,7 @@ IntegerPolynomial short_product(const IntegerPolynomial& a, const IntegerPolynom
     if (shorter > most_digits || (shorter > 12 && std::min(a->length, b->length) == 1)) {
         fmpz_poly_mullow(result, a, b, count);
         fmpz_poly_scalar_tdiv_2exp(result, result, shift);
+        _fmpz_poly_normalise(result);
         return result;
     }
     const Digits x(a), y(b);

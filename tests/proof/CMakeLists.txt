@@ -1,0 +1,1 @@
+ulpine_test(proof NEEDS ulpine_proof)

@@ -1,0 +1,123 @@
+// The checker can fail: what is wrong is rejected, or is inside a wider enclosure.
+
+#include "lib/proof/checker.hpp"
+
+#include "lib/expr/constant.hpp"
+#include "tests/proof/random.hpp"
+
+namespace ulpine::test {
+namespace {
+
+constexpr int proof_bits = 100;
+constexpr int proposed_order = 44;
+
+System system_of(const std::vector<Expr>& derivatives, const std::vector<Expr>& initial) {
+    return {std::vector<std::string>(initial.size(), "y"), derivatives, initial, 0, {}};
+}
+
+// The Taylor polynomial of y' = rate y^2 over a duration: y / (1 - rate y t).
+ProposedStep geometric_step(const Checker& checker, const Mpfr& rate, const Mpfr& duration,
+                            const Rational& length, double log_tolerance) {
+    ProposedStep step{length, {{}}, proposed_order, {log_tolerance}};
+    Mpfr term = checker.centre()[0];
+    for (int k = 0; k < proposed_order; ++k)
+        step.terms[0].push_back(term *= rate * checker.centre()[0] * duration);
+    return step;
+}
+
+enum class Corruption { coefficient, step, constant, start };
+
+// Solves y' = y^2 / 3 from 1 to t = 1 in eight steps, of which one is corrupted by 2^-size. Returns whether
+// all were proved.
+bool is_proved_despite(Corruption corruption, int size, double log_tolerance, Draws& draws) {
+    const WorkingBits width(proof_bits);
+    const Expr y = Expr::variable(0), blur = pow(Expr(2), -size);
+    const System system = system_of({y * y / 3}, {corruption == Corruption::start ? 1 - blur : 1});
+    Checker checker(system, 1, corruption == Corruption::start ? std::vector{blur} : std::vector<Expr>{},
+                    proof_bits);
+    const int victim = draws.whole(0, 7);
+    for (int number = 0; number < 8; ++number) {
+        const Mpfr error = number == victim ? ldexp(Mpfr(draws.sign()), -size) : Mpfr(0);
+        ProposedStep step = geometric_step(
+            checker, (corruption == Corruption::constant ? 1 + error : Mpfr(1)) / 3,
+            (corruption == Corruption::step ? 1 + error : Mpfr(1)) / 8, Rational(1, 8), log_tolerance);
+        if (corruption == Corruption::coefficient)
+            step.terms[0][draws.whole(0, 3) == 0 ? draws.whole(0, proposed_order - 1) : 0] += error;
+        if (checker.check(step).kind != StepVerdict::proved) return false;
+        const WorkingBits exact(exact_bits);
+        const Mpfr end = Mpfr(number + 1) / 8, inside = end - draws.between(0, 0.125);
+        BOOST_REQUIRE(holds(Interval::around(checker.centre()[0], checker.radii()[0]), 1 / (1 - end / 3)));
+        BOOST_REQUIRE(holds(checker.state_at(Interval::of(inside))[0], 1 / (1 - inside / 3)));
+    }
+    return true;
+}
+
+BOOST_AUTO_TEST_CASE(a_corrupted_step_is_rejected_or_still_enclosed) {
+    Draws draws(7);
+    for (const Corruption corruption :
+         {Corruption::coefficient, Corruption::step, Corruption::constant, Corruption::start}) {
+        for (int size = 5; size <= proof_bits + 4; size += size < 90 ? 6 : 1) {
+            BOOST_TEST_INFO_SCOPE("kind " << static_cast<int>(corruption) << ", size " << size);
+            BOOST_TEST(is_proved_despite(corruption, size, 10, draws));
+            const bool proved = is_proved_despite(corruption, size, -90, draws);
+            if (size >= proof_bits) BOOST_TEST(proved);
+            if (size < 70 && corruption != Corruption::start) BOOST_TEST(!proved);
+        }
+    }
+}
+
+// A straight line, by default with any error allowed.
+StepVerdict::Kind check_line(Checker& checker, const Mpfr& change, double log_tolerance = 100) {
+    return checker.check({1 - checker.clock(), {{change}}, 20, {log_tolerance}}).kind;
+}
+
+BOOST_AUTO_TEST_CASE(no_step_passes_a_pole_or_leaves_a_domain_however_faint) {
+    const Expr t = Expr::time(), y = Expr::variable(0), faint("1e-300"), half = Expr(1) / 2;
+    for (const Expr& slope : {1 + faint / (t - half), 1 + faint * sqrt(pow(t - half, 2) - faint),
+                              1 + faint * log(half - y), 4 * (1 + y * y)}) {
+        const System system = system_of({slope}, {0});
+        Checker checker(system, 1, {}, proof_bits);
+        BOOST_TEST(check_line(checker, Mpfr(1)) != StepVerdict::proved);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_pulse_that_the_proposal_missed_is_in_the_enclosure) {
+    const System system = system_of({exp(-pow(1000 * (Expr::time() - Expr(1) / 3), 2))}, {0});
+    Checker checker(system, 1, {}, proof_bits);
+    BOOST_REQUIRE(check_line(checker, Mpfr(0)) == StepVerdict::proved);
+    BOOST_TEST(holds(Interval::around(checker.centre()[0], checker.radii()[0]), sqrt(pi(100)) / 1000));
+}
+
+BOOST_AUTO_TEST_CASE(a_step_ends_before_a_jump_and_a_bridge_encloses_the_crossing) {
+    const WorkingBits width(exact_bits);
+    const Expr y = Expr::variable(0), blur = pow(Expr(2), -60);
+    for (const int off : {-1, 1}) {
+        System system = system_of({2 + sign(y)}, {Expr(-1) / 3 + off * blur});
+        system.events.push_back({"zero", y});
+        Checker checker(system, 1, std::vector{blur}, proof_bits);
+        BOOST_REQUIRE(check_line(checker, Mpfr(1), -80) == StepVerdict::proved);
+        BOOST_TEST((checker.clock() < Rational(1, 3)));
+        BOOST_TEST(!checker.equations());
+        BOOST_REQUIRE(!checker.bridge(0, std::vector{0.0}));
+        BOOST_REQUIRE(checker.events().size() == 1);
+        BOOST_TEST(holds(checker.events()[0].time, Mpfr(1) / 3));
+        BOOST_REQUIRE(check_line(checker, 3 * Interval::of(Rational(1 - checker.clock())).low, -80) ==
+                      StepVerdict::proved);
+        BOOST_TEST(holds(Interval::around(checker.centre()[0], checker.radii()[0]), Mpfr(2)));
+        BOOST_TEST(static_cast<double>(checker.radii()[0]) < 0x1p-48);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_bridge_does_not_choose_among_solutions) {
+    const Expr y = Expr::variable(0);
+    for (const Expr& slope : {sqrt(y), cbrt(y) * cbrt(y)}) {
+        const System system = system_of({slope}, {0});
+        Checker checker(system, 1, {}, proof_bits);
+        BOOST_TEST(check_line(checker, Mpfr(0)) == StepVerdict::needs_bridge);
+        BOOST_TEST(checker.bridge(0, std::vector{0.0}).value().cause.find("not be unique") !=
+                   std::string::npos);
+    }
+}
+
+}  // namespace
+}  // namespace ulpine::test
