@@ -22,6 +22,9 @@ find_path(ULPINE_XBYAK_INCLUDE xbyak/xbyak.h REQUIRED)
 target_include_directories(ulpine_x86_kernels SYSTEM PRIVATE ${ULPINE_XBYAK_INCLUDE})
 # Generic rules are instantiated for vectors of doubles, but only ever inlined into AVX2 code.
 target_compile_options(ulpine_integrate PRIVATE -Wno-psabi)
+# Nothing in these loops rounds, so fused products change no result.
+set_source_files_properties(proof/detail/digit_rows.cpp PROPERTIES
+    COMPILE_OPTIONS "-O2;-ffp-contract=fast" SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(ulpine_scenario SYSTEM PRIVATE ${ULPINE_TOML_INCLUDE})
 
 if(ULPINE_HDF5_LIBRARY_FOUND)

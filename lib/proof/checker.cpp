@@ -92,7 +92,10 @@ Checker::Checker(const System& system, const Expr& until, std::span<const Expr> 
     proof_ = std::make_unique<Proof>(system, until, initial_errors, bits);
 }
 
-Checker::~Checker() = default;
+Checker::~Checker() {
+    proof_.reset();
+    detail::proof::DigitRows::free_spare_memory();
+}
 
 const Rational& Checker::clock() const { return proof_->clock; }
 const Interval& Checker::span() const { return proof_->span; }

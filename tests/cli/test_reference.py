@@ -57,9 +57,10 @@ def test_under_a_limit_on_bits_fewer_digits_are_printed_and_all_are_right(ulpine
         assert_correct(row["state"]["x"], 1 + mp.exp(mpf(row["t"])) / 10**40, answer["digits"])
 
 
-def test_chaos_takes_few_passes(ulpine):
-    answer = ulpine.json("reference", "lorenz", "--until", 100, "--digits", 10)
-    assert answer["passes"] <= 2 and answer["bits"] < 240 and 37 < answer["growth"] < 42
+@pytest.mark.parametrize("proof, most_bits, growth", [("off", 240, (37, 42)), ("required", 256, (39, 48))])
+def test_chaos_takes_few_passes(ulpine, proof, most_bits, growth):
+    answer = ulpine.json("reference", "lorenz", "--until", 100, "--digits", 10, "--proof", proof)
+    assert answer["passes"] <= 2 and answer["bits"] < most_bits and growth[0] < answer["growth"] < growth[1]
     assert_correct(answer["state"]["x"], mpf(END_STATES["lorenz-100"]["x"]), 10)
 
 
@@ -77,9 +78,11 @@ def test_a_stopping_event_is_the_last_row(ulpine):
     assert [mpf(row["t"]) for row in answer["samples"]] == [0, 0.25, 0.5]
 
 
-def test_an_event_that_only_touches_zero_ends_the_search(ulpine):
-    answer = ulpine.json("reference", *SINE, "--until", 30, "--event", "x - 1", "--digits", 5, status=None)
-    assert answer["passes"] <= 3
+@pytest.mark.parametrize("proof, most_passes", [("off", 3), ("auto", 6)])
+def test_an_event_that_only_touches_zero_ends_the_search(ulpine, proof, most_passes):
+    job = ["reference", *SINE, "--until", 30, "--event", "x - 1", "--digits", 5, "--proof", proof]
+    answer = ulpine.json(*job, status=None)
+    assert answer["passes"] <= most_passes and not answer["proved"]
     assert answer["outcome"] == "finished" or "may only touch zero" in answer["failure"]
     assert_correct(answer["state"]["x"], mp.sin(mpf(answer["t"])), 5)
     assert all(abs(mp.cos(mpf(event["t"]))) < 1e-3 for event in answer["events"])
@@ -129,7 +132,7 @@ def test_validate_reuses_a_stored_reference_of_the_same_problem_only(ulpine):
     faulty = {
         json.dumps(document): "checksum",
         text[:-200]: "breaks off",
-        text.replace('"version": 1', '"version": 2'): "format 2",
+        text.replace('"version": 2', '"version": 3'): "format 3",
         text.replace('"anchors"', '"anchor"'): "missing",
         "[" * 100_000: "not a stored reference",
         '{"a":' * 100_000: "not a stored reference",

@@ -2,7 +2,6 @@
 
 #include "lib/expr/expr.hpp"
 #include "lib/proof/detail/functions.hpp"
-#include "lib/proof/detail/short_product.hpp"
 #include "precision/apply.hpp"
 #include "tests/proof/random.hpp"
 
@@ -14,16 +13,21 @@ using namespace detail::proof;
 // Each source of error is left to stand alone in some draws.
 ModelFunctions random_arithmetic(Draws& draws) {
     return {
-        {draws.whole(0, 1) == 0 ? draws.whole(4, 16) : 100, draws.whole(0, 1) == 0 ? draws.whole(0, 3) : 30}};
+        {draws.whole(0, 1) == 0 ? draws.whole(1, 16) : 100, draws.whole(0, 1) == 0 ? draws.whole(0, 3) : 30}};
+}
+
+Model model_of(const std::vector<Mpfr>& coefficients) {
+    BallPolynomial terms;
+    for (std::size_t k = 0; k < coefficients.size(); ++k)
+        arb_poly_set_coeff_arb(terms, static_cast<long>(k), to_ball(Interval::of(coefficients[k])));
+    return ModelArithmetic{exact_bits, 0}.from({terms->coeffs, static_cast<std::size_t>(terms->length)});
 }
 
 Model random_model(Draws& draws, double first, double spread) {
-    Model model{.exponent = -40 - draws.whole(0, 9)};
-    const auto unit = static_cast<int>(-model.exponent);
-    fmpz_poly_set_coeff_si(model.polynomial, 0, std::lround(std::ldexp(first, unit)));
+    std::vector<Mpfr> coefficients{Mpfr(first)};
     for (int k = 1, order = draws.whole(0, 3); k <= order; ++k)
-        fmpz_poly_set_coeff_si(model.polynomial, k,
-                               std::lround(std::ldexp(draws.between(-spread, spread), unit)));
+        coefficients.emplace_back(draws.between(-spread, spread));
+    Model model = model_of(coefficients);
     if (draws.whole(0, 1) == 0) model.remainder = Bound(draws.between(0, spread));
     return model;
 }
@@ -91,40 +95,9 @@ BOOST_AUTO_TEST_CASE(functions_hold_every_member_or_are_unknown) {
 BOOST_AUTO_TEST_CASE(a_root_takes_its_branch_and_no_other) {
     // sqrt((s - 1/2)^2 + 2^-30) is near the polynomial 1/2 - s at first, but does not follow it below zero.
     const WorkingBits width(100);
-    Model u{.exponent = -30};
-    for (const auto& [k, term] : {std::pair(0, (1L << 28) + 1), {1, -(1L << 30)}, {2, 1L << 30}})
-        fmpz_poly_set_coeff_si(u.polynomial, k, term);
+    const Model u = model_of({Mpfr(0.25 + 0x1p-30), Mpfr(-1), Mpfr(1)});
     const Model root = ModelFunctions{{100, 1}}.apply(Op::sqrt, u, {Mpfr(0x1p-30), Mpfr(1)}, u);
     BOOST_TEST(holds(root.at(Interval::of(Mpfr(1))), sqrt(Mpfr(0.25 + 0x1p-30))));
-}
-
-BOOST_AUTO_TEST_CASE(the_short_product_is_flints) {
-    Draws draws(4);
-    const auto random_polynomial = [&] {
-        IntegerPolynomial polynomial;
-        Integer coefficient;
-        const int bits = draws.whole(1, 400), length = draws.whole(0, 40), kind = draws.whole(0, 2);
-        for (int k = 0; k < length; ++k) {
-            // Runs of ones and lone ones find faulty carries.
-            fmpz_set_si(coefficient, kind == 2 ? draws.whole(0, 1 << 30) : 1);
-            fmpz_pow_ui(coefficient, coefficient, 1 + bits / 30);
-            fmpz_mul_2exp(coefficient, coefficient, kind == 2 ? 0 : draws.whole(0, bits));
-            fmpz_sub_ui(coefficient, coefficient, kind);
-            if (draws.sign() < 0) fmpz_neg(coefficient, coefficient);
-            fmpz_poly_set_coeff_fmpz(polynomial, k, coefficient);
-        }
-        return polynomial;
-    };
-    for (int round = 0; round < 2000; ++round) {
-        const IntegerPolynomial a = random_polynomial(), b = random_polynomial();
-        const int count = draws.whole(1, 60), shift = draws.whole(0, 1) * draws.whole(0, 700);
-        IntegerPolynomial expected;
-        fmpz_poly_mullow(expected, a, b, count);
-        fmpz_poly_scalar_tdiv_2exp(expected, expected, shift);
-        _fmpz_poly_normalise(expected);
-        BOOST_TEST_REQUIRE(fmpz_poly_equal(short_product(a, b, count, shift), expected) == 1,
-                           "round " << round);
-    }
 }
 
 }  // namespace

@@ -59,13 +59,15 @@ const Exact sine = [](const Mpfr& t) { return sin(t); };
 }  // namespace
 
 BOOST_AUTO_TEST_CASE(dense_rows_have_their_digits_in_one_pass) {
-    for (const int digits : {20, 40}) {
+    for (const auto& [digits, proof] :
+         {std::pair(20, ProofMode::off), {40, ProofMode::off}, {20, ProofMode::required}}) {
         for (const char* until : {"100", "-100"}) {
-            const Streamed result = checked_stream(oscillator(until), 1500, {.digits = digits}, sine);
+            const Streamed result =
+                checked_stream(oscillator(until), 1500, {.digits = digits, .proof = proof}, sine);
             BOOST_TEST(result.accuracy.rows == 1500);
             BOOST_TEST(result.accuracy.failure.empty());
             BOOST_TEST(result.passes == 1);
-            BOOST_TEST((result.accuracy.bits == 106) == (digits == 20));
+            BOOST_TEST((result.accuracy.bits == 106) == (digits == 20 && proof == ProofMode::off));
             BOOST_TEST(std::abs(log10_of(result.accuracy.scales[0])) < 1e-3);
         }
     }
@@ -76,11 +78,17 @@ BOOST_AUTO_TEST_CASE(a_span_of_zero_gives_the_start_again_and_again) {
 }
 
 BOOST_AUTO_TEST_CASE(growing_errors_raise_the_precision_alike_on_any_threads) {
-    const Streamed one = checked_stream(unstable("90"), 50, {.digits = 20, .threads = 1}, unstable_solution);
-    const Streamed two = checked_stream(unstable("90"), 50, {.digits = 20, .threads = 2}, unstable_solution);
-    BOOST_TEST(one.accuracy.rows == 50);
-    BOOST_TEST(std::abs(one.accuracy.growth - 37) < 3);
-    BOOST_TEST((one.values == two.values));
+    // They grow by e^90, or 39.1 digits. A bound on that cannot be less.
+    for (const auto& [proof, growth] : {std::pair(ProofMode::off, 37), {ProofMode::required, 42}}) {
+        const auto on = [&, mode = proof](int threads) {
+            return checked_stream(unstable("90"), 50, {.digits = 20, .threads = threads, .proof = mode},
+                                  unstable_solution);
+        };
+        const Streamed one = on(1), two = on(2);
+        BOOST_TEST(one.accuracy.rows == 50);
+        BOOST_TEST(std::abs(one.accuracy.growth - growth) < 3);
+        BOOST_TEST((one.values == two.values));
+    }
 }
 
 BOOST_AUTO_TEST_CASE(a_value_that_dips_below_the_range_of_double_comes_back) {

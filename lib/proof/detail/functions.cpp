@@ -26,23 +26,27 @@ Bound first_error(Op op, const Model& u, const Model& guess) {
 
 Model ModelFunctions::number(long value) const { return constant(to_ball(Interval::of(Rational(value)))); }
 
-// |W - 1/u| = |u W - 1| / |u|.
+// With r = 1 - u W, 1/u = W + W r + r^2 / u.
 Model ModelFunctions::reciprocal(const Model& u, const Interval& range) const {
     if (range.sign() == 0 || !u.remainder.is_finite()) return Model::unknown();
-    Model w = guess_reciprocal(*this, u);
-    w.remainder = difference(product(u, w), number(1)).size() / least_size(range);
-    return w;
+    const Model w = guess_reciprocal(for_guesses(), u), r = difference(number(1), product(u, w));
+    Model result = sum(w, for_corrections().product(w, r));
+    result.remainder += r.size() * r.size() / least_size(range);
+    return result;
 }
 
-// |W - sqrt u| = |W^2 - u| / (W + sqrt u). If |W^2 - u| < u then W has no zero, so it stays positive.
+// With r = u - W^2 and e = sqrt u - W, e = (r - e^2) / 2W, and e^2 <= r^2 / u if W is positive.
 Model ModelFunctions::square_root(const Model& u, const Interval& range) const {
     if (range.sign() <= 0 || !u.remainder.is_finite()) return Model::unknown();
-    Model w = guess_square_root(*this, u);
-    const Bound residual = difference(product(w, w), u).size();
-    if (Bound(1.0) <= residual / least_size(range) || arb_is_positive(w.coefficient(0)) == 0)
-        return Model::unknown();
-    w.remainder = residual / least_size(enclose(Op::sqrt, range, range));
-    return w;
+    const Model w = guess_square_root(for_guesses(), u);
+    Model r = difference(u, product(w, w));
+    // If |r| < u then W has no zero, so it stays positive; and it is within |e| of the root.
+    const Bound share = r.size() / least_size(range);
+    if (Bound(1.0) <= share || arb_is_positive(w.coefficient(0)) == 0) return Model::unknown();
+    const Interval values = enclose(Op::sqrt, range, range) * Interval::around(Mpfr(1), share.to_mpfr());
+    r.remainder += r.size() * share;
+    const ModelFunctions rough = for_corrections();
+    return sum(w, rough.product(r, rough.reciprocal(sum(w, w), values + values)));
 }
 
 // The error e = W - exp U obeys e' = U' e + r, with r = W' - U' W. U varies by at most V.

@@ -4,7 +4,7 @@
 
 namespace ulpine::detail::proof {
 
-// Elementary functions of models. Each takes a polynomial from Arb's series as a guess, and bounds its error
+// Elementary functions of models. Each takes a polynomial as a guess, and bounds its error
 // by a residual; docs/proofs.md derives the bounds. Where an argument may come too near a singularity the
 // result is unknown(). `range` holds the values of u, and may be tighter than the model shows.
 struct ModelFunctions : ModelArithmetic {
@@ -15,6 +15,10 @@ struct ModelFunctions : ModelArithmetic {
     Model apply(Op op, const Model& u, const Interval& range, const Model& exponent) const;
 
 private:
+    // A step of Newton's method doubles the bits and the order of a guess, and its correction is small.
+    ModelArithmetic for_guesses() const { return {bits / 2 + 12, order * 9 / 16 + 2}; }
+    ModelFunctions for_corrections() const { return {{std::min(bits, bits / 2 + 24), order}}; }
+
     Model number(long value) const;
     Model square_root(const Model& u, const Interval& range) const;
     Model exponential(const Model& u) const;

@@ -27,12 +27,8 @@ ScaledCoupling scaled(const Coupling& coupling, std::span<const long> units) {
     const Model& model = coupling.model;
     const long shift = units[coupling.column] - units[coupling.row];
     ScaledCoupling result{static_cast<std::size_t>(coupling.row), static_cast<std::size_t>(coupling.column)};
-    for (long k = 0; k < model.length(); ++k) {
-        long exponent = 0;
-        const double leading = fmpz_get_d_2exp(&exponent, model.polynomial->coeffs + k);
-        result.terms.push_back(std::ldexp(
-            leading, static_cast<int>(std::clamp(exponent + model.exponent + shift, -2000L, 2000L))));
-    }
+    result.terms.reserve(model.length());
+    for (long k = 0; k < model.length(); ++k) result.terms.push_back(model.polynomial.approximate(k, shift));
     result.remainder = mag_get_d(model.remainder * Bound(1.0, shift));
     return result;
 }

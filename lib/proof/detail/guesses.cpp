@@ -16,11 +16,9 @@ public:
         arb_poly_fit_length(terms_, length());
     }
     Terms(const ModelArithmetic& arithmetic, const Model& u) : Terms(arithmetic) {
-        used_ = std::min(u.length(), length());
-        for (long k = 0; k < used_; ++k) {
-            arb_set_fmpz((*this)[k], u.polynomial->coeffs + k);
-            arb_mul_2exp_si((*this)[k], (*this)[k], u.exponent);
-        }
+        const Model kept = arithmetic.cut({u.polynomial});
+        used_ = kept.length();
+        for (long k = 0; k < used_; ++k) arb_swap((*this)[k], kept.coefficient(k));
     }
 
     long length() const { return arithmetic_.order + 1; }

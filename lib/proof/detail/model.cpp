@@ -1,9 +1,6 @@
 #include "lib/proof/detail/model.hpp"
 
 #include <algorithm>
-#include <bit>
-
-#include "lib/proof/detail/short_product.hpp"
 
 namespace ulpine::detail::proof {
 namespace {
@@ -11,26 +8,19 @@ namespace {
 // Exponents stay within this, so that a sum of two fits a long.
 constexpr long widest_exponent = 1L << 40;
 
-long width_of(const Model& a) { return std::abs(fmpz_poly_max_bits(a.polynomial)); }
+long log_size_of(const Model& a) { return a.length() > 0 ? a.polynomial.log_size() : -widest_exponent; }
+
+BinaryNumber binary_number(const arf_struct& value) {
+    if (arf_is_special(&value) != 0) return {};
+    mp_srcptr limbs = nullptr;
+    mp_size_t count = 0;
+    ARF_GET_MPN_READONLY(limbs, count, &value);
+    // Beyond these ends a coefficient makes the model unknown, or is dropped whole.
+    const long top = COEFF_IS_MPZ(value.exp) ? 4 * widest_exponent * fmpz_sgn(&value.exp) : value.exp;
+    return {{limbs, limbs + count}, top - GMP_LIMB_BITS * count, arf_sgn(&value) < 0};
+}
 
 }  // namespace
-
-Bound Model::norm(long first) const {
-    Bound total, term;
-    for (long k = first; k < length(); ++k) {
-        mag_set_fmpz(term, polynomial->coeffs + k);
-        total += term;
-    }
-    mag_mul_2exp_si(total, total, exponent);
-    return total;
-}
-
-Ball Model::coefficient(long k) const {
-    Ball value;
-    if (k < length()) arb_set_fmpz(value, polynomial->coeffs + k);
-    arb_mul_2exp_si(value, value, exponent);
-    return value;
-}
 
 Interval Model::range() const {
     Ball value = coefficient(0);
@@ -39,136 +29,57 @@ Interval Model::range() const {
 }
 
 Interval Model::at(const Interval& s) const {
-    Ball value;
-    if (s.is_point() && s.low == 1) {
-        Integer total;
-        for (long k = 0; k < length(); ++k) fmpz_add(total, total, polynomial->coeffs + k);
-        arb_set_fmpz(value, total);
-    } else {
-        arb_fmpz_poly_evaluate_arb(value, polynomial, to_ball(s), WorkingBits::current() + 16);
-    }
-    arb_mul_2exp_si(value, value, exponent);
+    Ball value = polynomial.at(to_ball(s), WorkingBits::current() + 16);
     arb_add_error_mag(value, remainder);
     return to_interval(value);
 }
 
-Model Model::slope() const {
-    Model result{.exponent = exponent};
-    fmpz_poly_derivative(result.polynomial, polynomial);
-    return result;
+Model ModelArithmetic::cut(Model a) const {
+    const long size = log_size_of(a);
+    if (size > widest_exponent || !a.remainder.is_finite()) return Model::unknown();
+    a.polynomial.cut(order, std::max(size - bits, -widest_exponent), a.remainder);
+    return a;
 }
 
-Model ModelArithmetic::cut(Model a) const {
-    if (a.exponent > widest_exponent || !a.remainder.is_finite()) return Model::unknown();
-    if (a.exponent < -widest_exponent) return {.remainder = a.size()};
-    if (a.length() > order + 1) {
-        a.remainder += a.norm(order + 1);
-        fmpz_poly_truncate(a.polynomial, order + 1);
+Model ModelArithmetic::from(std::span<const BinaryNumber> coefficients) const {
+    long size = -widest_exponent;
+    for (const BinaryNumber& number : coefficients) {
+        if (!number.limbs.empty()) size = std::max(size, number.top());
     }
-    const long excess = width_of(a) - bits;
-    if (excess <= 0) return a;
-    a.exponent += excess;
-    long inexact = 0;
-    for (fmpz& coefficient : std::span(a.polynomial->coeffs, a.length())) {
-        if (fmpz_is_zero(&coefficient) != 0) continue;
-        if (static_cast<long>(fmpz_val2(&coefficient)) < excess) ++inexact;
-        fmpz_tdiv_q_2exp(&coefficient, &coefficient, excess);
-    }
-    _fmpz_poly_normalise(a.polynomial);
-    a.remainder += Bound(static_cast<double>(inexact), a.exponent);
-    return a;
+    if (size > widest_exponent) return Model::unknown();
+    Model result;
+    result.polynomial = FixedPolynomial(coefficients, size - bits, result.remainder);
+    return result;
 }
 
 Model ModelArithmetic::from(std::span<const arb_struct> coefficients) const {
-    Model result;
-    Bound largest, size;
+    std::vector<BinaryNumber> middles;
+    middles.reserve(coefficients.size());
+    Bound radius;
     for (const arb_struct& coefficient : coefficients) {
-        arb_get_mag(size, &coefficient);
-        mag_max(largest, largest, size);
+        if (arb_is_finite(&coefficient) == 0) return Model::unknown();
+        middles.push_back(binary_number(coefficient.mid));
+        mag_add(radius, radius, &coefficient.rad);
     }
-    if (largest.is_zero()) return result;
-    if (mag_cmp_2exp_si(largest, widest_exponent) > 0) return Model::unknown();
-    result.exponent =
-        mag_cmp_2exp_si(largest, -widest_exponent) < 0 ? -widest_exponent : fmpz_get_si(&largest->exp) - bits;
-    const auto count = static_cast<long>(coefficients.size());
-    fmpz_poly_fit_length(result.polynomial, count);
-    long inexact = 0;
-    for (long k = 0; k < count; ++k) {
-        inexact +=
-            arf_get_fmpz_fixed_si(result.polynomial->coeffs + k, &coefficients[k].mid, result.exponent);
-        mag_add(result.remainder, result.remainder, &coefficients[k].rad);
-    }
-    _fmpz_poly_set_length(result.polynomial, count);
-    _fmpz_poly_normalise(result.polynomial);
-    result.remainder += Bound(static_cast<double>(inexact), result.exponent);
-    if (result.length() != 1) return result;
-    // A short constant makes its products cheap and exact.
-    const auto zeros = static_cast<long>(fmpz_val2(result.polynomial->coeffs));
-    fmpz_tdiv_q_2exp(result.polynomial->coeffs, result.polynomial->coeffs, zeros);
-    result.exponent += zeros;
+    Model result = from(middles);
+    result.remainder += radius;
     return result;
 }
 
-Model ModelArithmetic::negated(Model a) const {
-    fmpz_poly_neg(a.polynomial, a.polynomial);
-    return a;
-}
-
-Model ModelArithmetic::combined(const Model& a, const Model& b, bool subtracts) const {
-    const Bound remainder = a.remainder + b.remainder;
-    if (b.length() == 0) return cut({a.polynomial, a.exponent, remainder});
-    if (a.length() == 0) return cut({(subtracts ? negated(b) : b).polynomial, b.exponent, remainder});
-    const long top = std::max(a.exponent + width_of(a), b.exponent + width_of(b));
-    Model result{.exponent = std::max(std::min(a.exponent, b.exponent), top + 1 - bits),
-                 .remainder = remainder};
-    const long count = std::max(a.length(), b.length());
-    fmpz_poly_fit_length(result.polynomial, count);
-    const auto aligned = [&](const Model& model, long k, Integer& scratch) -> const fmpz* {
-        const long shift = model.exponent - result.exponent;
-        if (k < model.length() && shift == 0) return model.polynomial->coeffs + k;
-        if (k >= model.length())
-            fmpz_zero(scratch);
-        else if (shift > 0)
-            fmpz_mul_2exp(scratch, model.polynomial->coeffs + k, shift);
-        else
-            fmpz_tdiv_q_2exp(scratch, model.polynomial->coeffs + k, -shift);
-        return scratch;
-    };
-    Integer left, right;
-    for (long k = 0; k < count; ++k)
-        (subtracts ? fmpz_sub : fmpz_add)(result.polynomial->coeffs + k, aligned(a, k, left),
-                                          aligned(b, k, right));
-    _fmpz_poly_set_length(result.polynomial, count);
-    _fmpz_poly_normalise(result.polynomial);
-    for (const Model* model : {&a, &b}) {
-        if (model->exponent < result.exponent)
-            result.remainder += Bound(static_cast<double>(model->length()), result.exponent);
-    }
+Model ModelArithmetic::combined(const Model& a, const Model& b, int sign_of_b) const {
+    Model result{.remainder = a.remainder + b.remainder};
+    const long lowest = std::max(log_size_of(a), log_size_of(b)) - bits;
+    result.polynomial = FixedPolynomial::sum(a.polynomial, b.polynomial, sign_of_b, lowest, result.remainder);
     return cut(std::move(result));
 }
 
-// u v - A B = (u - A) v + A (v - B). The terms of A B beyond the order are bounded by their sizes alone.
+// u v - A B = (u - A) v + A (v - B).
 Model ModelArithmetic::product(const Model& a, const Model& b) const {
-    if (a.length() < b.length()) return product(b, a);
-    const long terms = std::bit_width(static_cast<unsigned long>(b.length()));
-    const long shift = std::max(width_of(a) + width_of(b) + terms - bits, 0L);
-    Model result{short_product(a.polynomial, b.polynomial, order + 1, shift),
-                 a.exponent + b.exponent + shift};
-    if (shift > 0 && b.length() > 0)
-        result.remainder =
-            Bound(static_cast<double>(std::min(a.length() + b.length() - 1, order + 1L)), result.exponent);
-    // `late` bounds the terms of A that term j of B takes beyond the order, and in the end all of them.
-    Bound late, term, beyond, all_of_b;
-    for (long j = 0, k = a.length(); j <= order + 1 || j < b.length(); ++j) {
-        for (; k > std::max(order + 1 - j, 0L); late += term) mag_set_fmpz(term, a.polynomial->coeffs + --k);
-        if (j >= b.length()) continue;
-        mag_set_fmpz(term, b.polynomial->coeffs + j);
-        mag_addmul(beyond, late, term);
-        all_of_b += term;
-    }
-    result.remainder += beyond * Bound(1.0, a.exponent + b.exponent);
-    result.remainder += a.remainder * (all_of_b * Bound(1.0, b.exponent) + b.remainder);
-    result.remainder += late * Bound(1.0, a.exponent) * b.remainder;
+    Model result;
+    if (!a.remainder.is_zero()) result.remainder += a.remainder * b.size();
+    if (!b.remainder.is_zero()) result.remainder += a.norm() * b.remainder;
+    const long lowest = log_size_of(a) + log_size_of(b) - bits;
+    result.polynomial = FixedPolynomial::product(a.polynomial, b.polynomial, lowest, result.remainder);
     return cut(std::move(result));
 }
 

@@ -6,8 +6,7 @@ namespace ulpine::detail::proof {
 // positive up to that parabola's root. The steps converge quadratically on a simple zero.
 Mpfr keeps_sign_until(const Enclosure& function, int side, const Mpfr& from) {
     if (function.range.sign() == side) return Mpfr(1);
-    Model value = function.model;
-    if (side < 0) fmpz_poly_neg(value.polynomial, value.polynomial);
+    Model value = ModelArithmetic{WorkingBits::current(), INT_MAX}.combined({}, function.model, side);
     value.remainder += value.norm() * Bound(1.0, 16 - WorkingBits::current());
     const Model slope = value.slope();
     const Interval curvature = Interval::of(slope.slope().norm().to_mpfr());

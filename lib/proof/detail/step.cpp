@@ -19,6 +19,14 @@ constexpr double wanted_loss = -28;
 constexpr double worst_loss = -14;
 constexpr int noise_bits = 16;
 
+// Zero for an infinity or NaN, which only a proposal can hold.
+BinaryNumber as_binary(const Mpfr& value) {
+    if (mpfr_regular_p(raw(value)) == 0) return {};
+    const auto* limbs = static_cast<const mp_limb_t*>(mpfr_custom_get_significand(raw(value)));
+    const long count = (bits_of(value) + GMP_LIMB_BITS - 1) / GMP_LIMB_BITS;
+    return {{limbs, limbs + count}, mpfr_get_exp(raw(value)) - GMP_LIMB_BITS * count, value < 0};
+}
+
 class StepCheck {
 public:
     StepCheck(Checker::Proof& proof, const ProposedStep& step, const Equations& equations)
@@ -51,8 +59,7 @@ private:
     std::vector<Enclosure> inputs(const Bounds& remainders, const ModelArithmetic& arithmetic) const {
         std::vector<Enclosure> all;
         for (std::size_t i = 0; i < size_; ++i)
-            all.push_back(
-                {{path_[i].polynomial, path_[i].exponent, remainders[i]}, {Mpfr(-HUGE_VAL), Mpfr(HUGE_VAL)}});
+            all.push_back({{path_[i].polynomial, remainders[i]}, {Mpfr(-HUGE_VAL), Mpfr(HUGE_VAL)}});
         const Interval first = proof_.time_at(Interval::of(proof_.clock));
         const std::array<Ball, 2> line{to_ball(first), to_ball(duration_)};
         all.push_back({arithmetic.from({&*static_cast<arb_srcptr>(line[0]), 2}),
@@ -65,14 +72,12 @@ private:
         path_.clear();
         defect_.clear();
         for (std::size_t i = 0; i < size_; ++i) {
-            std::vector<Ball> terms(step_.terms[i].size() + 1);
-            for (std::size_t k = 0; k < terms.size(); ++k) {
-                const Mpfr& term = k == 0 ? proof_.centre[i] : step_.terms[i][k - 1];
-                if (mpfr_number_p(raw(term)) != 0) arf_set_mpfr(&terms[k]->mid, raw(term));
-            }
-            path_.push_back(
-                arithmetic.cut(arithmetic.from({&*static_cast<arb_srcptr>(terms[0]), terms.size()})));
-            defect_.push_back(std::exchange(path_.back().remainder, {}));
+            std::vector<BinaryNumber> terms{as_binary(proof_.centre[i])};
+            terms.reserve(step_.terms[i].size() + 1);
+            for (const Mpfr& term : step_.terms[i]) terms.push_back(as_binary(term));
+            const Model path = arithmetic.cut(arithmetic.from(terms));
+            path_.push_back({path.polynomial});
+            defect_.push_back(path.remainder);
         }
     }
 
@@ -125,11 +130,11 @@ private:
             if (!slopes.is_defined() && is_noisy()) continue;
             if (!slopes.is_defined()) return -zero_log_size;
             const Model duration = arithmetic_.constant(to_ball(duration_));
-            for (std::size_t i = 0; i < size_; ++i)
-                defect_[i] +=
-                    arithmetic_
-                        .difference(path_[i].slope(), arithmetic_.product(duration, slopes.values[i].model))
-                        .size();
+            for (std::size_t i = 0; i < size_; ++i) {
+                const Model defect = arithmetic_.difference(
+                    path_[i].slope(), arithmetic_.product(duration, slopes.values[i].model));
+                defect_[i] += defect.size();
+            }
             double excess = excess_over(step_.log_tolerances);
             if (excess > 0 && is_noisy()) continue;
             if (excess > 0 && bits == most) excess = excess_over(noise(proof_.bits));

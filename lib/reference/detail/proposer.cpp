@@ -131,12 +131,13 @@ ProposedStep Proposer::step_of(const Series& series, const Checker& checker, dou
     if (step.length * 65 > rest * 64) step.length = rest;
     const Mpfr duration = span_ * Interval::of(step.length).low, tau = ldexp(duration, -scale_exponent_);
     std::vector<Mpfr> powers{tau};
-    for (int k = 1; k < usable_order_; ++k) powers.push_back(powers.back() * tau);
+    powers.reserve(usable_order_);
+    for (int k = 1; k < usable_order_; ++k) powers.emplace_back(powers.back()) *= tau;
     for (std::size_t i = 0; i < targets_.size(); ++i) {
         std::vector<Mpfr>& terms = step.terms.emplace_back();
         terms.reserve(powers.size());
         for (int k = 1; k <= usable_order_; ++k)
-            terms.push_back(series.kernel->coefficient(static_cast<int>(i), k) * powers[k - 1]);
+            terms.emplace_back(series.kernel->coefficient(static_cast<int>(i), k)) *= powers[k - 1];
         // Where there is no series, a straight line will do for a short way.
         if (terms.empty())
             terms.push_back(duration * series.slots[series.plan.program.integrals[i].derivative_slot]);
