@@ -66,6 +66,34 @@ BOOST_AUTO_TEST_CASE(a_corrupted_step_is_rejected_or_still_enclosed) {
     }
 }
 
+// y' = rate y^2 gives y / (1 - rate y t). Few bits, few terms and a blurred start each stand alone in some
+// draws.
+BOOST_AUTO_TEST_CASE(a_poor_proposal_from_a_blurred_start_encloses_every_solution) {
+    Draws draws(8);
+    int proved = 0;
+    for (int round = 0; round < 600; ++round) {
+        BOOST_TEST_INFO_SCOPE("round " << round);
+        const WorkingBits width(exact_bits);
+        const Expr y = Expr::variable(0), start = Expr(draws.whole(20, 40)) / 31;
+        const Expr rate = Expr(draws.whole(-8, 8)) / (draws.whole(0, 1) == 0 ? 29 : 1 << 20);
+        const Expr blur = draws.whole(0, 1) * pow(Expr(2), -draws.whole(3, 12));
+        const System system = system_of({rate * y * y}, {start});
+        Checker checker(system, 1, std::vector{blur}, draws.whole(0, 1) == 0 ? draws.whole(16, 40) : 100);
+        const Mpfr a = evaluate(rate, exact_bits);
+        ProposedStep step = geometric_step(checker, a, Mpfr(1), 1, 100);
+        if (draws.whole(0, 1) == 0) step.terms[0].resize(draws.whole(0, 3));
+        if (checker.check(step).kind != StepVerdict::proved) continue;
+        ++proved;
+        for (const int side : {-1, 1}) {
+            const Mpfr first = evaluate(start + side * blur, exact_bits), t(draws.between(0, 1));
+            BOOST_REQUIRE(
+                holds(Interval::around(checker.centre()[0], checker.radii()[0]), first / (1 - a * first)));
+            BOOST_REQUIRE(holds(checker.state_at(Interval::of(t))[0], first / (1 - a * first * t)));
+        }
+    }
+    BOOST_TEST(proved > 500);
+}
+
 // A straight line, by default with any error allowed.
 StepVerdict::Kind check_line(Checker& checker, const Mpfr& change, double log_tolerance = 100) {
     return checker.check({1 - checker.clock(), {{change}}, 20, {log_tolerance}}).kind;
@@ -78,6 +106,24 @@ BOOST_AUTO_TEST_CASE(no_step_passes_a_pole_or_leaves_a_domain_however_faint) {
         const System system = system_of({slope}, {0});
         Checker checker(system, 1, {}, proof_bits);
         BOOST_TEST(check_line(checker, Mpfr(1)) != StepVerdict::proved);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(no_step_is_proved_if_a_solution_near_it_blows_up) {
+    const Expr y = Expr::variable(0);
+    const System system = system_of({3 * y + pow(5 * y, 20)}, {0});
+    Checker checker(system, 1, std::vector{Expr(1) / 50}, proof_bits);
+    BOOST_TEST(check_line(checker, Mpfr(0)) != StepVerdict::proved);
+}
+
+BOOST_AUTO_TEST_CASE(a_step_ends_before_any_solution_meets_an_event) {
+    const Expr y = Expr::variable(0), half = Expr(1) / 2;
+    for (const Expr& function : {y - half, half * half - y * y}) {
+        System system = system_of({1}, {0});
+        system.events.push_back({"half", function});
+        Checker checker(system, 1, std::vector{Expr(1) / 100}, proof_bits);
+        BOOST_REQUIRE(check_line(checker, Mpfr(1)) == StepVerdict::proved);
+        BOOST_TEST((checker.clock() <= Rational(49, 100)));
     }
 }
 
@@ -106,6 +152,25 @@ BOOST_AUTO_TEST_CASE(a_step_ends_before_a_jump_and_a_bridge_encloses_the_crossin
         BOOST_TEST(holds(Interval::around(checker.centre()[0], checker.radii()[0]), Mpfr(2)));
         BOOST_TEST(static_cast<double>(checker.radii()[0]) < 0x1p-48);
     }
+}
+
+BOOST_AUTO_TEST_CASE(a_bridge_takes_every_solution_across) {
+    const WorkingBits width(exact_bits);
+    const System system = system_of({2 + sign(Expr::variable(0))}, {0});
+    Checker checker(system, 1, std::vector{pow(Expr(2), -60)}, proof_bits);
+    BOOST_REQUIRE(!checker.bridge(0, std::vector{0.0}));
+    BOOST_REQUIRE(check_line(checker, 3 * Interval::of(Rational(1 - checker.clock())).low, -80) ==
+                  StepVerdict::proved);
+    BOOST_TEST(holds(Interval::around(checker.centre()[0], checker.radii()[0]), 3 - Mpfr(3 * 0x1p-60)));
+}
+
+BOOST_AUTO_TEST_CASE(a_bridge_follows_a_chain_of_variables_that_start_at_rest) {
+    const WorkingBits width(exact_bits);
+    const System system = system_of({1, sign(Expr::variable(0)), Expr::variable(1)}, {0, 0, 0});
+    Checker checker(system, 1, {}, proof_bits);
+    BOOST_REQUIRE(!checker.bridge(0, std::vector{0.0, 0.0, 0.0}));
+    const Mpfr t = Interval::of(checker.clock()).low;
+    BOOST_TEST(holds(Interval::around(checker.centre()[2], checker.radii()[2]), t * t / 2));
 }
 
 BOOST_AUTO_TEST_CASE(a_bridge_does_not_choose_among_solutions) {

@@ -107,7 +107,7 @@ BOOST_AUTO_TEST_CASE(a_norm_counts_small_terms_beside_a_large_one) {
     Integer large;
     fmpz_setbit(large, 4L * digit_bits);
     fmpz_poly_set_coeff_fmpz(polynomial, 0, large);
-    fmpz_tdiv_q_2exp(large, large, 2 * digit_bits + 2);
+    fmpz_set_si(large, 15L << (2 * digit_bits - 5));  // just below half a unit of the third row
     for (long k = 1; k < 1 << 20; ++k) fmpz_poly_set_coeff_fmpz(polynomial, k, large);
     Bound none;
     _fmpz_vec_sum(large, polynomial->coeffs, polynomial->length);

@@ -79,7 +79,7 @@ BOOST_AUTO_TEST_CASE(a_span_of_zero_gives_the_start_again_and_again) {
 
 BOOST_AUTO_TEST_CASE(growing_errors_raise_the_precision_alike_on_any_threads) {
     // They grow by e^90, or 39.1 digits. A bound on that cannot be less.
-    for (const auto& [proof, growth] : {std::pair(ProofMode::off, 37), {ProofMode::required, 42}}) {
+    for (const auto& [proof, growth] : {std::pair(ProofMode::off, 37), {ProofMode::required, 41}}) {
         const auto on = [&, mode = proof](int threads) {
             return checked_stream(unstable("90"), 50, {.digits = 20, .threads = threads, .proof = mode},
                                   unstable_solution);

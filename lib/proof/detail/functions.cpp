@@ -40,9 +40,9 @@ Model ModelFunctions::square_root(const Model& u, const Interval& range) const {
     if (range.sign() <= 0 || !u.remainder.is_finite()) return Model::unknown();
     const Model w = guess_square_root(for_guesses(), u);
     Model r = difference(u, product(w, w));
-    // If |r| < u then W has no zero, so it stays positive; and it is within |e| of the root.
+    if (arb_is_positive(w.coefficient(0)) == 0) return Model::unknown();
+    // If |r| < u then W has no zero, so it stays positive. If not, `values` holds zero and has no reciprocal.
     const Bound share = r.size() / least_size(range);
-    if (Bound(1.0) <= share || arb_is_positive(w.coefficient(0)) == 0) return Model::unknown();
     const Interval values = enclose(Op::sqrt, range, range) * Interval::around(Mpfr(1), share.to_mpfr());
     r.remainder += r.size() * share;
     const ModelFunctions rough = for_corrections();
@@ -67,7 +67,7 @@ std::pair<Model, Model> ModelFunctions::sine_and_cosine(const Model& u, bool hyp
     Bound both = sine_error + first_error(hyperbolic ? Op::cosh : Op::cos, u, c) +
                  sum(c.slope(), hyperbolic ? negated(turn) : turn).size();
     if (hyperbolic) both += both * u.norm(1).expm1();
-    const Bound shift = hyperbolic ? (s.norm() + c.norm() + both + both) * u.remainder.expm1() : u.remainder;
+    const Bound shift = hyperbolic ? (c.norm() + both) * u.remainder.expm1() : u.remainder;
     // A small sine takes only its share of the cosine's error.
     s.remainder = sine_error + u.norm(1) * both;
     if (both <= s.remainder) s.remainder = both;

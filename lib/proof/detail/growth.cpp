@@ -102,19 +102,21 @@ std::optional<Transition> transition(std::span<const Coupling> couplings, const 
         if (!(late[i][0] < 0x1p100)) return std::nullopt;
     }
     // Below order m, A F - F' is the rounding of a sum of products. From there on it is those products.
-    std::vector<double> of_series(n), of_remainders(n), products(n, 8);
-    for (const ScaledCoupling& entry : entries)
-        products[entry.row] += static_cast<double>(entry.terms.size());
+    std::vector<double> of_series(n), of_remainders(n), products(n, 8), summed(n);
     for (const auto& [row, column, a, remainder] : entries) {
-        for (std::size_t j = 0; j < a.size(); ++j)
-            of_series[row] += std::abs(a[j]) * (2 * roundoff * products[row] * late[column][0] +
-                                                late[column][m - std::min(j, m)]);
+        products[row] += static_cast<double>(a.size());
+        for (std::size_t j = 0; j < a.size(); ++j) {
+            of_series[row] += std::abs(a[j]) * late[column][m - std::min(j, m)];
+            summed[row] += std::abs(a[j]) * late[column][0];
+        }
         of_remainders[row] += remainder * late[column][0];
     }
     Bounds series_residual(n), residual(n);
     for (std::size_t i = 0; i < n; ++i) {
         if (tube[i].is_zero()) continue;
-        series_residual[i] = safely(of_series[i], units[i]);
+        // Of those sums, and of Horner's rule below.
+        const double rounding = 2 * roundoff * (products[i] * summed[i] + 2 * (order + 1) * late[i][0]);
+        series_residual[i] = safely(of_series[i] + rounding, units[i]);
         residual[i] = series_residual[i] + safely(of_remainders[i], units[i]);
     }
     const auto from_series = amplified(couplings, series_residual),
@@ -134,8 +136,7 @@ std::optional<Transition> transition(std::span<const Coupling> couplings, const 
             arb_mul_2exp_si(result.matrix[i * n + c], result.matrix[i * n + c], units[i] - units[c]);
             reached += std::abs(value) * errors[c];
         }
-        const Bound of_horner = safely(4 * roundoff * (order + 1) * late[i][0], units[i]);
-        result.rest[i] = (*from_residual)[i] + (*from_defect)[i] + of_horner;
+        result.rest[i] = (*from_residual)[i] + (*from_defect)[i];
         const double scale = Bound(reached, units[i]).log_size();
         result.log_loss = std::max(result.log_loss, (*from_residual)[i].log_size() - scale);
         result.log_series_loss = std::max(result.log_series_loss, (*from_series)[i].log_size() - scale);

@@ -39,8 +39,11 @@ struct Widths {
     static constexpr Widths double_double() { return {106, 0, true}; }
 
     int coarse_bits() const { return in_double_double ? 96 : bits - std::min(24, bits / 4); }
-    // The relative size of the error that the coarse run is given on purpose.
-    int drift() const { return (in_double_double ? 4 : std::min(10, bits / 8)) + cancelled - coarse_bits(); }
+    // The relative error from which growth is counted: what a proved step adds, or what the coarse run is
+    // given on purpose.
+    int drift() const {
+        return cancelled + (proved ? 12 - bits : (in_double_double ? 4 : std::min(10, bits / 8)) - coarse_bits());
+    }
 };
 
 // The bits of accuracy that the estimate lacks, or, if negative, has to spare. `scale` is its variable's.

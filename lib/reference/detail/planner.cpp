@@ -11,6 +11,7 @@ namespace {
 constexpr int pilot_bits = 128;
 constexpr int longest_first_pass = 224;
 constexpr double usual_loss = 16;  // what the errors of a regular orbit grow by
+constexpr double usual_proved_loss = 38;  // and their bound
 constexpr double spare_bits = 12;
 constexpr int fruitless_limit = 3;
 
@@ -73,7 +74,7 @@ ProofStatus Planner::proof_status(const PassReport& report) const {
 }
 
 int Planner::first_bits() const {
-    int bits = floor_to_int(bits_after_loss(usual_loss)) - widths_.cancelled;
+    int bits = floor_to_int(bits_after_loss(widths_.proved ? usual_proved_loss : usual_loss)) - widths_.cancelled;
     if (bits > longest_first_pass) bits = pilot_bits;
     bits = std::max(bits, deciding_bits_ + 64);
     return std::min(bits + widths_.cancelled, options_.max_bits);
@@ -92,7 +93,7 @@ bool Planner::must_leave_double_double(const PassReport& report, double shortfal
 }
 
 double Planner::bits_after_loss(double loss) const {
-    const Widths wide{1000, widths_.cancelled};
+    const Widths wide{.bits = 1000, .cancelled = widths_.cancelled, .proved = widths_.proved};
     return bits_for(options_.digits) + loss + wide.bits + wide.drift() + spare_bits;
 }
 
