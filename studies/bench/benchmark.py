@@ -10,12 +10,12 @@ from pathlib import Path
 
 from comparisons import WORK, Comparison, Programs, comparisons
 from problems import problem_named
-from standalone import print_cost_of_proofs, print_share_of_peak, time_reference
+from standalone import print_cost_of_proofs, print_growth_of_proofs, print_share_of_peak, time_reference
 from timing import Record, time_in_turns
 
 HERE = Path(__file__).resolve().parent
 SCRIPTS = {"validate": "validate_scale.py", "sweep": "sweep_scale.py"}
-ALL_WORK = [*WORK, "peak", "reference", "proof", *SCRIPTS]
+ALL_WORK = [*WORK, "peak", "reference", "proof", "proof-growth", *SCRIPTS]
 PROBLEMS = sorted({name for _, names in WORK.values() for name in names})
 ROW = "{:<14}{:<9}{:<12}{:>8}{:>7}  {:<8}{:>10}{:>10}{:>8}{:>8}{:>11}{:>11}{:>9}  {}"
 HEADINGS = "work,problem,form,ratio,target,verdict,us/step,peer's,steps,peer's,error,peer's,compile,peer's settings"
@@ -95,6 +95,8 @@ def main() -> None:
             time_reference(programs, "heyoka" in peers)
         elif work == "proof":
             print_cost_of_proofs(programs)
+        elif work == "proof-growth":
+            print_growth_of_proofs(programs)
         elif work == "peak":
             print_share_of_peak(programs)
         elif work in SCRIPTS:

@@ -3,11 +3,14 @@
 import json
 import resource
 import subprocess
+import tempfile
 import time
 from contextlib import ExitStack
+from pathlib import Path
 
 from comparisons import ENSEMBLE_SIZE, Programs
-from problems import CLASSICS, LORENZ, Problem
+from problems import CLASSICS, LORENZ, Problem, problem_named
+from sweep_scale import peak_megabytes
 from timing import Side
 
 DOUBLE_ORDER = 27
@@ -62,6 +65,21 @@ def print_cost_of_proofs(programs: Programs) -> None:
             proved, checked = map(min, zip(*turns, strict=True))
             verdict = "met" if proved <= target * checked else "MISSED"
             print(f"  {name:<14}{digits:4} digits {proved:6.2f} s {proved / checked:5.1f}, target {target}: {verdict}")
+
+
+def print_growth_of_proofs(programs: Programs) -> None:
+    print("\nproof-growth: 30 proved digits, on one thread")
+    with tempfile.TemporaryDirectory() as folder:
+        jobs = {f"{count} gyrations": ["dipole-proton", "--until", f"{count}*2*pi*5^3"] for count in (100, 1000, 10000)}
+        for count in (10, 30, 100):
+            path = Path(folder, f"ring{count}.toml")
+            path.write_text(problem_named(path.stem).scenario({}, built_in=False))
+            jobs[f"{count} equations"] = [str(path), "--until", "2"]
+        for name, job in jobs.items():
+            flags = ["--proof", "required", "--threads", "1", "--quiet"]
+            began = time.perf_counter()
+            megabytes = peak_megabytes([str(programs.binaries / "ulpine"), "reference", *job, *flags])
+            print(f"  {name:<16}{time.perf_counter() - began:7.2f} s {megabytes:5.0f} MB", flush=True)
 
 
 def time_reference(programs: Programs, has_heyoka: bool) -> None:

@@ -40,6 +40,7 @@ VALUES = {
     "saturation": (typed("y' = sign(erf(t)-1)", t=12, y=0), 13, -1),
     "softplus": (typed("y' = log(1+exp(-t))*exp(t)", y=0), 50, softplus_integral(50) - softplus_integral(0)),
     "sign of zero": (typed("y' = sign(max(0,t-1))", y=0), 3, 2),
+    "sign of zero, inexact": (typed("y' = sign(max(0,t-1.536))", y=0), 3, mpf("1.464")),
     "sign of a power": (typed("y' = sign(-t^300)", y=0), 3, -3),
     "constant": (typed("y' = -y", y="(1-erf(110))*exp(110^2)"), 1, mp.erfc(110) * mp.exp(110**2 - 1)),
     "cube root": (typed("y' = cbrt(t-2)", y=0), 3, (1 - 2 * mp.cbrt(2)) * 3 / 4),

@@ -136,10 +136,7 @@ private:
     bool is_narrow(std::span<const double> log_scales) const {
         for (std::size_t i = 0; i < size_; ++i) {
             const double scale = std::max(log_scales[i], log_size(proof_->centre[i]));
-            // For a variable that has always been zero, only the clock gives a scale.
-            const double share = is_zero_size(scale) ? log_size(Interval::of(length_).low)
-                                                     : log_size(shifts_[i].high - shifts_[i].low) - scale;
-            if (!shifts_[i].is_point() && share > -0.25 * proof_->bits) return false;
+            if (log_size(shifts_[i].high - shifts_[i].low) > scale - 0.25 * proof_->bits) return false;
         }
         return true;
     }
