@@ -1,6 +1,7 @@
 #pragma once
 
-// The memory and the inner loops of FixedPolynomial. Their numbers are whole and below 2^53, so no operation rounds.
+// The memory and the inner loops of FixedPolynomial. Their numbers are whole and below 2^53, so no operation
+// rounds.
 
 #include <array>
 #include <memory>

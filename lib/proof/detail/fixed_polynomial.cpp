@@ -120,7 +120,8 @@ Integer FixedPolynomial::whole_number(const Digit& digit_at) const {
     __int128 pending = 0;
     long shift = 0;
     for (long place = bottom_; place <= top_ || shift > 0; ++place) {
-        if (place <= top_) pending += static_cast<long>(digit_at(place)) * (static_cast<__int128>(1) << shift);
+        if (place <= top_)
+            pending += static_cast<long>(digit_at(place)) * (static_cast<__int128>(1) << shift);
         shift = place <= top_ ? shift + digit_bits : GMP_LIMB_BITS;
         if (shift < GMP_LIMB_BITS) continue;
         limbs.push_back(static_cast<mp_limb_t>(pending));
@@ -154,7 +155,8 @@ Ball FixedPolynomial::at(const Ball& s, long bits) const {
     if (arb_is_zero(s) != 0) return coefficient(0);
     Ball value;
     if (arb_is_one(s) != 0) {
-        arb_set_fmpz(value, whole_number([&](long p) { return std::reduce(used(p).begin(), used(p).end()); }));
+        arb_set_fmpz(value,
+                     whole_number([&](long p) { return std::reduce(used(p).begin(), used(p).end()); }));
     } else {
         if (!whole_) {
             IntegerPolynomial whole;

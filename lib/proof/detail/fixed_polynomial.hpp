@@ -58,7 +58,7 @@ private:
 
     long top_ = -1, bottom_ = 0;  // the outermost places that are not all zero
     long length_ = 0;
-    long base_ = 0;  // the first place that is stored
+    long base_ = 0;                    // the first place that is stored
     std::shared_ptr<DigitRows> rows_;  // copies share them, and then leave them as they are
     mutable std::shared_ptr<const IntegerPolynomial> whole_;  // kept by at()
 };

@@ -206,7 +206,8 @@ private:
     // zero. False if their models are too poor to tell.
     bool watch_signs(Mpfr& reach, int& blocked) {
         if (proof_.sides.empty()) return true;
-        arithmetic_.bits = proof_.bits + 8;  // a zero must be placed to all the bits, however few the state needs
+        arithmetic_.bits =
+            proof_.bits + 8;  // a zero must be placed to all the bits, however few the state needs
         const std::vector<Enclosure> along = inputs(tube_, arithmetic_);
         const auto watched = equations_.watched.over_step(along, arithmetic_);
         if (!watched.is_defined()) return false;

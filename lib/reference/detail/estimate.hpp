@@ -42,7 +42,8 @@ struct Widths {
     // The relative error from which growth is counted: what a proved step adds, or what the coarse run is
     // given on purpose.
     int drift() const {
-        return cancelled + (proved ? 12 - bits : (in_double_double ? 4 : std::min(10, bits / 8)) - coarse_bits());
+        return cancelled +
+               (proved ? 12 - bits : (in_double_double ? 4 : std::min(10, bits / 8)) - coarse_bits());
     }
 };
 

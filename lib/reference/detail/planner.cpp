@@ -10,7 +10,7 @@ namespace {
 
 constexpr int pilot_bits = 128;
 constexpr int longest_first_pass = 224;
-constexpr double usual_loss = 16;  // what the errors of a regular orbit grow by
+constexpr double usual_loss = 16;         // what the errors of a regular orbit grow by
 constexpr double usual_proved_loss = 38;  // and their bound
 constexpr double spare_bits = 12;
 constexpr int fruitless_limit = 3;
@@ -74,7 +74,8 @@ ProofStatus Planner::proof_status(const PassReport& report) const {
 }
 
 int Planner::first_bits() const {
-    int bits = floor_to_int(bits_after_loss(widths_.proved ? usual_proved_loss : usual_loss)) - widths_.cancelled;
+    int bits =
+        floor_to_int(bits_after_loss(widths_.proved ? usual_proved_loss : usual_loss)) - widths_.cancelled;
     if (bits > longest_first_pass) bits = pilot_bits;
     bits = std::max(bits, deciding_bits_ + 64);
     return std::min(bits + widths_.cancelled, options_.max_bits);
