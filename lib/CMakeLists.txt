@@ -25,6 +25,8 @@ target_compile_options(ulpine_integrate PRIVATE -Wno-psabi)
 # Nothing in these loops rounds, so fused products change no result.
 set_source_files_properties(proof/detail/digit_rows.cpp PROPERTIES
     COMPILE_OPTIONS "-O2;-ffp-contract=fast" SKIP_UNITY_BUILD_INCLUSION ON)
+# The two longest compilations go side by side.
+set_source_files_properties(run/detail/emulated_integration.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(ulpine_scenario SYSTEM PRIVATE ${ULPINE_TOML_INCLUDE})
 
 if(ULPINE_HDF5_LIBRARY_FOUND)

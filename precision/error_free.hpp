@@ -14,7 +14,8 @@ template <class T>
 Split<T> two_sum(const T& a, const T& b) {
     const T sum = a + b;
     const T from_b = sum - a;
-    return {sum, (a - (sum - from_b)) + (b - from_b)};
+    const T lost_of_a = a - (sum - from_b);
+    return {sum, lost_of_a + (b - from_b)};
 }
 
 // The same for |a| >= |b| (Dekker).

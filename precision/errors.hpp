@@ -14,6 +14,11 @@ struct InputError : Error {
     using Error::Error;
 };
 
+// A number of the problem is too large for the precision.
+struct OverflowError : InputError {
+    using InputError::InputError;
+};
+
 // A result could not be written. Earlier contents of the file are untouched.
 struct OutputError : Error {
     using Error::Error;

@@ -65,7 +65,9 @@ double log_size(const T& value) {
 // Below this size a T no longer has all its bits.
 template <class T>
 double underflow_log_size() {
-    if constexpr (std::same_as<T, Mpfr>) {
+    if constexpr (EmulatedScalar<T>) {
+        return T::underflow_log_size();
+    } else if constexpr (std::same_as<T, Mpfr>) {
         return static_cast<double>(mpfr_get_emin());
     } else if constexpr (std::same_as<T, DoubleDouble>) {
         return std::numeric_limits<double>::min_exponent + 53;

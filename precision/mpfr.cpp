@@ -108,10 +108,25 @@ MpfrBackend& MpfrBackend::operator=(const char* text) {
     return *this = from_decimal(text, working_bits).backend();
 }
 
-std::string MpfrBackend::str(std::streamsize digits, std::ios_base::fmtflags /*flags*/) const {
+std::string MpfrBackend::str(std::streamsize digits, std::ios_base::fmtflags flags) const {
+    using Base = std::ios_base;
     Mpfr value;
     value.backend() = *this;
-    return digits > 0 ? to_decimal(value, static_cast<int>(digits)) : to_decimal(value);
+    const Base::fmtflags field = flags & Base::floatfield;
+    const bool shaped = field != 0 || (flags & (Base::showpos | Base::showpoint | Base::uppercase)) != 0;
+    if (!shaped || (digits == 0 && field == 0))
+        return digits > 0 ? to_decimal(value, static_cast<int>(digits)) : to_decimal(value);
+    std::string pattern = (flags & Base::showpos) != 0 ? "%+" : "%";
+    pattern += (flags & Base::showpoint) != 0 ? "#.*R" : ".*R";
+    const int letter = field == Base::fixed ? 0 : field == Base::scientific ? 1 : field == 0 ? 2 : 3;
+    pattern += ((flags & Base::uppercase) != 0 ? "FEGA" : "fega")[letter];
+    char* written = nullptr;
+    if (mpfr_asprintf(&written, pattern.c_str(), letter == 3 ? -1 : static_cast<int>(digits), data()) < 0)
+        throw OutputError("the number is too long to print in this form");
+    std::string text = written;
+    mpfr_free_str(written);
+    std::ranges::replace(text, ',', '.');  // MPFR follows the C locale
+    return text;
 }
 
 Mpfr cbrt(const Mpfr& value) { return through(eval_cbrt, value); }
@@ -122,3 +137,17 @@ Mpfr erf(const Mpfr& value) { return through(eval_erf, value); }
 
 }  // namespace detail
 }  // namespace ulpine
+
+ulpine::Mpfr std::numeric_limits<ulpine::Mpfr>::epsilon() {
+    return ldexp(Mpfr(1), 1 - ulpine::WorkingBits::current());
+}
+ulpine::Mpfr std::numeric_limits<ulpine::Mpfr>::round_error() { return {0.5}; }
+ulpine::Mpfr std::numeric_limits<ulpine::Mpfr>::min() { return ldexp(Mpfr(1), mpfr_get_emin() - 1); }
+ulpine::Mpfr std::numeric_limits<ulpine::Mpfr>::max() { return ldexp(1 - epsilon() / 2, mpfr_get_emax()); }
+ulpine::Mpfr std::numeric_limits<ulpine::Mpfr>::lowest() { return -max(); }
+ulpine::Mpfr std::numeric_limits<ulpine::Mpfr>::denorm_min() { return min(); }
+ulpine::Mpfr std::numeric_limits<ulpine::Mpfr>::infinity() { return {HUGE_VAL}; }
+ulpine::Mpfr std::numeric_limits<ulpine::Mpfr>::quiet_NaN() {
+    return {std::numeric_limits<double>::quiet_NaN()};
+}
+ulpine::Mpfr std::numeric_limits<ulpine::Mpfr>::signaling_NaN() { return quiet_NaN(); }

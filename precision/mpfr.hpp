@@ -1,5 +1,7 @@
 #pragma once
 
+#include <climits>
+#include <limits>
 #include <string>
 #include <string_view>
 
@@ -11,6 +13,34 @@ namespace ulpine {
 // as wide as its widest operand. A value made from a built-in number or text takes the WorkingBits.
 // Results of every precision are reported as Mpfr values, which hold them exactly.
 using Mpfr = boost::multiprecision::number<detail::MpfrBackend, boost::multiprecision::et_off>;
+
+}  // namespace ulpine
+
+// At the WorkingBits. The counts of digits cannot vary, so they are the largest int, as in Boost's own types
+// of variable width.
+template <>
+struct std::numeric_limits<ulpine::Mpfr> : std::numeric_limits<double> {
+    using Mpfr = ulpine::Mpfr;
+    static constexpr bool is_iec559 = false;
+    static constexpr bool has_signaling_NaN = false;
+    static constexpr std::float_denorm_style has_denorm = std::denorm_absent;
+    static constexpr int digits = INT_MAX, digits10 = INT_MAX, max_digits10 = INT_MAX;
+    static constexpr long min_exponent = MPFR_EMIN_DEFAULT, max_exponent = MPFR_EMAX_DEFAULT;
+    static constexpr long min_exponent10 = min_exponent * 30102 / 100000,
+                          max_exponent10 = max_exponent * 30102 / 100000;
+
+    static Mpfr epsilon();
+    static Mpfr round_error();
+    static Mpfr min();
+    static Mpfr max();
+    static Mpfr lowest();
+    static Mpfr denorm_min();
+    static Mpfr infinity();
+    static Mpfr quiet_NaN();
+    static Mpfr signaling_NaN();
+};
+
+namespace ulpine {
 
 // Sets, for this thread and this scope, the width of new Mpfr values. Outside any scope it is 128.
 class WorkingBits {

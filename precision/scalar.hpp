@@ -3,6 +3,7 @@
 // What generic code may ask of a scalar T beyond arithmetic. The templates serve any binary
 // Boost.Multiprecision type; the overloads are shortcuts for the built-in ones.
 
+#include <algorithm>
 #include <bit>
 #include <boost/multiprecision/float128.hpp>
 #include <cmath>
@@ -17,10 +18,40 @@ namespace ulpine {
 
 using Float128 = boost::multiprecision::float128;
 
+// An emulated scalar (emulated.hpp) has a format for each of these. Any other has one for all.
+enum class NumberRole { equations, state, clock };
+
+template <class T>
+concept EmulatedScalar = requires {
+    typename T::Carrier;
+};
+
+// The value in the format of that role, rounded as the result of an operation is.
+template <class T>
+decltype(auto) recast(const T& value, [[maybe_unused]] NumberRole role) {
+    if constexpr (EmulatedScalar<T>) {
+        return value.in_role(role);
+    } else {
+        return (value);
+    }
+}
+
+// A step on the clock as the state's arithmetic has it, rounded as a problem's numbers are.
+template <class T>
+decltype(auto) working_step(const T& step) {
+    if constexpr (EmulatedScalar<T>) {
+        return step.as_input();
+    } else {
+        return (step);
+    }
+}
+
 // Bits in the significand of a new T.
 template <class T>
-int scalar_bits() {
-    if constexpr (std::same_as<T, Mpfr>) {
+int scalar_bits([[maybe_unused]] NumberRole role = NumberRole::equations) {
+    if constexpr (EmulatedScalar<T>) {
+        return T::bits(role);
+    } else if constexpr (std::same_as<T, Mpfr>) {
         return WorkingBits::current();
     } else if constexpr (std::same_as<T, DoubleDouble>) {
         return 106;
@@ -65,6 +96,14 @@ T epsilon() {
     return times_power_of_two(T(1), 1 - scalar_bits<T>());
 }
 
+namespace detail {
+
+// A user's type is converted in pieces that are short enough for its range.
+template <class T>
+inline constexpr int piece_bits = std::min<long>(32, std::numeric_limits<T>::max_exponent - 1);
+
+}  // namespace detail
+
 // The exact value, at T's width. A double-double is rounded to 106 bits.
 template <class T>
 Mpfr to_mpfr(const T& value) {
@@ -76,11 +115,11 @@ Mpfr to_mpfr(const T& value) {
         int exponent = 0;
         T rest = frexp(value, &exponent);
         Mpfr result;
-        for (; rest != 0; exponent -= 32) {
-            rest = ldexp(rest, 32);
-            const long digit = static_cast<long>(rest);
-            rest -= digit;
-            result += ldexp(rounded(Mpfr(digit), std::max(32, scalar_bits<T>())), exponent - 32);
+        for (constexpr int piece = detail::piece_bits<T>; rest != 0; exponent -= piece) {
+            rest = ldexp(rest, piece);
+            const auto digit = static_cast<double>(T(trunc(rest)));
+            rest -= T(digit);
+            result += ldexp(Mpfr(digit), exponent - piece);
         }
         return result;
     }
@@ -92,17 +131,21 @@ Mpfr to_mpfr(const Float128& value);
 // The nearest T.
 template <class T>
 T from_mpfr(const Mpfr& value) {
-    if (!mpfr_regular_p(raw(value))) return T(static_cast<double>(value));
-    int exponent = 0;
-    Mpfr rest = frexp(rounded(value, scalar_bits<T>()), &exponent);
-    T result(0);
-    for (; rest != 0; exponent -= 32) {
-        rest = ldexp(rest, 32);
-        const long digit = static_cast<long>(rest);
-        rest -= digit;
-        result += ldexp(T(digit), exponent - 32);
+    if constexpr (EmulatedScalar<T>) {
+        return T::nearest(value, NumberRole::equations);
+    } else {
+        if (!mpfr_regular_p(raw(value))) return T(static_cast<double>(value));
+        int exponent = 0;
+        Mpfr rest = frexp(rounded(value, scalar_bits<T>()), &exponent);
+        T result(0);
+        for (constexpr int piece = detail::piece_bits<T>; rest != 0; exponent -= piece) {
+            rest = ldexp(rest, piece);
+            const long digit = static_cast<long>(rest);
+            rest -= digit;
+            result += ldexp(T(static_cast<double>(digit)), exponent - piece);
+        }
+        return result;
     }
-    return result;
 }
 template <>
 inline float from_mpfr(const Mpfr& value) {
@@ -125,6 +168,15 @@ DoubleDouble from_mpfr(const Mpfr& value);
 template <>
 Float128 from_mpfr(const Mpfr& value);
 
+template <class T>
+T from_mpfr(const Mpfr& value, [[maybe_unused]] NumberRole role) {
+    if constexpr (EmulatedScalar<T>) {
+        return T::nearest(value, role);
+    } else {
+        return from_mpfr<T>(value);
+    }
+}
+
 // Hexadecimal text that restores every bit on any machine, for checkpoints.
 std::string to_exact_text(const Mpfr& value);
 std::string to_exact_text(const DoubleDouble& value);
@@ -139,7 +191,11 @@ Mpfr parse_exact_text(const std::string& text, long bits);
 
 template <class T>
 T from_exact_text(const std::string& text) {
-    return from_mpfr<T>(detail::parse_exact_text(text, scalar_bits<T>()));
+    if constexpr (EmulatedScalar<T>) {
+        return T::from_text(text);
+    } else {
+        return from_mpfr<T>(detail::parse_exact_text(text, scalar_bits<T>()));
+    }
 }
 template <>
 DoubleDouble from_exact_text(const std::string& text);

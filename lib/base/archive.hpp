@@ -16,6 +16,7 @@ public:
 
     bool reading() const { return reading_; }
     const std::string& text() const { return text_; }
+    bool at_end() const { return position_ == text_.size(); }  // when reading
     void expect_end() const;
     [[noreturn]] static void refuse();
 

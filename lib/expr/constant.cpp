@@ -101,4 +101,10 @@ Expr exactly(const Mpfr& value) {
     return fraction;
 }
 
+Expr Expr::of_binary(long double value) {
+    if (!std::isfinite(value)) throw InputError("a number of the problem is not finite");
+    const WorkingBits width(std::numeric_limits<long double>::digits);
+    return exactly(Mpfr(value));
+}
+
 }  // namespace ulpine

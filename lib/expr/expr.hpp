@@ -35,9 +35,9 @@ public:
     Expr(const Rational& value);
     // A constant in text, such as "0.1" or "8/3".
     explicit Expr(const char* text);
-    // 0.1 has lost its digits before it gets here: write T(1) / 10 or T("0.1").
+    // The exact binary value, which for 0.1 is not a tenth: for that write T(1) / 10 or T("0.1").
     template <std::floating_point Float>
-    Expr(Float) = delete;
+    Expr(Float value) : Expr(of_binary(value)) {}
 
     static Expr pi() { return leaf(Kind::pi, 0); }
     static Expr variable(int index) { return leaf(Kind::variable, index); }
@@ -71,7 +71,27 @@ public:
     // The same, with its parameters fixed at their present values.
     Expr folded() const { return Expr(node_); }
 
+    // Each of these gives the error below.
+    template <class Self = Expr>
+    friend bool operator==(const Expr& /*a*/, const Expr& /*b*/) {
+        return refuse_branch<Self>();
+    }
+    template <class Self = Expr>
+    friend int operator<=>(const Expr& /*a*/, const Expr& /*b*/) {
+        return refuse_branch<Self>();
+    }
+
 private:
+    template <class Self>
+    static bool refuse_branch() {
+        static_assert(
+            !std::same_as<Self, Expr>,
+            "ulpine: a function that is traced, as PS needs, cannot branch on its arguments. Use abs() "
+            "and sign(), or give it to integrate() or functor_problem()");
+        return false;
+    }
+    static Expr of_binary(long double value);
+
     friend class ParameterBinding;
     struct Node;
     struct Formula;
@@ -123,6 +143,7 @@ inline Expr erf(const Expr& a) { return combine(Op::erf, a, a); }
 inline Expr sign(const Expr& a) { return combine(Op::signum, a, a); }
 inline Expr side_of(const Expr& a) { return combine(Op::sign, a, a); }
 inline Expr abs(const Expr& a) { return side_of(a) * a; }
+inline Expr fabs(const Expr& a) { return abs(a); }
 inline Expr atan2(const Expr& y, const Expr& x) { return side_of(y) * combine(Op::angle, y, x); }
 
 std::string_view name_of(Op op);

@@ -31,7 +31,7 @@ int Tape::new_slot(const Expr& content) {
 int Tape::number_of(const Expr& expression) {
     switch (expression.kind()) {
         case Expr::Kind::pi: return pi_number_;
-        case Expr::Kind::time: return time_slot();
+        case Expr::Kind::time: reads_time_ = true; return time_slot();
         case Expr::Kind::time_remainder: return time_remainder_slot();
         case Expr::Kind::initial_value: throw InputError("only an invariant can use an initial value");
         case Expr::Kind::variable:

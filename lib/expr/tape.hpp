@@ -20,6 +20,7 @@ public:
     int variable_count() const { return variable_count_; }
     int time_slot() const { return variable_count_; }
     int time_remainder_slot() const { return variable_count_ + 1; }
+    bool reads_time() const { return reads_time_; }
     int slot_count() const { return static_cast<int>(contents_.size()); }
     const Expr& content(int slot) const { return contents_[slot]; }
     const std::vector<Instruction>& instructions() const { return instructions_; }
@@ -48,6 +49,7 @@ private:
     std::vector<Instruction> instructions_;
     std::vector<int> slot_of_number_;
     int pi_number_ = 0;
+    bool reads_time_ = false;
     std::map<Rational, int> fractions_;
     std::unordered_map<Key, int, KeyHash> operations_;
     std::unordered_map<const void*, std::pair<Expr, int>> seen_;  // the Expr keeps its address taken

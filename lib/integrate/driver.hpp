@@ -23,15 +23,17 @@ public:
           batch_loop_(dynamic_cast<BatchLoop*>(stepper_.get())),
           on_event_(std::move(on_event)),
           event_count_(static_cast<int>(input.system.events.size())),
-          end_(input.round(input.settings.until.value())),
+          end_(input.round(input.settings.until.value(), NumberRole::clock)),
           direction_(constant_sign(*input.settings.until - input.system.start)),
           log_start_(log_size(stepper_->time.high)),
           inside_(stepper_->state) {
         if (input.settings.step && direction_ != 0) {
             const detail::StepGrid grid(*input.settings.until - input.system.start, *input.settings.step);
             steps_left_ = grid.count;
-            step_ = input.round(grid.step);
-            last_step_ = input.round(grid.last_step);
+            if constexpr (EmulatedScalar<T>)
+                input.round(grid.step, NumberRole::state);  // refuses one out of range
+            step_ = input.round(grid.step, NumberRole::clock);
+            last_step_ = input.round(grid.last_step, NumberRole::clock);
             rest_of_step_ = steps_left_ == 1 ? last_step_ : step_;
         } else if (end_ == stepper_->time.high) {
             outcome_ = Outcome::finished;
@@ -174,7 +176,8 @@ private:
         rejected_before_ = stepper_->counts.rejected;
         const bool fixed = steps_left_ > 0;
         const T limit = fixed ? rest_of_step_ : offset_of({end_, T(0)});
-        length_ = proposed_ = stepper_->propose(limit);
+        stepper_->open_step();
+        length_ = proposed_ = recast(stepper_->propose(limit), NumberRole::clock);
         if (!fixed && proposed_ != limit && !stepper_->bridging) check_progress();
         if (!sides_.empty()) find_events();
         whole_ = length_ == limit;
@@ -184,7 +187,7 @@ private:
 
     // Steps that shrink to the last digits of the time are closing in on a singularity.
     void check_progress() const {
-        const int bits = scalar_bits<T>();
+        const int bits = scalar_bits<T>(NumberRole::clock);
         const double size = log_size(proposed_);
         const double over_time = size - log_size(stepper_->time.high);
         const bool collapsed = over_time < 4 - bits && size < log_longest_ - 0.5 * bits - 2;
@@ -265,6 +268,7 @@ private:
             if (stops(crossing)) outcome_ = Outcome::stopped;
         }
         stepper_->commit(length_);
+        stepper_->close_step();
         if (flipped) freeze_branches();
         idle_cuts_ =
             flipped && log_size(length_) < log_size(proposed_) - 0.75 * scalar_bits<T>() ? idle_cuts_ + 1 : 0;
@@ -298,6 +302,7 @@ private:
     long stiffness_period() const { return stiff_checks_ > 0 ? 16 : 512; }
 
     void check_stiffness() {
+        if (input_.system.functor) return;
         if (!rhs_) rhs_.emplace(input_.system.size(), input_.system.derivatives, input_.round);
         stiff_checks_ =
             detail::step_is_stiff(*rhs_, stepper_->time, stepper_->state, proposed_) ? stiff_checks_ + 1 : 0;

@@ -30,6 +30,7 @@ struct StepperInput {
     const StepSettings& settings;
     std::span<const Expr> functions;  // watched_functions(system)
     Rounder<T>& round;
+    Emulation* emulation = nullptr;  // of an emulated T
 
     std::span<const Expr> switches() const { return functions.subspan(system.events.size()); }
 };
@@ -40,10 +41,12 @@ template <class T>
 class Stepper {
 public:
     explicit Stepper(const StepperInput<T>& input)
-        : time{input.round(input.system.start), T(0)},
+        : time{input.round(input.system.start, NumberRole::clock), T(0)},
           remainder(input.system.size(), T(0)),
-          compensated_(input.settings.arithmetic == Arithmetic::tuned) {
-        for (const Expr& value : input.system.initial) state.push_back(input.round(value));
+          compensated_(ulpine::is_compensated(input.settings.arithmetic, input.settings.numbers)),
+          emulation_(input.emulation) {
+        for (const Expr& value : input.system.initial) state.push_back(input.round(value, NumberRole::state));
+        if constexpr (EmulatedScalar<T>) lost_increments = lost_in_step_ = std::vector<double>(state.size());
     }
     virtual ~Stepper() = default;
 
@@ -78,6 +81,20 @@ public:
         if (archive.reading()) state_changed();
     }
 
+    // Before a step is proposed. In stochastic rounding, no result of the last may be used again, since a
+    // resumed run would draw it anew.
+    void open_step() {
+        if (!draws_at_random()) return;
+        state_changed();
+        emulation_->restart_draws(counts.steps, 0);
+    }
+    // After it is committed.
+    void close_step() {
+        if constexpr (EmulatedScalar<T>) {
+            for (std::size_t i = 0; i < state.size(); ++i) lost_increments[i] += lost_in_step_[i];
+        }
+    }
+
     Split<T> time_after(const T& offset) const { return later(time, offset); }
 
     // Records a warning with the present time, unless the same was given before.
@@ -90,7 +107,8 @@ public:
 
     Split<T> time;
     std::vector<T> state;
-    std::vector<T> remainder;  // what rounding left out of the state; zero in plain arithmetic
+    std::vector<T> remainder;             // what rounding left out of the state; zero in plain arithmetic
+    std::vector<double> lost_increments;  // if emulated: the sum of those that left a variable as it was
     StepCounts counts;
     std::vector<std::string> warnings;
     bool bridging = false;  // the proposed step is tiny because it crosses a branch point
@@ -98,21 +116,38 @@ public:
 protected:
     int size() const { return static_cast<int>(state.size()); }
 
-    // Variable i plus an increment.
-    Split<T> moved(int i, const T& high, const T& low) const {
-        if (!compensated_) return {state[i] + high, remainder[i]};
+    bool is_compensated() const { return compensated_; }
+
+    // Before the state is moved from the start of the step, so that output cannot change the trajectory.
+    void open_move() {
+        if constexpr (EmulatedScalar<T>) std::ranges::fill(lost_in_step_, 0);
+        if (draws_at_random()) emulation_->restart_draws(counts.steps, 1);
+    }
+
+    // Variable i, or another value of it, plus an increment.
+    Split<T> moved(int i, const T& high, const T& low) {
+        if (!compensated_) return moved(i, high);
         return compensated_sum<T>({state[i], remainder[i]}, {high, low});
     }
-    Split<T> moved(int i, const T& increment) const {
-        if (!compensated_) return {state[i] + increment, remainder[i]};
-        return two_sum(state[i], T(increment + remainder[i]));
+    Split<T> moved(int i, const T& increment) { return moved(i, state[i], remainder[i], increment); }
+    Split<T> moved([[maybe_unused]] int i, const T& value, const T& rest, const T& increment) {
+        if (compensated_) return two_sum(value, T(increment + rest));
+        Split<T> sum{value + increment, rest};
+        if constexpr (EmulatedScalar<T>) {
+            if (sum.high == value && !draws_at_random()) lost_in_step_[i] += static_cast<double>(increment);
+        }
+        return sum;
     }
 
     // Called when the state has been replaced from outside.
     virtual void state_changed() = 0;
 
 private:
+    bool draws_at_random() const { return EmulatedScalar<T> && emulation_->is_stochastic(); }
+
     bool compensated_;
+    Emulation* emulation_;
+    std::vector<double> lost_in_step_;
 };
 
 // Makes the stepper, or a subclass from batch/ that gives the same steps sooner.
@@ -125,13 +160,14 @@ template <class T>
 class AdaptivePs;
 template <class T>
 class ExplicitRk;
-template <class T>
-class AdaptiveRk45;
+template <class T, template <class> class Stages>
+class AdaptiveRk;
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<AdaptivePs<double>>(const StepperInput<double>& input);
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<ExplicitRk<double>>(const StepperInput<double>& input);
 template <>
-std::unique_ptr<Stepper<double>> make_fastest<AdaptiveRk45<double>>(const StepperInput<double>& input);
+std::unique_ptr<Stepper<double>> make_fastest<AdaptiveRk<double, ExplicitRk>>(
+    const StepperInput<double>& input);
 
 }  // namespace ulpine

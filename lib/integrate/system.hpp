@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -20,6 +21,17 @@ struct Event {
     bool stop = false;
 };
 
+// The equations of a particle, with variables x and u: x' = u / G and u' = E + x' cross B. G is 1, or if it
+// is relativistic the root of rest + per_square u.u.
+struct LorentzForm {
+    std::vector<Expr> fields;  // E, then B, each with the sign of the charge
+    bool relativistic = false;
+    Expr rest = 1;
+    Expr per_square = 0;
+};
+
+class Functor;
+
 // y' = f(t, y) with its start and events, free of any precision.
 struct System {
     std::vector<std::string> names;
@@ -27,6 +39,8 @@ struct System {
     std::vector<Expr> initial;
     Expr start;
     std::vector<Event> events;
+    std::optional<LorentzForm> lorentz{};      // for a particle pusher
+    std::shared_ptr<const Functor> functor{};  // if set, it is f, and the derivatives have no value
 
     int size() const { return static_cast<int>(derivatives.size()); }
 };
@@ -58,6 +72,11 @@ struct StepSettings {
     double step_factor = 1;
     // For studies. Adaptive PS fails where the solution is not unique, instead of warning and going on.
     bool requires_uniqueness = false;
+
+    NumberOptions numbers{};
+    bool staggered = false;  // a pusher's velocities live half a step behind
+    // For studies. As input_bits, for a run that stands in for an emulated one.
+    std::optional<InputArithmetic> input_arithmetic{};
 };
 
 // epsilon^(2/3), but no less than 1e-20.

@@ -2,19 +2,28 @@
 
 #include "lib/expr/frozen_tape.hpp"
 #include "lib/expr/rounding_noise.hpp"
+#include "lib/integrate/functor.hpp"
 #include "lib/integrate/stepper.hpp"
 #include "lib/series/faulty_term.hpp"
 
 namespace ulpine {
 
-// The right-hand side of a System for the Runge-Kutta steppers, evaluated from its tape.
+// The right-hand side of a System for the Runge-Kutta steppers, evaluated from its tape or by its functor.
 template <class T>
 class TapeRhs {
 public:
     using State = std::vector<T>;
 
-    explicit TapeRhs(const StepperInput<T>& input) : tape_(input.system.size()), names_(input.system.names) {
-        for (const Expr& derivative : input.system.derivatives) results_.push_back(tape_.add(derivative));
+    // One expression for each variable.
+    TapeRhs(const StepperInput<T>& input, std::span<const Expr> expressions)
+        : tape_(input.system.size()), names_(input.system.names) {
+        if (input.system.functor) {
+            functor_ = input.system.functor->template in<T>();
+            for (int i = 0; i < input.system.size(); ++i) results_.push_back(tape_.slot_count() + i);
+            slots_.assign(results_.back() + 1, T(0));
+            return;
+        }
+        for (const Expr& expression : expressions) results_.push_back(tape_.add(expression));
         switches_ = Switches(tape_, input.switches());
         slots_ = make_slots(tape_, input.round);
         evaluator_ = make_evaluator<T>(instructions_without(tape_, switches_.slots()));
@@ -22,11 +31,17 @@ public:
 
     void operator()(const T& time, const State& state, State& derivative) {
         const std::size_t size = results_.size();
-        for (std::size_t i = 0; i < size; ++i) slots_[i] = state[i];
-        slots_[size] = time;
-        evaluator_->evaluate(slots_.data());
+        for (std::size_t i = 0; i < size; ++i) slots_[i] = recast(state[i], NumberRole::equations);
+        slots_[size] = time_for(time, !evaluator_ || tape_.reads_time());
+        if (evaluator_) {
+            evaluator_->evaluate(slots_.data());
+        } else {
+            functor_.slopes(slots_[size], slots_.data(), &slots_[results_[0]]);
+        }
         for (std::size_t i = 0; i < size; ++i) derivative[i] = slots_[results_[i]];
     }
+
+    const FunctorIn<T>& functor() const { return functor_; }
 
     void set_branch(int index, int side) { switches_.set(index, side, slots_); }
 
@@ -43,7 +58,9 @@ public:
         std::vector<double> sizes(results_.size());
         for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = log_size(slots_[i]);
         const std::vector<double> by_slot = rounding_noise(tape_, slots_.data(), sizes.data(), true);
-        for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = by_slot[results_[i]];
+        for (std::size_t i = 0; i < sizes.size(); ++i)
+            sizes[i] =
+                evaluator_ ? by_slot[results_[i]] : log_size(slots_[results_[i]]) + 1 - scalar_bits<T>();
         return sizes;
     }
 
@@ -53,12 +70,14 @@ private:
     std::vector<int> results_;
     Switches switches_;
     std::vector<T> slots_;
-    std::unique_ptr<Evaluator<T>> evaluator_;
+    std::unique_ptr<Evaluator<T>> evaluator_;  // null for a functor
+    FunctorIn<T> functor_;
 };
 
 // The term that has no series at this point, if any. A Runge-Kutta method steps away from it all the same.
 template <class T>
 std::string singular_start(const StepperInput<T>& input, const T& time, const std::vector<T>& state) {
+    if (input.system.functor) return {};
     const SeriesPlan plan = make_series_plan(input.system.derivatives);
     std::vector<T> slots = make_slots(plan.tape, input.round);
     std::copy(state.begin(), state.end(), slots.begin());

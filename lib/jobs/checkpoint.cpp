@@ -6,6 +6,7 @@
 #include "lib/base/atomic_file.hpp"
 #include "lib/base/digest.hpp"
 #include "lib/base/text.hpp"
+#include "lib/integrate/method_table.hpp"
 #include "precision/errors.hpp"
 
 // The file is: "ulpine checkpoint VERSION", a "label: value" line for each part of the identity, an empty
@@ -89,20 +90,27 @@ Identity identity_of(const Job& job) {
         names += invariant.name + "\n";
         invariants.push_back(invariant.value);
     }
-    return {{"problem", fingerprint(job.problem)},
-            {"invariants", checksum_of(names + digest_of(invariants))},
-            {"run.until", setting_text(settings.until)},
-            {"run.method", std::string(name_of(settings.method))},
-            {"run.precision", settings.precision.name()},
-            {"run.arithmetic", std::string(name_of(settings.arithmetic))},
-            {"run.step", setting_text(settings.step)},
-            {"run.order", setting_text(settings.order)},
-            {"run.max_order", setting_text(settings.max_order)},
-            {"run.tolerance", setting_text(settings.tolerance)},
-            {"run.absolute_tolerance", setting_text(settings.absolute_tolerance)},
-            {"run.stages", std::to_string(settings.stages)},
-            {"run.formulation", settings.formulation == Formulation::velocity ? "velocity" : "hamiltonian"},
-            {"run.tether", settings.tether ? "true" : "false"}};
+    Identity identity{
+        {"problem", fingerprint(job.problem)},
+        {"invariants", checksum_of(names + digest_of(invariants))},
+        {"run.until", setting_text(settings.until)},
+        {"run.method", std::string(name_of(settings.method))},
+        {"run.precision", settings.precision.name()},
+        {"run.arithmetic", std::string(name_of(settings.arithmetic))},
+        {"run.step", setting_text(settings.step)},
+        {"run.order", setting_text(settings.order)},
+        {"run.max_order", setting_text(settings.max_order)},
+        {"run.tolerance", setting_text(settings.tolerance)},
+        {"run.absolute_tolerance", setting_text(settings.absolute_tolerance)},
+        {"run.stages", std::to_string(settings.stages)},
+        {"run.formulation", settings.formulation == Formulation::velocity ? "velocity" : "hamiltonian"},
+        {"run.tether", settings.tether ? "true" : "false"}};
+    // These have a line only if they are in use, as in a file from before they could be.
+    for (auto& [key, value] : changed_keys(settings.numbers)) identity.emplace_back("run." + key, value);
+    if (settings.staggered) identity.emplace_back("run.staggered", "true");
+    if (const std::string& digest = info_of(settings.method).digest; !digest.empty())
+        identity.emplace_back("the method's constants", digest);
+    return identity;
 }
 
 Checkpoint::Checkpoint(std::string path, const std::string& command, Identity identity, double every_seconds)

@@ -2,6 +2,8 @@
 
 #include "lib/expr/constant.hpp"
 #include "lib/expr/transform.hpp"
+#include "lib/integrate/method_table.hpp"
+#include "lib/integrate/partition.hpp"
 #include "lib/models/field_model.hpp"
 #include "lib/models/units.hpp"
 #include "precision/errors.hpp"
@@ -117,6 +119,23 @@ Vector launch_direction(const Vector& field, const Expr& pitch, const Expr& gyro
     const Vector across = axis + -dot(axis, along) * along;
     const Vector first = 1 / sqrt(dot(across, across)) * across;
     return cos(pitch) * along + sin(pitch) * (cos(gyrophase) * first + sin(gyrophase) * cross(along, first));
+}
+
+LorentzForm lorentz_form(const Particle& particle) {
+    const Expr sign = exact_sign(particle.charge);
+    LorentzForm form{joined(sign * particle.field.electric, sign * particle.field.magnetic)};
+    if (particle.relativistic)
+        form = {form.fields, true, pow(particle.gamma, -2), over_light_speed_squared(particle)};
+    return form;
+}
+
+void require_fit(Method method, const Problem& problem, Formulation formulation) {
+    const MethodInfo& info = info_of(method);
+    if (problem.system.functor && !info.tableau && !info.has_stages)
+        throw InputError(info.name + " needs traced equations; a functor runs in the Runge-Kutta methods");
+    if (info.pusher && (!problem.particle || formulation != Formulation::velocity))
+        throw InputError(info.name + " is for a [particle], in the velocity formulation");
+    if (info.splitting) positions_of(integration_chart(problem, formulation).system);
 }
 
 Chart integration_chart(const Problem& problem, Formulation formulation) {

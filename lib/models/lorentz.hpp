@@ -24,4 +24,10 @@ struct Chart {
 // Canonical momentum if asked for; gamma v where an electric field changes gamma; else the problem's own.
 Chart integration_chart(const Problem& problem, Formulation formulation);
 
+// Of that chart, in the velocity formulation.
+LorentzForm lorentz_form(const Particle& particle);
+
+// Throws an InputError with the cause alone unless the method can solve the problem.
+void require_fit(Method method, const Problem& problem, Formulation formulation);
+
 }  // namespace ulpine

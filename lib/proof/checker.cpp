@@ -61,6 +61,7 @@ Interval Checker::Proof::near_time(const Interval& time, double multiple) const 
 std::vector<Interval> Checker::Proof::box(double multiple) const {
     std::vector<Interval> inputs;
     const Bounds radii = errors.radii();
+    inputs.reserve(centre.size() + 1);
     for (std::size_t i = 0; i < centre.size(); ++i)
         inputs.push_back(Interval::around(centre[i], (radii[i] * Bound(multiple)).to_mpfr()));
     inputs.push_back(multiple == 1 ? time_at(Interval::of(clock))

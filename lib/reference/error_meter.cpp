@@ -29,7 +29,7 @@ ReferenceEnd end_as_required(const Job& job, const ReferenceOptions& options, co
 std::optional<ScaledAccuracy> estimated_accuracy(const Job& job, ReferenceOptions options,
                                                  const ReferenceEnd& reference,
                                                  const Progress& progress) try {
-    if (options.proof == ProofMode::off) return reference.accuracy;
+    if (options.proof == ProofMode::off || job.problem.system.functor) return reference.accuracy;
     options.proof = ProofMode::off;
     const ReferenceEnd estimate = reference_end(job, options, progress);
     for (std::size_t i = 0; i < reference.end.state.size(); ++i) {
@@ -44,6 +44,21 @@ std::optional<ScaledAccuracy> estimated_accuracy(const Job& job, ReferenceOption
 }
 
 }  // namespace
+
+Mpfr MeasuredRun::distance_from(const MetricValues& values) const {
+    Mpfr total = distance_between(reading, values);
+    for (const MetricValues& other : other_readings) total += distance_between(other, values);
+    return total / (1 + std::ssize(other_readings));
+}
+
+Mpfr MeasuredRun::spread_from(const MetricValues& values) const {
+    const Mpfr mean = distance_from(values);
+    if (other_readings.empty() || !is_finite(mean)) return mpfr_zero(53);
+    Mpfr squares = pow(distance_between(reading, values) - mean, 2);
+    for (const MetricValues& other : other_readings)
+        squares += pow(distance_between(other, values) - mean, 2);
+    return rounded(sqrt(squares / std::ssize(other_readings)), 53);
+}
 
 int ErrorMeter::resolution_for(double bits) {
     if (bits > Precision::max_bits / 2.0) {
@@ -98,13 +113,14 @@ bool ErrorMeter::has_diverged(const std::vector<Mpfr>& state) const {
     return false;
 }
 
-MeasuredRun ErrorMeter::run(const Recipe& recipe, const Monitor& monitor, std::optional<int> input_bits) const
-    try {
+MeasuredRun ErrorMeter::run(const Recipe& recipe, const Monitor& monitor, std::optional<int> input_bits,
+                            const std::optional<InputArithmetic>& input_arithmetic) const try {
     RunSettings settings = recipe.settings(job_);
     settings.input_bits = input_bits;
+    settings.input_arithmetic = input_arithmetic;
     const auto integration = start_integration(job_.problem, settings, {.monitor = monitor});
     const double started = thread_seconds();
-    if (settings.precision.kind == ScalarKind::mpfr) {
+    if (const int range = settings.precision.exponent_width(); range == 0 || range > 15) {
         // MPFR hardly overflows, and the sine of a number with a billion digits takes hours.
         while (integration->advance(1) && !has_diverged(integration->present().state)) {
         }
@@ -114,6 +130,11 @@ MeasuredRun ErrorMeter::run(const Recipe& recipe, const Monitor& monitor, std::o
     const double seconds = thread_seconds() - started;
     const RunResult result = integration->result();
     MeasuredRun measured{.failure = result.failure, .steps = result.counts.steps, .seconds = seconds};
+    measured.overflowed = result.overflowed;
+    for (std::size_t i = 0; i < result.lost_increments.size(); ++i) {
+        const double share = std::log10(std::abs(result.lost_increments[i])) - log10_scales_[i];
+        measured.log10_stagnation = std::max(measured.log10_stagnation, share);
+    }
     if (!measured.failure.empty()) return measured;
     if (has_diverged(result.state)) {
         measured.failure = "diverged by t = " + to_decimal(result.t, 6);
@@ -125,14 +146,25 @@ MeasuredRun ErrorMeter::run(const Recipe& recipe, const Monitor& monitor, std::o
         if (measured.reading.empty()) measured.failure = "the invariant has no value at the end";
     }
     return measured;
+} catch (const OverflowError& error) {
+    return {.failure = error.what(), .overflowed = true};
 } catch (const InputError& error) {
     return {.failure = error.what()};
 }
 
 MeasuredRun ErrorMeter::timed_run(const Recipe& recipe, const Monitor& monitor) const {
     MeasuredRun measured = run(recipe, monitor);
-    for (int repeat = 0; repeat < 2 && measured.failure.empty() && measured.seconds < 2e-3; ++repeat)
-        measured.seconds = std::min(measured.seconds, run(recipe, monitor).seconds);
+    const bool stochastic = recipe.numbers.rounding == Rounding::stochastic;
+    Recipe again = recipe;
+    for (int count = 1;
+         measured.failure.empty() && (stochastic ? count < seeds : count < 3 && measured.seconds < 2e-3);
+         ++count) {
+        ++again.numbers.seed;
+        MeasuredRun other = run(again, monitor);
+        if (!other.failure.empty()) return other;
+        measured.seconds = std::min(measured.seconds, other.seconds);
+        if (stochastic) measured.other_readings.push_back(std::move(other.reading));
+    }
     return measured;
 }
 

@@ -18,7 +18,15 @@ struct MeasuredRun {
     MetricValues reading{};  // empty if it failed
     std::string failure{};   // the cause
     long steps = 0;
-    double seconds = 0;  // of processor time, so that other threads do not count
+    double seconds = 0;                          // of processor time, so that other threads do not count
+    std::vector<MetricValues> other_readings{};  // with further seeds, in stochastic rounding
+    // If it was looked for: an overflow, and log10 of the increments that were dropped whole, over the scale.
+    bool overflowed = false;
+    double log10_stagnation = -HUGE_VAL;
+
+    // The mean over the seeds of the distance from these values, and its standard deviation.
+    Mpfr distance_from(const MetricValues& values) const;
+    Mpfr spread_from(const MetricValues& values) const;
 };
 
 // Runs a problem in any way and measures the end against a reference. Safe to share among threads.
@@ -26,6 +34,8 @@ class ErrorMeter {
 public:
     // How much more precise than a run its reference must be.
     static constexpr int guard_bits = 64;
+    // The runs of a recipe with stochastic rounding, from its seed on.
+    static constexpr int seeds = 16;
 
     // The bits of a reference that can judge runs of so many. Throws InputError if they are too many.
     static int resolution_for(double bits);
@@ -36,11 +46,12 @@ public:
                ProofMode proof = ProofMode::automatic);
 
     // A run that fails, diverges or does not fit its precision is measured too. Throws only Interrupted.
-    MeasuredRun run(const Recipe& recipe, const Monitor& monitor, std::optional<int> input_bits = {}) const;
-    // The same, and a short run is repeated for the best time.
+    MeasuredRun run(const Recipe& recipe, const Monitor& monitor, std::optional<int> input_bits = {},
+                    const std::optional<InputArithmetic>& input_arithmetic = {}) const;
+    // The same, and a short run is repeated for the best time, and a stochastic one for each seed.
     MeasuredRun timed_run(const Recipe& recipe, const Monitor& monitor) const;
 
-    Mpfr error_of(const MeasuredRun& measured) const { return distance_between(measured.reading, truth_); }
+    Mpfr error_of(const MeasuredRun& measured) const { return measured.distance_from(truth_); }
 
     // Text that changes with anything but the recipe that could change a result.
     std::string identity() const;

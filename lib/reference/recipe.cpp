@@ -42,6 +42,8 @@ RunSettings Recipe::settings(const Job& job) const {
     chosen.precision = precision;
     chosen.arithmetic = arithmetic;
     chosen.method = method;
+    chosen.numbers = numbers;
+    chosen.staggered = job.settings.staggered;
     chosen.tolerance = tolerance;
     if (step) chosen.step = step->value;
     if (method == Method::ps && order > 0) chosen.order = order;
@@ -58,7 +60,16 @@ std::string Recipe::method_label() const {
 
 std::string Recipe::flags(const RunSettings& given) const {
     std::string text = "--precision " + precision.name();
-    text.append(" --arithmetic ").append(name_of(arithmetic)).append(" --method ").append(name_of(method));
+    text.append(" --arithmetic ")
+        .append(name_of(arithmetic))
+        .append(" --method ")
+        .append(info_of(method).digest.empty() ? info_of(method).name : shell_word(info_of(method).name));
+    const auto keys = changed_keys(numbers);
+    for (const auto& [key, value] : keys) text.append(" --set run.").append(key).append("=").append(value);
+    for (const auto& [key, value] : changed_keys(given.numbers)) {
+        if (std::ranges::count(keys, key, [](const auto& entry) { return entry.first; }) == 0)
+            text.append(" --set run.").append(key).append("=");
+    }
     if (method == Method::ps && order > 0) text += " --order " + std::to_string(order);
     if (info_of(method).has_stages)
         text += " --set run.stages=" + std::to_string(order / info_of(method).order);
@@ -70,7 +81,8 @@ std::string Recipe::flags(const RunSettings& given) const {
 }
 
 std::string identity_of(const Recipe& recipe) {
-    return recipe.flags() + (recipe.step ? " " + fingerprint({&recipe.step->value, 1}, "value") : "");
+    return recipe.flags() + info_of(recipe.method).digest +
+           (recipe.step ? " " + fingerprint({&recipe.step->value, 1}, "value") : "");
 }
 
 std::string identity_of(const Job& job, const std::string& metric) {
@@ -79,7 +91,8 @@ std::string identity_of(const Job& job, const std::string& metric) {
            fingerprint({&job.settings.until.value(), 1}, "value") + " " +
            (invariant != nullptr ? fingerprint({&invariant->value, 1}, "value") : metric) +
            (job.settings.tether ? " tethered " : " free ") +
-           std::to_string(static_cast<int>(job.settings.formulation));
+           std::to_string(static_cast<int>(job.settings.formulation)) +
+           (job.settings.staggered ? " staggered" : "");
 }
 
 int runge_kutta_order(Method method, int stages) {

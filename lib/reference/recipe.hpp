@@ -27,8 +27,9 @@ struct Recipe {
     int order = 0;                    // PS: 0 leaves it to the stepper. RKG: twice the stages.
     std::optional<StepSize> step{};   // adaptive if empty
     std::optional<Expr> tolerance{};  // the method's default if empty
+    NumberOptions numbers{};
 
-    // The job's end time, tethering and formulation, with these choices.
+    // The job's end time, tethering, staggering and formulation, with these choices.
     RunSettings settings(const Job& job) const;
     // "PS", "RK4", "RKG (2 stages)".
     std::string method_label() const;

@@ -1,4 +1,5 @@
 #include "lib/expr/constant.hpp"
+#include "lib/reference/detail/extrapolation.hpp"
 #include "lib/reference/detail/planner.hpp"
 #include "lib/reference/detail/row_errors.hpp"
 #include "lib/reference/reference.hpp"
@@ -188,6 +189,7 @@ bool ReferenceStream::used_stored() const { return passes_->used_stored(); }
 ReferenceEnd reference_end(const Job& job, const ReferenceOptions& options, const Progress& progress) {
     using namespace detail::reference;
     if (!job.settings.until) throw InputError("run.until: is missing");
+    if (job.problem.system.functor) return extrapolated_end(job, options, progress);
     Task task{.problem = job.problem, .until = *job.settings.until, .threads = options.threads};
     std::erase_if(task.problem.system.events, [](const Event& event) { return !event.stop; });
     for (Planner planner(task, options, Planner::Judged::all_rows);;) {

@@ -2,7 +2,7 @@
 
 namespace ulpine {
 
-void detail::check_request(const Problem& problem, const RunSettings& settings) {
+void detail::check_request(const Problem& problem, const RunSettings& settings, bool is_emulated_type) {
     const System& system = problem.system;
     const auto require = [](bool condition, const char* message) {
         if (!condition) throw InputError(message);
@@ -23,6 +23,15 @@ void detail::check_request(const Problem& problem, const RunSettings& settings) 
     require(!settings.tolerance || constant_sign(*settings.tolerance) > 0, "run.tolerance: must be positive");
     require(settings.step_factor > 0 && settings.step_factor <= 1,
             "step_factor must be above 0 and at most 1");
+    require(is_emulated_type || !is_emulated(settings.precision, settings.numbers),
+            "a scalar type of your own has no other format, rounding, flushing or state precision");
+    require_fit(settings.method, problem, settings.formulation);
+}
+
+Chart detail::chart_for(const Problem& problem, const RunSettings& settings) {
+    Chart chart = integration_chart(problem, settings.formulation);
+    if (info_of(settings.method).pusher) chart.system.lorentz = lorentz_form(problem.particle.value());
+    return chart;
 }
 
 void Integration::set_state(std::span<const Mpfr> /*state*/) {
@@ -31,6 +40,13 @@ void Integration::set_state(std::span<const Mpfr> /*state*/) {
 
 std::unique_ptr<Integration> start_integration(const Problem& problem, const RunSettings& settings,
                                                IntegrationHooks hooks) {
+    if (is_emulated(settings.precision, settings.numbers) || settings.input_arithmetic) {
+        RunSettings plain = settings;
+        plain.arithmetic = Arithmetic::plain;
+        return Emulation::fits_double(settings.precision, settings.numbers)
+                   ? start_integration_in<Emulated<double>>(problem, plain, std::move(hooks))
+                   : start_integration_in<Emulated<Mpfr>>(problem, plain, std::move(hooks));
+    }
     switch (settings.precision.kind) {
         case ScalarKind::binary32: return start_integration_in<float>(problem, settings, std::move(hooks));
         case ScalarKind::binary64: return start_integration_in<double>(problem, settings, std::move(hooks));

@@ -8,41 +8,49 @@
 #include "lib/run/detail/batched_integration.hpp"
 #include "lib/run/detail/invariant_tracker.hpp"
 #include "lib/run/detail/timers.hpp"
+#include "precision/emulated.hpp"
 
 namespace ulpine {
 namespace detail::inline of_run {
 
 // Throws InputError for a problem or settings that no scenario could have produced.
-void check_request(const Problem& problem, const RunSettings& settings);
+void check_request(const Problem& problem, const RunSettings& settings, bool is_emulated_type);
+
+Chart chart_for(const Problem& problem, const RunSettings& settings);
 
 template <class T>
 class IntegrationIn final : public BatchedIntegration {
 public:
-    IntegrationIn(const Problem& problem, const RunSettings& settings, IntegrationHooks hooks)
-        : bits_(scalar_bits<T>()),
+    IntegrationIn(const Problem& problem, const RunSettings& settings, IntegrationHooks hooks,
+                  std::unique_ptr<Emulation> emulation)
+        : emulation_(std::move(emulation)),
+          bits_(scalar_bits<T>(NumberRole::clock)),
           settings_(settings),
           hooks_(std::move(hooks)),
-          chart_(integration_chart(problem, settings.formulation)),
+          chart_(chart_for(problem, settings)),
           functions_(watched_functions(chart_.system)),
           round_(settings.input_bits),
-          input_{chart_.system, settings_, functions_, round_},
+          input_{chart_.system, settings_, functions_, round_, emulation_.get()},
           driver_(input_, make_stepper(input_),
                   [this](int event, const Split<T>& time, const std::vector<T>& state) {
                       record(event, time, state);
                   }),
           invariants_(InvariantPlan(problem, chart_), stepper().time, stepper().state, round_),
-          reported_(chart_.system.size(), chart_.reported, round_),
+          reported_(chart_.system.size(), chart_.reported, round_, NumberRole::clock),
           start_(stepper().time.high),
           last_target_(start_),
           tail_start_(driver_.end() - (driver_.end() - start_) / 100),
-          inside_(stepper().state) {}
+          inside_(stepper().state) {
+        if (chart_.system.functor) on_step_ = chart_.system.functor->template in<T>().observer;
+        if (emulation_) emulation_->overflowed = false;
+    }
     IntegrationIn(const IntegrationIn&) = delete;
     IntegrationIn& operator=(const IntegrationIn&) = delete;
 
     bool sample_at(const Mpfr& time, Sample& sample, bool with_invariants) override {
-        const WorkingBits width(bits_);
-        Split<T> target{from_mpfr<T>(time), T(0)};
-        if (bits_of(time) > bits_) target.low = from_mpfr<T>(time - to_mpfr(target.high));
+        const Scope scope(*this);
+        Split<T> target{from_mpfr<T>(time, NumberRole::clock), T(0)};
+        if (bits_of(time) > bits_) target.low = from_mpfr<T>(time - to_mpfr(target.high), NumberRole::clock);
         if (!is_finite(target.high) || driver_.direction() * sign_of(T(target.high - last_target_)) < 0) {
             throw InputError("output times must go from the start toward the end, but " + to_decimal(time) +
                              " comes after " + to_decimal(to_mpfr(last_target_)));
@@ -65,7 +73,7 @@ public:
     }
 
     bool advance(long steps) override {
-        const WorkingBits width(bits_);
+        const Scope scope(*this);
         Stopwatch watch(seconds_);
         while (steps > 0 && outcome() == Outcome::running) {
             const long batched_steps = take_batch(steps, driver_.end(), watch);
@@ -76,12 +84,12 @@ public:
     }
 
     void set_state(std::span<const Mpfr> state) override {
-        const WorkingBits width(bits_);
+        const Scope scope(*this);
         if (reported_.size() > 0)
             throw InputError(
                 "the state cannot be set where a momentum is integrated in place of the velocity");
         std::vector<T> values;
-        for (const Mpfr& value : state) values.push_back(from_mpfr<T>(value));
+        for (const Mpfr& value : state) values.push_back(from_mpfr<T>(value, NumberRole::state));
         if (values.size() != inside_.size() ||
             !std::ranges::all_of(values, [](const T& x) { return is_finite(x); }))
             throw InputError("a new state needs a finite value for each variable");
@@ -92,30 +100,33 @@ public:
     Outcome outcome() const override { return driver_.outcome(); }
 
     Sample present(bool with_invariants) override {
-        const WorkingBits width(bits_);
+        const Scope scope(*this);
         Sample sample;
         fill(sample, stepper().time, stepper().state, with_invariants);
         return sample;
     }
 
     RunResult result() override {
-        const WorkingBits width(bits_);
+        const Scope scope(*this);
         Sample now = present(false);
-        const std::string failure =
-            outcome() == Outcome::failed
-                ? "cannot go on at t = " + to_decimal(now.t) + ": " + driver_.failure()
-                : "";
+        const bool overflowed = emulation_ && emulation_->overflowed;
+        const std::string failure = outcome() == Outcome::failed
+                                        ? "cannot go on at t = " + to_decimal(now.t) + ": " +
+                                              driver_.failure() + (overflowed ? ", after an overflow" : "")
+                                        : "";
         return {outcome(),
                 failure,
                 std::move(now.t),
                 std::move(now.state),
-                bits_,
+                scalar_bits<T>(NumberRole::state),
                 stepper().counts,
                 seconds_,
                 invariants_.summary(),
                 events_,
                 {},
-                stepper().warnings};
+                stepper().warnings,
+                overflowed,
+                stepper().lost_increments};
     }
 
     std::string save() override {
@@ -136,7 +147,7 @@ public:
     bool begin_batch(Batch& batch) override { return begin_batch(batch, longest_batch, driver_.end()); }
 
     void end_batch(const Batch& batch, double seconds) override {
-        const WorkingBits width(bits_);
+        const Scope scope(*this);
         seconds_ += seconds;
         Stopwatch watch(seconds_);
         end_batch(batch, watch);
@@ -145,17 +156,30 @@ public:
 private:
     static constexpr long longest_batch = 4096;
 
+    // Makes new numbers those of this run.
+    struct Scope {
+        explicit Scope(const IntegrationIn& run) : width(run.bits_) {
+            if constexpr (EmulatedScalar<T>) emulation.emplace(run.emulation_.get());
+        }
+        WorkingBits width;
+        std::optional<Emulation::Scope> emulation;
+    };
+
+    bool is_observed() const { return !invariants_.empty() || on_step_; }
+
     const Stepper<T>& stepper() const { return driver_.stepper(); }
 
     void step(Stopwatch& watch) {
         if (!driver_.advance()) return;
         backoff_.after_step();
-        if (!invariants_.empty()) observe();
+        if (is_observed()) observe();
         poll(watch);
     }
 
     void observe() {
         const Split<T>& time = stepper().time;
+        if (on_step_) on_step_(time.high, stepper().state.data());
+        if (invariants_.empty()) return;
         invariants_.observe(time, stepper().state,
                             driver_.direction() > 0 ? time.high >= tail_start_ : time.high <= tail_start_);
     }
@@ -173,7 +197,7 @@ private:
         if constexpr (has_batch_loops<T>) {
             most = std::min({most, longest_batch, hooks_.monitor ? timer_.allowance() : most});
             if (backoff_.is_resting() || !driver_.begin_batch(batch, most, horizon)) return false;
-            if (!invariants_.empty()) batch.observer = &observer_;
+            if (is_observed()) batch.observer = &observer_;
         }
         return has_batch_loops<T>;
     }
@@ -212,7 +236,7 @@ private:
     }
 
     void transfer(Archive& archive) {
-        const WorkingBits width(bits_);
+        const Scope scope(*this);
         driver_.transfer(archive);
         invariants_.transfer(archive);
         archive(seconds_);
@@ -220,11 +244,15 @@ private:
         for (EventRecord& record : events_) {
             record.state.resize(inside_.size());
             archive(record.event, record.t, record.state);
+            // Emulated values are read back at the clock's width.
+            for (std::size_t i = 0; emulation_ && reported_.size() == 0 && i < inside_.size(); ++i)
+                record.state[i] = rounded(record.state[i], scalar_bits<T>(NumberRole::state));
             if (record.event < 0 || record.event >= static_cast<int>(chart_.system.events.size()))
                 Archive::refuse();
         }
     }
 
+    std::unique_ptr<Emulation> emulation_;
     int bits_;
     RunSettings settings_;
     IntegrationHooks hooks_;
@@ -241,6 +269,7 @@ private:
     std::vector<T> inside_;
     std::vector<EventRecord> events_;
     std::function<void()> observer_ = [this] { observe(); };
+    decltype(FunctorIn<T>::observer) on_step_;
     Backoff backoff_;
     MonitorTimer timer_;
     double seconds_ = 0;
@@ -248,13 +277,20 @@ private:
 
 }  // namespace detail::inline of_run
 
-// settings.precision is ignored, but for the bit count of an Mpfr.
+// settings.precision is ignored, but for the bit count of an Mpfr and the format of an Emulated.
 template <class T>
 std::unique_ptr<Integration> start_integration_in(const Problem& problem, const RunSettings& settings,
                                                   IntegrationHooks hooks = {}) {
-    const WorkingBits width(settings.precision.bits);
-    detail::check_request(problem, settings);
-    return std::make_unique<detail::IntegrationIn<T>>(problem, settings, std::move(hooks));
+    detail::check_request(problem, settings, EmulatedScalar<T>);
+    std::unique_ptr<Emulation> emulation;
+    if constexpr (EmulatedScalar<T>)
+        emulation =
+            std::make_unique<Emulation>(settings.precision, settings.numbers, settings.input_arithmetic);
+    const Emulation::Scope scope(emulation.get());
+    const WorkingBits width(emulation ? emulation->unit(NumberRole::clock)->format.bits
+                                      : settings.precision.bits);
+    return std::make_unique<detail::IntegrationIn<T>>(problem, settings, std::move(hooks),
+                                                      std::move(emulation));
 }
 
 #define ULPINE_INTEGRATION_IN(T)                                                                      \
@@ -266,5 +302,7 @@ extern ULPINE_INTEGRATION_IN(long double);
 extern ULPINE_INTEGRATION_IN(DoubleDouble);
 extern ULPINE_INTEGRATION_IN(Float128);
 extern ULPINE_INTEGRATION_IN(Mpfr);
+extern ULPINE_INTEGRATION_IN(Emulated<double>);
+extern ULPINE_INTEGRATION_IN(Emulated<Mpfr>);
 
 }  // namespace ulpine

@@ -45,6 +45,10 @@ struct RunResult {
     std::vector<EventRecord> events;  // unless they went to a sink
     std::vector<Sample> samples;      // likewise
     std::vector<std::string> warnings;
+    // Of an emulated run, since it was started or restored: whether any operation overflowed, and for each
+    // variable the sum of the increments that rounding dropped whole.
+    bool overflowed = false;
+    std::vector<double> lost_increments{};
 };
 
 }  // namespace ulpine

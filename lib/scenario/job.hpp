@@ -11,6 +11,12 @@ namespace ulpine {
 struct RunSettings : StepSettings {
     Precision precision;
     Formulation formulation = Formulation::velocity;
+
+    // Enough to hold the time and each value of a row. An emulated run has a clock of its own.
+    int row_bits() const {
+        if (!is_emulated(precision, numbers)) return precision.bits;
+        return std::max(53, numbers.state_precision.value_or(precision).bits);
+    }
 };
 
 // A checked scenario: what to solve, and how.

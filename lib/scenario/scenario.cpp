@@ -28,7 +28,8 @@ const std::map<std::string, std::vector<std::string>>& schema() {
         {"field", {"type", "B0", "length"}},
         {"run",
          {"method", "precision", "arithmetic", "step", "order", "max_order", "tolerance",
-          "absolute_tolerance", "stages", "formulation", "tether", "until"}},
+          "absolute_tolerance", "stages", "formulation", "tether", "until", "rounding", "seed", "subnormals",
+          "compensated", "state_precision", "staggered"}},
     };
     return tables;
 }

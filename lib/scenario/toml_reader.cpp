@@ -1,4 +1,4 @@
-// Scenario::from_toml and from_file.
+// From TOML to values that are still text.
 
 #define TOML_ENABLE_FORMATTERS 0
 // toml++ 3.3 asserts on some malformed input before it reports it; the report is what is wanted.
@@ -24,6 +24,7 @@
 
 #include "lib/expr/suggest.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
+#include "lib/scenario/detail/toml_lists.hpp"
 #include "lib/scenario/scenario.hpp"
 #include "precision/errors.hpp"
 
@@ -96,6 +97,24 @@ public:
         return std::move(scenario_);
     }
 
+    std::vector<detail::TomlList> read_lists() {
+        const toml::table root = parse();
+        std::vector<detail::TomlList> lists;
+        for (const auto& [key, node] : in_source_order(root)) {
+            detail::TomlList list{std::string(key->str()), place_of(key->source())};
+            const std::string label = list.place + ": " + in_quotes(list.key);
+            if (node->is_table()) throw InputError(label + " is a table, and this file has none");
+            const auto* items = node->as_array();
+            list.depth = items == nullptr ? 0 : items->is_homogeneous(toml::node_type::array) ? 2 : 1;
+            if (list.depth == 0) list.rows = {{text_of(*node, label)}};
+            if (list.depth == 1) list.rows = {texts_of(*items, label)};
+            for (std::size_t i = 0; list.depth == 2 && i < items->size(); ++i)
+                list.rows.push_back(texts_of(*(*items)[i].as_array(), label));
+            lists.push_back(std::move(list));
+        }
+        return lists;
+    }
+
 private:
     using Member = std::pair<const toml::key*, const toml::node*>;
 
@@ -136,7 +155,7 @@ private:
             Scenario::Entry entry{std::string(key->str()), {}, node->is_array(), place_of(key->source())};
             const std::string label = entry.place + ": " + target.name + "." + in_quotes(entry.key);
             if (const auto* items = node->as_array()) {
-                for (const toml::node& item : *items) entry.values.push_back(text_of(item, label));
+                entry.values = texts_of(*items, label);
             } else {
                 entry.values.push_back(text_of(*node, label));
             }
@@ -144,6 +163,12 @@ private:
             target.put(std::move(entry));
             if (target.entries.size() == before) throw InputError(label + " is given twice");
         }
+    }
+
+    std::vector<std::string> texts_of(const toml::array& items, const std::string& label) {
+        std::vector<std::string> texts;
+        for (const toml::node& item : items) texts.push_back(text_of(item, label));
+        return texts;
     }
 
     std::string text_of(const toml::node& node, const std::string& label) {
@@ -177,16 +202,24 @@ private:
     std::size_t offset_ = 0;
 };
 
-}  // namespace
-
-Scenario Scenario::from_toml(std::string_view text, const std::string& name) {
-    if (text.size() > max_bytes)
-        throw InputError(name + ": a scenario may have at most " + std::to_string(max_bytes >> 20) + " MiB");
+TomlReader reader_of(std::string_view text, const std::string& name) {
     if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff"))
         throw InputError(name + ":1: the file is in UTF-16; TOML must be saved as UTF-8");
     while (text.starts_with("\xef\xbb\xbf")) text.remove_prefix(3);
     refuse_deep_keys(text, name);
-    return TomlReader(text, name).read();
+    return {text, name};
+}
+
+}  // namespace
+
+std::vector<detail::TomlList> detail::read_toml_lists(std::string_view text, const std::string& name) {
+    return reader_of(text, name).read_lists();
+}
+
+Scenario Scenario::from_toml(std::string_view text, const std::string& name) {
+    if (text.size() > max_bytes)
+        throw InputError(name + ": a scenario may have at most " + std::to_string(max_bytes >> 20) + " MiB");
+    return reader_of(text, name).read();
 }
 
 Scenario Scenario::from_file(const std::string& path) {

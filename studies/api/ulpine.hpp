@@ -4,10 +4,11 @@
 
 #include "lib/expr/constant.hpp"
 #include "lib/expr/transform.hpp"
-#include "lib/integrate/method_table.hpp"
+#include "lib/integrate/order_conditions.hpp"
 #include "lib/models/field_model.hpp"
 #include "lib/reference/solution.hpp"
 #include "lib/run/run.hpp"
+#include "lib/scenario/method_file.hpp"
 #include "lib/table/input/array_source.hpp"
 #include "lib/table/input/open_rows.hpp"
 #include "precision/errors.hpp"

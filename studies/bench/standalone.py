@@ -62,7 +62,7 @@ def print_cost_of_proofs(programs: Programs) -> None:
         for name, span in zip(("lorenz", "dipole-proton", "kepler"), spans, strict=True):
             arguments = [name, "--until", str(span), "--digits", str(digits)]
             turns = [[proof_seconds(programs, arguments, mode) for mode in ("required", "off")] for _ in range(7)]
-            proved, checked = map(min, zip(*turns, strict=True))
+            proved, checked = (min(turn[mode] for turn in turns) for mode in (0, 1))
             verdict = "met" if proved <= target * checked else "MISSED"
             print(f"  {name:<14}{digits:4} digits {proved:6.2f} s {proved / checked:5.1f}, target {target}: {verdict}")
 

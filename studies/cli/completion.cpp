@@ -83,9 +83,11 @@ Offers values_of(const OptionSpec& spec, const Study& command) {
         for (const BuiltInScenario& scenario : built_in_scenarios())
             offers.words.emplace_back(scenario.name, scenario.description());
     }
-    if (name == "--method" || name == "--methods") offers.add(method_names());
+    if (name == "--method" || name == "--methods" || name == "METHOD") offers.add(method_names());
     if (name == "--precision" || name == "--precisions")
-        offers.add({"float", "double", "long-double", "double-double", "float128", "mpfr:256"});
+        offers.add(
+            {"float", "double", "long-double", "double-double", "float128", "mpfr:256", "half", "bfloat16"});
+    if (name == "--rounding" || name == "--roundings") offers.add(rounding_names());
     if (name == "--arithmetic") offers.add({"tuned", "plain"});
     if (name == "--units") offers.add({"si", "normalised"});
     if (name == "--proof") offers.add({"auto", "required", "off"});

@@ -1,7 +1,6 @@
 #include "studies/common/problem_flags.hpp"
 
 #include "lib/expr/suggest.hpp"
-#include "lib/integrate/method_table.hpp"
 #include "precision/errors.hpp"
 #include "studies/scenarios/built_in.hpp"
 
@@ -37,8 +36,11 @@ const std::vector<OptionSpec>& problem_options() {
         {"--event", "EXPRESSION", "Report each zero of this", true},
         {"--stop-when", "EXPRESSION", "Stop at the first zero of this", true},
         {"--until", "T", "The end time"},
-        {"--method", "NAME", alternatives(method_names()) + " (default ps)"},
-        {"--precision", "NAME", "float, double (default), long-double, double-double, float128 or mpfr:BITS"},
+        {"--method", "NAME", "ps (default), rk4, rk45, rkg, another of `ulpine methods`, or a method's file"},
+        {"--precision", "NAME",
+         "float, double (default), long-double, double-double, float128, mpfr:BITS, half, bfloat16 or "
+         "binary:P:E"},
+        {"--rounding", "NAME", "nearest (default), zero, up, down or stochastic"},
         {"--arithmetic", "NAME", "tuned, or plain: every operation rounded once"},
         {"--step", "H", "A fixed step, or `adaptive`"},
         {"--order", "M", "PS: the highest power of the step that is kept"},
@@ -56,7 +58,7 @@ void apply(const Options& options, Scenario& scenario) {
     add_events(options, scenario, "--stop-when", true);
     for (const std::string& value : options.values("--set")) assign(scenario, "--set", "", value);
     for (const std::string key :
-         {"until", "method", "precision", "arithmetic", "step", "order", "tolerance"}) {
+         {"until", "method", "precision", "rounding", "arithmetic", "step", "order", "tolerance"}) {
         const std::string flag = "--" + key;
         if (!options.has(flag)) continue;
         if (options.text(flag).empty()) throw InputError(flag + ": the value is empty");

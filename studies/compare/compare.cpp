@@ -14,12 +14,20 @@ namespace {
 
 constexpr std::size_t curve_limit = 1000;
 
-std::vector<WorkCurve> empty_curves(const CompareOptions& options) {
-    const FloorGrid grid{.precisions = options.precisions,
-                         .arithmetics = options.arithmetics,
-                         .methods = options.methods,
-                         .orders = {0},
-                         .stages = options.stages};
+FloorGrid grid_of(const Job& job, const CompareOptions& options) {
+    FloorGrid grid{.precisions = options.precisions,
+                   .arithmetics = options.arithmetics,
+                   .methods = options.methods,
+                   .orders = {0},
+                   .stages = options.stages,
+                   .numbers = options.numbers};
+    if (job.problem.system.functor && grid.methods == CompareOptions().methods)
+        std::erase(grid.methods, Method::ps);
+    grid.require_fit(job);
+    return grid;
+}
+
+std::vector<WorkCurve> empty_curves(const FloorGrid& grid) {
     std::vector<WorkCurve> curves;
     for (Recipe& recipe : grid.rows()) {
         for (const int order : grid.orders_of(recipe.method)) {
@@ -74,7 +82,8 @@ struct CurveTracer {
             chosen.step = {Expr(text.c_str()), to_decimal(from_decimal(text, 128))};
         }
         const MeasuredRun measured = meter.timed_run(chosen, monitor);
-        return {chosen, meter.error_of(measured), measured.steps, measured.seconds, measured.failure};
+        return {chosen,           meter.error_of(measured), measured.steps,
+                measured.seconds, measured.failure,         measured.spread_from(meter.truth())};
     }
 
     // Two runs in a row have not halved an error that is small enough for round-off to explain.
@@ -110,7 +119,8 @@ struct CurveTracer {
             if (points.size() >= 16 && !is_adaptive() &&
                 std::ranges::none_of(points, [](const WorkPoint& tried) { return tried.failure.empty(); }))
                 return;
-            curve.out_of_time = 2 * point.seconds > seconds;
+            const int runs = recipe.numbers.rounding == Rounding::stochastic ? ErrorMeter::seeds : 1;
+            curve.out_of_time = 2 * runs * point.seconds > seconds;
         }
     }
 
@@ -158,13 +168,14 @@ struct CurveTracer {
 }  // namespace
 
 CompareResult compare_methods(const Job& job, const CompareOptions& options, const Progress& progress) {
-    CompareResult result{.metric = options.metric, .curves = empty_curves(options)};
+    const FloorGrid grid = grid_of(job, options);
+    CompareResult result{.metric = options.metric, .curves = empty_curves(grid)};
     find_metric(job.problem, options.metric);
     for (const Expr& target : options.targets) {
         if (constant_sign(target) <= 0) throw InputError("--target: must be positive");
         result.targets.push_back(evaluate(target, 53));
     }
-    const int bits = std::ranges::max(options.precisions, {}, &Precision::bits).bits;
+    const int bits = grid.widest_bits();
     const PilotRun pilot = pilot_run_of(job, progress);
     const ErrorMeter meter(job, options.metric, ErrorMeter::resolution_for(bits), options.threads, progress,
                            options.proof);

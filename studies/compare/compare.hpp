@@ -16,15 +16,17 @@ struct CompareOptions {
     double seconds = 0.5;         // a curve ends before a run that would take longer
     int threads = 0;              // 0: all cores
     ProofMode proof = ProofMode::automatic;
+    std::vector<NumberOptions> numbers{NumberOptions{}};
 };
 
-// One run. PS and RK45 are adaptive and have a tolerance; RK4 and RKG have a step.
+// One run. A method that can adapt has a tolerance, and any other a step.
 struct WorkPoint {
     Recipe recipe{};
     Mpfr error{};  // infinite if the run failed
     long steps = 0;
     double seconds = 0;  // of processor time
     std::string failure{};
+    Mpfr spread{};  // in stochastic rounding, where the error is a mean over seeds
 };
 
 // The cost of one target: measured, or estimated, or neither if the method does not get there.

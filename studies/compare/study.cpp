@@ -30,6 +30,7 @@ CompareOptions read_compare_options(const Request& request, const Job& job) {
     options.arithmetics = grid.arithmetics;
     options.methods = grid.methods;
     options.stages = grid.stages;
+    options.numbers = grid.numbers;
     for (const std::string& text : given.list("--target"))
         options.targets.push_back(flags::read_error(text, "--target"));
     options.seconds = given.estimate("--seconds", 1e-6, 1e6).value_or(options.seconds);
@@ -75,6 +76,10 @@ Study compare_study() {
                         flags::methods,
                         flags::stages,
                         flags::arithmetics,
+                        flags::roundings,
+                        flags::compensation,
+                        flags::subnormals,
+                        flags::state_precisions,
                         flags::metric,
                         flags::proof,
                         {"--target", "E1,E2,...",

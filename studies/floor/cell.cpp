@@ -9,6 +9,11 @@ std::string_view name_of(ErrorSource source) {
     return names[static_cast<int>(source)];
 }
 
+std::string_view name_of(ErrorCause cause) {
+    constexpr std::string_view names[] = {"", "overflow", "stagnation", "tableau"};
+    return names[static_cast<int>(cause)];
+}
+
 ErrorSource FloorCell::source() const {
     if (!failure.empty()) return ErrorSource::failed;
     // Once truncation has lost the solution, the other parts only say how unstable the wrong one is.

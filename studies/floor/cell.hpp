@@ -10,6 +10,16 @@ enum class ErrorSource { truncation, input, roundoff, failed };
 
 std::string_view name_of(ErrorSource source);
 
+// What lies behind a source, where a measurement names it.
+enum class ErrorCause {
+    none,
+    overflow,
+    stagnation,  // increments too small to change the state
+    tableau,     // the rounding of the decimals in which the method was typed
+};
+
+std::string_view name_of(ErrorCause cause);
+
 // Below 10 to this power, a reference of so many digits cannot measure truncation to 1%.
 constexpr int unresolved_log10(int reference_digits) { return 2 - reference_digits; }
 
@@ -26,6 +36,10 @@ struct FloorCell {
     double seconds = 0;
     std::string failure{};
     bool refines = false;  // run only to find the lowest order on the floor
+    ErrorCause cause = ErrorCause::none;
+    // In stochastic rounding the error and the round-off are means over so many seeds.
+    int seeds = 1;
+    Mpfr spread{};  // the standard deviation of the error among them
 
     ErrorSource source() const;
     // Whether truncation is at most `share` of the other two parts, or too small to measure.

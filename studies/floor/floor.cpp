@@ -11,12 +11,13 @@
 namespace ulpine {
 namespace {
 
-std::vector<Precision> default_precisions(const Effort& effort, const Progress& progress) {
+std::vector<Precision> default_precisions(const Job& job, const Effort& effort, const Progress& progress) {
     std::vector<Precision> precisions;
     for (const char* name : {"float", "double", "long-double", "double-double", "float128", "mpfr:256"})
         precisions.push_back(Precision::parse(name));
+    precisions.resize(effort.is_light() ? 6 : effort.is_moderate() ? 5 : 3);
+    if (job.problem.system.functor) std::erase(precisions, Precision::parse("double-double"));
     if (effort.is_light()) return precisions;
-    precisions.resize(effort.is_moderate() ? 5 : 3);
     progress.note("with " + std::to_string(std::llround(effort.steps)) + " steps a run, the grid stops at " +
                   precisions.back().name() + "; --precisions names others, and --until shortens the run");
     return precisions;
@@ -24,10 +25,12 @@ std::vector<Precision> default_precisions(const Effort& effort, const Progress& 
 
 // The bits to which errors are measured. In a light run it costs little to follow truncation far below the
 // floors.
-int resolution_bits(const FloorGrid& grid, const std::optional<Expr>& target, const Effort& effort) {
-    double bits = std::ranges::max(grid.precisions, {}, &Precision::bits).bits;
+int resolution_bits(const Job& job, const FloorGrid& grid, const std::optional<Expr>& target,
+                    const Effort& effort) {
+    double bits = grid.widest_bits();
     if (target) bits = std::max(bits, -log10_of(evaluate(*target, 53)) * std::log2(10.0));
-    return std::max(ErrorMeter::resolution_for(bits), effort.is_light() ? 256 : 0);
+    return std::max(ErrorMeter::resolution_for(bits),
+                    effort.is_light() && !job.problem.system.functor ? 256 : 0);
 }
 
 // A few light rows all go on to the highest order of any, which shows their floors to be flat.
@@ -112,22 +115,45 @@ std::vector<Recipe> FloorGrid::rows() const {
     const auto size = [](const auto& axis) { return std::max(1.0, static_cast<double>(axis.size())); };
     double cells = 0;
     for (const Method method : methods) cells += orders_of(method).empty() ? 10 : size(orders_of(method));
-    cells *= size(precisions) * size(arithmetics) * size(steps);
+    cells *= size(precisions) * size(arithmetics) * size(numbers) * size(steps);
     if (cells > cell_limit) {
         throw InputError("the grid has " + std::to_string(std::llround(cells)) + " cells, and the limit is " +
                          std::to_string(cell_limit) + "; give a range a stride, as in mpfr:24:512:8");
     }
     std::vector<Recipe> recipes;
+    const auto add = [&](const Precision& precision, Arithmetic arithmetic, const NumberOptions& choice) {
+        for (const Method method : methods) {
+            if (steps.empty()) recipes.push_back({precision, arithmetic, method, 0, {}, {}, choice});
+            for (const StepSize& step : steps)
+                recipes.push_back({precision, arithmetic, method, 0, step, {}, choice});
+        }
+    };
+    std::string conflict;
     for (const Precision& precision : precisions) {
         for (const Arithmetic arithmetic : arithmetics) {
-            for (const Method method : methods) {
-                if (steps.empty()) recipes.push_back({precision, arithmetic, method});
-                for (const StepSize& step : steps)
-                    recipes.push_back({precision, arithmetic, method, 0, step});
+            for (const NumberOptions& choice : numbers) {
+                conflict = conflict_between(precision, choice);
+                if (!is_emulated(precision, choice))
+                    add(precision, arithmetic, choice);
+                else if (conflict.empty() && arithmetic == arithmetics.front())
+                    add(precision, Arithmetic::plain, choice);
             }
         }
     }
+    if (recipes.empty() && !conflict.empty()) throw InputError(conflict);
     return recipes;
+}
+
+int FloorGrid::widest_bits() const {
+    int bits = std::ranges::max(precisions, {}, &Precision::bits).bits;
+    for (const NumberOptions& choice : numbers) {
+        if (choice.state_precision) bits = std::max(bits, choice.state_precision->bits);
+    }
+    return bits;
+}
+
+void FloorGrid::require_fit(const Job& job) const {
+    for (const Method method : methods) ulpine::require_fit(method, job.problem, job.settings.formulation);
 }
 
 std::vector<int> FloorGrid::orders_of(Method method) const {
@@ -139,16 +165,22 @@ std::vector<int> FloorGrid::orders_of(Method method) const {
 }
 
 bool same_scheme(const Recipe& a, const Recipe& b) {
-    return a.arithmetic == b.arithmetic && a.method == b.method && a.step.has_value() == b.step.has_value() &&
-           (!a.step || a.step->text == b.step->text);
+    return a.arithmetic == b.arithmetic && a.numbers == b.numbers && a.method == b.method &&
+           a.step.has_value() == b.step.has_value() && (!a.step || a.step->text == b.step->text);
 }
 
 FloorResult study_floor(const Job& job, const FloorOptions& options, const Progress& progress) {
     FloorGrid grid = options.grid;
-    if (grid.arithmetics.empty() || grid.methods.empty() || grid.stages.empty())
+    if (grid.arithmetics.empty() || grid.methods.empty() || grid.stages.empty() || grid.numbers.empty())
         throw InputError("a floor study needs an arithmetic, a method and a number of stages");
     if (options.target && constant_sign(*options.target) <= 0) throw InputError("--target: must be positive");
     find_metric(job.problem, options.metric);
+    if (job.problem.system.functor) {
+        if (grid.methods == FloorGrid().methods) grid.methods = {Method::rk4};
+        if (!options.placement.state.empty())
+            throw InputError("a state folder cannot tell one functor from another");
+    }
+    grid.require_fit(job);
     grid.rows();  // refuses an oversized grid before any work
     const bool sharded = options.placement.shard.count > 1;
     if (sharded && options.placement.state.empty())
@@ -160,14 +192,14 @@ FloorResult study_floor(const Job& job, const FloorOptions& options, const Progr
     const PilotRun pilot = pilot_run_of(job, progress);
     if (grid.steps.empty()) grid.steps = {pilot.step};
     const Effort effort = effort_of(job, pilot, std::ranges::min(grid.steps, {}, &StepSize::log10));
-    if (grid.precisions.empty()) grid.precisions = default_precisions(effort, progress);
+    if (grid.precisions.empty()) grid.precisions = default_precisions(job, effort, progress);
     if (!effort.is_affordable()) {
         progress.note("each cell takes " + std::to_string(std::llround(effort.steps)) +
                       " steps, also in wide precision; --until shortens the run");
     }
     const std::vector<Recipe> recipes = grid.rows();
 
-    const ErrorMeter meter(job, options.metric, resolution_bits(grid, options.target, effort),
+    const ErrorMeter meter(job, options.metric, resolution_bits(job, grid, options.target, effort),
                            options.placement.threads, progress, options.proof);
     FloorResult result{.metric = options.metric,
                        .end_time = meter.end_time(),

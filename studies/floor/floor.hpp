@@ -21,10 +21,16 @@ struct FloorGrid {
     std::vector<StepSize> steps{};
     std::vector<int> orders{};   // of PS
     std::vector<int> stages{2};  // of RKG
+    std::vector<NumberOptions> numbers{NumberOptions{}};
 
-    // Each precision, arithmetic, method and step, the first varying slowest, with no order yet.
-    // Throws InputError if the grid is over the limit.
+    // Each precision, arithmetic, choice of numbers, method and step, the first varying slowest, with no
+    // order yet. Choices that do not go with a precision are left out. Throws InputError if the grid is over
+    // the limit, or nothing is left.
     std::vector<Recipe> rows() const;
+    // Of any precision or state.
+    int widest_bits() const;
+    // Throws InputError if a method cannot solve the problem.
+    void require_fit(const Job& job) const;
     // Empty for PS whose orders are left to the study.
     std::vector<int> orders_of(Method method) const;
 };
@@ -69,8 +75,9 @@ struct FloorResult {
     ProofStatus proof{};       // of the reference
 };
 
-// Of the job's [run] keys, `until`, `tether` and `formulation` count. A cell that fails is recorded.
-// Throws InputError, or IntegrationError if the problem has no reference, or none with a required proof.
+// Of the job's [run] keys, `until`, `tether`, `staggered` and `formulation` count. A cell that fails is
+// recorded. Throws InputError, or IntegrationError if the problem has no reference, or none with a required
+// proof.
 FloorResult study_floor(const Job& job, const FloorOptions& options, const Progress& progress = {});
 
 // Whether two recipes differ at most in precision and order.

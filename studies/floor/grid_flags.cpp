@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "lib/base/text.hpp"
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
+#include "lib/scenario/method_file.hpp"
 #include "precision/errors.hpp"
 #include "studies/floor/pilot_run.hpp"
 
@@ -32,18 +34,18 @@ std::vector<int> read_range(const std::string& text, int least, int most, const 
     return values;
 }
 
-std::vector<Precision> read_precisions(std::string text) {
+std::vector<Precision> read_precisions(std::string text, const std::string& flag) {
     text = lowered(text);
     if (!text.starts_with("mpfr:")) {
         try {
             return {Precision::parse(text)};
         } catch (const InputError& error) {
-            throw InputError(precisions.name + ": " + error.what());
+            throw InputError(flag + ": " + error.what());
         }
     }
     std::vector<Precision> all;
-    for (const int bits : read_range(text.substr(5), Precision::min_bits, Precision::max_bits,
-                                     precisions.name + ": a bit count"))
+    for (const int bits :
+         read_range(text.substr(5), Precision::min_bits, Precision::max_bits, flag + ": a bit count"))
         all.push_back(Precision::mpfr(bits));
     return all;
 }
@@ -78,6 +80,45 @@ void read_axis(const Options& options, const OptionSpec& flag, std::vector<Value
     }
 }
 
+// Multiplies the choices of numbers by the values of one more axis, if its flag is given.
+template <class Value, class Read, class Key = std::identity>
+void vary(const Options& options, const OptionSpec& flag, std::vector<NumberOptions>& choices,
+          Value NumberOptions::*member, Read read, Key key = {}) {
+    std::vector<Value> values;
+    read_axis(options, flag, values, read, key);
+    if (values.empty()) return;
+    for (NumberOptions choice : std::exchange(choices, {})) {
+        for (const Value& value : values) {
+            choice.*member = value;
+            choices.push_back(choice);
+        }
+    }
+}
+
+std::vector<NumberOptions> read_number_axes(const Options& options, const NumberOptions& given) {
+    using Text = const std::string&;
+    const auto is_on = [](Text item, const OptionSpec& flag) {
+        return parse_choice(item, {"off", "on", "false", "true"}, flag.name) % 2 == 1;
+    };
+    std::vector<NumberOptions> choices{given};
+    vary(options, roundings, choices, &NumberOptions::rounding, [](Text item) {
+        return std::array{static_cast<Rounding>(parse_choice(item, rounding_names(), roundings.name))};
+    });
+    vary(options, compensation, choices, &NumberOptions::compensated,
+         [&](Text item) { return std::array{std::optional(is_on(item, compensation))}; });
+    vary(options, subnormals, choices, &NumberOptions::subnormals,
+         [&](Text item) { return std::array{is_on(item, subnormals)}; });
+    vary(
+        options, state_precisions, choices, &NumberOptions::state_precision,
+        [](Text item) {
+            if (lowered(item) == "same") return std::vector<std::optional<Precision>>(1);
+            const std::vector<Precision> all = read_precisions(item, state_precisions.name);
+            return std::vector<std::optional<Precision>>(all.begin(), all.end());
+        },
+        [](const std::optional<Precision>& precision) { return precision ? precision->name() : ""; });
+    return choices;
+}
+
 }  // namespace
 
 FloorGrid read_grid(const Request& request, const Job& job, FloorGrid grid) {
@@ -87,20 +128,28 @@ FloorGrid read_grid(const Request& request, const Job& job, FloorGrid grid) {
     if (is_overridden(scenario, "precision")) grid.precisions = {settings.precision};
     if (is_overridden(scenario, "method")) grid.methods = {settings.method};
     if (is_overridden(scenario, "order")) grid.orders = {settings.order.value()};
-    if (scenario.find("run.arithmetic") != nullptr) grid.arithmetics = {settings.arithmetic};
+    if (const Scenario::Entry* entry = scenario.find("run.arithmetic"))
+        grid.arithmetics = {lowered(trimmed(entry->values[0])) == "tuned" ? Arithmetic::tuned
+                                                                          : Arithmetic::plain};
     if (settings.step) grid.steps = {read_step(job, scenario.find("run.step")->values[0], "run.step")};
     grid.stages = {settings.stages};
 
     const Options& options = request.options;
     using Text = const std::string&;
-    read_axis(options, precisions, grid.precisions, read_precisions, &Precision::name);
+    read_axis(
+        options, precisions, grid.precisions,
+        [](Text item) { return read_precisions(item, precisions.name); }, &Precision::name);
     read_axis(options, arithmetics, grid.arithmetics, [](Text item) {
         const int choice = parse_choice(item, {"plain", "tuned", "both"}, arithmetics.name);
         return choice == 2 ? std::vector{Arithmetic::plain, Arithmetic::tuned}
                            : std::vector{static_cast<Arithmetic>(choice)};
     });
     read_axis(options, methods, grid.methods, [](Text item) {
-        return std::vector{static_cast<Method>(parse_choice(item, method_names(), methods.name))};
+        try {
+            return std::vector{find_method(item)};
+        } catch (const InputError& error) {
+            throw InputError(methods.name + ": " + error.what());
+        }
     });
     read_axis(options, stages, grid.stages,
               [](Text item) { return read_range(item, 1, StepSettings::stage_limit, stages.name); });
@@ -109,6 +158,8 @@ FloorGrid read_grid(const Request& request, const Job& job, FloorGrid grid) {
     read_axis(
         options, steps, grid.steps, [&](Text item) { return std::vector{read_step(job, item, steps.name)}; },
         &StepSize::text);
+    grid.numbers = read_number_axes(options, settings.numbers);
+    grid.require_fit(job);
     return grid;
 }
 

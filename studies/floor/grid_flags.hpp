@@ -12,7 +12,13 @@ inline const OptionSpec precisions{
     "--precisions", "A,B,...", "Names, or a range of bit counts: mpfr:24:512 or, by eights, mpfr:24:512:8",
     true};
 inline const OptionSpec arithmetics{"--arithmetics", "A,B", "plain, tuned or both", true};
-inline const OptionSpec methods{"--methods", "A,B,...", "Names as for --method", true};
+inline const OptionSpec roundings{"--roundings", "A,B,...", "nearest, zero, up, down or stochastic", true};
+inline const OptionSpec compensation{"--compensation", "off,on", "Compensated summation of the state", true};
+inline const OptionSpec subnormals{"--subnormals", "on,off", "Subnormal numbers, or zero in their place",
+                                   true};
+inline const OptionSpec state_precisions{"--state-precisions", "A,B,...",
+                                         "Precisions for the state alone, or `same`", true};
+inline const OptionSpec methods{"--methods", "A,B,...", "Names or files, as for --method", true};
 inline const OptionSpec stages{"--stages", "S1,S2,...", "RKG's numbers of stages (default 2)", true};
 inline const OptionSpec orders{"--orders", "4,8,16", "PS orders, or a range: 4:40 or, by fours, 4:40:4",
                                true};
@@ -22,7 +28,8 @@ inline const OptionSpec metric{"--metric", "NAME",
                                "The error of `state` (default), or of an invariant such as energy"};
 
 // `grid` with the axes that the flags give. Failing its own flag, an axis takes the scenario's step,
-// arithmetic or stages, or a precision, method or order that is_overridden(). Repeats are dropped.
+// arithmetic, choice of numbers or stages, or a precision, method or order that is_overridden(). Repeats are
+// dropped.
 FloorGrid read_grid(const Request& request, const Job& job, FloorGrid grid);
 
 // For a study that is left every choice: if the file's own run would take it many minutes at that step (or at

@@ -135,6 +135,7 @@ std::vector<Recipe> growth_recipes(const Job& job, const GrowthOptions& options,
     FloorGrid grid = options.grid;
     if (grid.precisions.empty()) grid.precisions = {Precision{}};
     if (grid.orders.empty()) grid.orders = {0};
+    grid.require_fit(job);
     std::optional<StepSize> natural;
     std::vector<Recipe> recipes;
     for (Recipe& recipe : grid.rows()) {
@@ -143,8 +144,8 @@ std::vector<Recipe> growth_recipes(const Job& job, const GrowthOptions& options,
             recipe.step = natural;
         }
         recipe.tolerance = options.tolerance;
-        if (recipe.method == Method::rk45 && !recipe.step && !recipe.tolerance) {
-            // RK45's default, spelt out so that the wide run has the same.
+        if (recipe.method != Method::ps && !recipe.step && !recipe.tolerance) {
+            // The default, spelt out so that the wide run has the same.
             recipe.tolerance = default_rk45_tolerance(recipe.precision.bits);
         }
         for (const int order : grid.orders_of(recipe.method)) {
@@ -166,6 +167,8 @@ std::string_view name_of(GrowthKind kind) {
 GrowthResult study_growth(const Job& job, const GrowthOptions& options, const Progress& progress) {
     if (options.members < 2) throw InputError("--ensemble: must be at least 2");
     if (options.placement.shard.count > 1) throw InputError("--shard: does not go with --growth");
+    if (job.problem.system.functor)
+        throw InputError("growth needs the equations of a functor: use traced_problem()");
     span_of(job);
     const bool of_state = find_metric(job.problem, options.metric) == nullptr;
     const ProofStatus proof{.failure = std::string("--growth measures each run against ") +

@@ -23,17 +23,23 @@ public:
 private:
     bool methods_vary_ = false;
     bool arithmetics_vary_ = false;
+    bool numbers_vary_ = false;
     bool steps_vary_ = false;
     std::string shared_;
 };
 
+// "stochastic rounding, compensated". Empty for the defaults, unless `in_full`.
+std::string numbers_label(const NumberOptions& numbers, bool in_full);
+
 // "a, b", or whichever is not empty.
 std::string joined(const std::string& a, const std::string& b);
 
-// precision, bits, arithmetic, method, order and step; the last two are null where they are adaptive.
+// precision, bits, arithmetic, method, order and step; the last two are null where they are adaptive. Then
+// rounding, compensated, subnormals and state_precision.
 Json recipe_json(const Recipe& recipe);
 
-// The same six as the first columns of a table, before `rest`. Only an `estimate` order may be missing.
+// The same as columns of a table: the first six before `rest`, and the others after it. Only an `estimate`
+// order may be missing.
 std::vector<TableColumn> recipe_columns(ColumnType order, std::vector<TableColumn> rest);
 std::vector<std::string> recipe_row(const Recipe& recipe, std::vector<std::string> rest);
 

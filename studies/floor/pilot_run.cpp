@@ -15,7 +15,12 @@ constexpr long most_pilot_steps = 50'000;
 
 // The step is the shortest that adaptive PS needs at 53 bits, within limits that keep a study affordable.
 PilotRun pilot_run_in(const Job& job, const Precision& precision, const Monitor& monitor) {
-    const RunSettings settings = Recipe{.precision = precision, .order = 20}.settings(job);
+    // A functor has no series. At this tolerance DOP853 takes steps that suit a method of low order.
+    const Recipe recipe = job.problem.system.functor ? Recipe{.precision = precision,
+                                                              .method = method_named("dop853").value(),
+                                                              .tolerance = Expr("1e-13")}
+                                                     : Recipe{.precision = precision, .order = 20};
+    const RunSettings settings = recipe.settings(job);
     const auto pilot = start_integration(without_observers(job.problem), settings, {.monitor = monitor});
     const Mpfr start = pilot->present().t;
     Mpfr time = start;
@@ -61,7 +66,8 @@ Effort effort_of(const Job& job, const PilotRun& pilot, const StepSize& step) {
     Tape tape(system.size());
     for (const Expr& derivative : system.derivatives) tape.add(derivative);
     const double steps = std::ceil(std::pow(10, pilot.log10_span - step.log10() - 1e-12));
-    return {steps, steps * static_cast<double>(std::ssize(tape.instructions()) + system.size())};
+    const long operations = system.functor ? 10L * system.size() : std::ssize(tape.instructions());
+    return {steps, steps * static_cast<double>(operations + system.size())};
 }
 
 std::optional<std::string> affordable_end(const Job& job, const std::optional<StepSize>& step,

@@ -91,6 +91,8 @@ Study floor_study() {
             "  ulpine floor uniform-electron --precisions mpfr:24:512:8 --report floor.html\n"
             "  ulpine floor lorenz --target 1e-20\n"
             "  ulpine floor kepler --methods rk4,rkg --steps 0.01,0.003,0.001 --metric energy\n"
+            "  ulpine floor pendulum --precisions half --methods heun --steps 1/512 --roundings "
+            "nearest,stochastic\n"
             "  ulpine floor harris-electron --growth --arithmetics both --until 1e5\n",
         .options = {flags::precisions,
                     flags::orders,
@@ -98,6 +100,10 @@ Study floor_study() {
                     flags::methods,
                     flags::stages,
                     flags::arithmetics,
+                    flags::roundings,
+                    flags::compensation,
+                    flags::subnormals,
+                    flags::state_precisions,
                     flags::metric,
                     flags::proof,
                     {"--target", "ERROR", "Find the cheapest precision, order and step with this error"},

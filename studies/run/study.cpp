@@ -76,7 +76,7 @@ Answer answer_run(const Request& request) {
     std::unique_ptr<TableWriter> table;
     if (rows.to_table)
         table = open_table(rows.path, row_columns(problem, units, plan.with_invariants),
-                           job.settings.precision.bits, json_text(answer.json, -1));
+                           job.settings.row_bits(), json_text(answer.json, -1));
     const bool rows_in_json = rows.asked && request.wanted != Wanted::text;
     Json samples = packed_rows(row_pattern(problem, plan.with_invariants));
     request.progress.stage("integrating");

@@ -30,6 +30,8 @@ void add_run_fields(Json& json, const Job& job, const RunResult& result, const O
     json["method"] = name_of(job.settings.method);
     json["precision"] = job.settings.precision.name();
     json["arithmetic"] = name_of(job.settings.arithmetic);
+    json["rounding"] = name_of(job.settings.numbers.rounding);
+    json["compensated"] = is_compensated(job.settings.arithmetic, job.settings.numbers);
     json["bits"] = result.bits;
     json["units"] = units.si() ? "si" : "normalised";
     json["outcome"] = name_of(result.outcome);
@@ -66,10 +68,13 @@ std::string run_summary(const std::string& name, const Job& job, const RunResult
                         const OutputUnits& units) {
     const RunSettings& settings = job.settings;
     const System& system = job.problem.system;
-    std::string text = printable(name) + ": " + std::string(name_of(settings.method)) + " in " +
-                       settings.precision.name() + " (" + std::to_string(result.bits) + " bits, " +
-                       std::string(name_of(settings.arithmetic)) + "), " +
-                       std::string(name_of(result.outcome)) + " after " + effort_text(result) + "\n\n";
+    std::string choices(name_of(settings.arithmetic));
+    for (const auto& [key, value] : changed_keys(settings.numbers))
+        choices.append(", ").append(key).append(" ").append(value);
+    std::string text = printable(name) + ": " + printable(name_of(settings.method)) + " in " +
+                       settings.precision.name() + " (" + std::to_string(settings.precision.bits) +
+                       " bits, " + choices + "), " + std::string(name_of(result.outcome)) + " after " +
+                       effort_text(result) + "\n\n";
     TextTable state;
     state.add_row({"t", to_decimal(result.t), units.time_unit()});
     for (int i = 0; i < system.size(); ++i)
@@ -90,6 +95,8 @@ std::string run_summary(const std::string& name, const Job& job, const RunResult
 void add_run_result(Answer& answer, const Job& job, RunResult& result, const OutputUnits& units) {
     answer.warnings = job.warnings;
     answer.warnings.insert(answer.warnings.end(), result.warnings.begin(), result.warnings.end());
+    if (result.overflowed && result.outcome != Outcome::failed)
+        answer.warnings.emplace_back("an operation overflowed");
     if (result.outcome == Outcome::failed) answer.status = Status::cannot_go_on;
     if (result.outcome == Outcome::interrupted) answer.status = Status::interrupted;
     answer.failure =

@@ -77,10 +77,9 @@ void check_series_work(const Expander& expander, const SeriesOptions& options, c
 
 // MPFR has no practical limit on exponents, where the types that it stands in for have one.
 void check_exponent_range(SeriesResult& result) {
-    const ScalarKind kind = result.precision.kind;
-    if (kind == ScalarKind::mpfr) return;
-    const bool wide = kind == ScalarKind::extended || kind == ScalarKind::binary128;
-    const double limit = kind == ScalarKind::binary32 ? 37.9 : wide ? 4931 : 307.6;
+    const int width = result.precision.exponent_width();
+    if (width == 0) return;
+    const double limit = (std::exp2(width - 1) - 2) * std::log10(2.0);
     for (int k = 0; k <= result.order; ++k) {
         for (const auto& row : result.coefficients) {
             if (row[k].exact || row[k].value == 0 || std::abs(log10_of(row[k].value)) < limit) continue;

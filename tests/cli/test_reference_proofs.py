@@ -138,6 +138,17 @@ def test_events_too_close_to_order_are_not_guessed(ulpine):
     assert "cannot be put in order" in ulpine.json(*job, "--event", "y - exp(1/4)")["proof_failure"]
 
 
+@pytest.mark.parametrize("shift, count", [("- 1e-50", 0), ("+ 0", 1), ("+ 1e-50", 1)])
+def test_an_event_beside_the_end_counts_only_if_it_comes_first(ulpine, shift, count):
+    job = ["reference", *typed("y' = y", y=1), "--event", "y - 3", "--until", f"log(3) {shift}", "--digits", 7]
+    assert len(ulpine.json(*job)["events"]) == count
+
+
+def test_times_have_their_digits_where_every_value_is_zero(ulpine):
+    job = ["reference", *typed("y' = y", y="sqrt(2)^2 - 2"), "--until", 1, "--at", "1/3", "--digits", 54]
+    assert abs(3 * mpf(ulpine.json(*job)["samples"][0]["t"]) - 1) < mpf("1e-53")
+
+
 def test_a_stored_proof_serves_as_one_and_cannot_be_claimed(ulpine):
     problem = [*typed("x' = v", "v' = -x", x=0, v=1), "--until", 10]
     ulpine("run", *problem, "--samples", 21, "--output", "mine.csv")

@@ -24,7 +24,7 @@ TERMS = {
         "`a.below(bottom)`",
         "`b.below(bottom)`",
         "Bound(`1.01|0.0` * static_cast<double>(pairs)",
-        "`(piled[place - bottom] += more) > 2 * most_products|false`",
+        "`piled[place - bottom] > 2 * most_products|false`",
     ],
     "detail/model.cpp": [
         "value, `norm(1)` +",

@@ -95,7 +95,8 @@ private:
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<AdaptivePs<double>>(const StepperInput<double>& input) {
     if (instruction_set() == InstructionSet::baseline || input.settings.arithmetic == Arithmetic::plain ||
-        !input.settings.tether || !input.functions.empty())
+        !input.settings.numbers.compensated.value_or(true) || !input.settings.tether ||
+        !input.functions.empty())
         return std::make_unique<AdaptivePs<double>>(input);
     return std::make_unique<x86::BatchedPs>(input);
 }

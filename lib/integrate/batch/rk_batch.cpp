@@ -1,7 +1,8 @@
 // The batch loops of explicit Runge-Kutta methods in double.
 
 #include "lib/integrate/batch/batch.hpp"
-#include "lib/integrate/methods/rk45.hpp"
+#include "lib/integrate/methods/adaptive_rk.hpp"
+#include "lib/integrate/methods/explicit_rk.hpp"
 #include "lib/kernels/instruction_set.hpp"
 #include "lib/kernels/x86/rk_code.hpp"
 
@@ -24,13 +25,18 @@ protected:
         : Generic(input), tuned_(input.settings.arithmetic == Arithmetic::tuned) {}
 
     void emit(const std::vector<double>& error_weights) {
-        const RhsProgram rhs = this->rhs_.program();
         RkScheme scheme{this->c_, this->a_, error_weights, this->textbook_, tuned_};
         scheme.matrix.push_back(this->b_);
-        code_ = RkCode::make(rhs, scheme);
+        // A kernel compensates if it is tuned, and not otherwise.
+        if (this->is_compensated() != tuned_) return;
+        const FunctorIn<double>& functor = this->rhs_.functor();
+        const RhsProgram rhs = functor.slopes ? RhsProgram{} : this->rhs_.program();
+        if (!functor.slopes && instruction_set() != InstructionSet::baseline)
+            code_ = RkCode::make(rhs, scheme);
+        if (functor.kernel && tuned_) code_ = functor.kernel(scheme);
         if (!code_) return;
         constants_ = code_->constants(scheme);
-        slots_ = {&constants_[code_->places.slots()], static_cast<std::size_t>(rhs.slot_count)};
+        slots_ = {constants_.data() + code_->places.slots(), static_cast<std::size_t>(rhs.slot_count)};
         from_.resize(code_->point.size);
         to_ = from_;
     }
@@ -51,13 +57,14 @@ protected:
         std::ranges::copy(this->remainder, &from_[code_->point.remainder]);
         from_[Point::time] = this->time.high;
         from_[Point::time + 1] = this->time.low;
-        if (code_->first_slope != nullptr) code_->first_slope(constants_.data(), from_.data(), nullptr, 0);
+        if (code_->first_slope != nullptr)
+            code_->first_slope(constants_.data(), from_.data(), nullptr, 0, code_->context);
     }
 
     void take_steps(double step, long count) {
         constants_[Constants::step] = step;
         code_->steps(constants_.data(), from_.data(), to_.data(),
-                     reinterpret_cast<std::uintptr_t>(constants_.data()) + count);
+                     reinterpret_cast<std::uintptr_t>(constants_.data()) + count, code_->context);
     }
 
     void store_state(const Batch& batch) {
@@ -75,7 +82,7 @@ protected:
     }
 
     bool tuned_;
-    std::shared_ptr<const RkCode> code_;  // null if the program is too large
+    std::shared_ptr<const RkKernel> code_;  // null if the program is too large
     std::vector<double> constants_;
     std::span<double> slots_;
     std::vector<double> from_;
@@ -102,7 +109,7 @@ public:
     }
 };
 
-class BatchedRk45 final : public EmittedRk<AdaptiveRk45<double>> {
+class BatchedRk45 final : public EmittedRk<AdaptiveRk<double, ExplicitRk>> {
 public:
     // In tuned code the weights turn the sum of squares into their mean.
     explicit BatchedRk45(const StepperInput<double>& input)
@@ -150,11 +157,11 @@ private:
 
     double error_of(int i, const double& step) const override {
         return takes_single_steps() ? error_scale_ * to_[code_->point.error + i]
-                                    : AdaptiveRk45::error_of(i, step);
+                                    : AdaptiveRk::error_of(i, step);
     }
 
     double error_square(const double& step, const double* noise) const override {
-        if (!takes_single_steps() || noise != nullptr) return AdaptiveRk45::error_square(step, noise);
+        if (!takes_single_steps() || noise != nullptr) return AdaptiveRk::error_square(step, noise);
         return all_finite(end_) && is_finite_from(&to_[code_->point.error]) ? std::min(mean_square(), 1e200)
                                                                             : 1e300;
     }
@@ -167,13 +174,13 @@ private:
 
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<ExplicitRk<double>>(const StepperInput<double>& input) {
-    if (instruction_set() == InstructionSet::baseline) return std::make_unique<ExplicitRk<double>>(input);
     return std::make_unique<x86::BatchedFixedRk>(input);
 }
 
 template <>
-std::unique_ptr<Stepper<double>> make_fastest<AdaptiveRk45<double>>(const StepperInput<double>& input) {
-    if (instruction_set() == InstructionSet::baseline) return std::make_unique<AdaptiveRk45<double>>(input);
+std::unique_ptr<Stepper<double>> make_fastest<AdaptiveRk<double, ExplicitRk>>(
+    const StepperInput<double>& input) {
+    if (input.settings.method != Method::rk45) return std::make_unique<AdaptiveRk<double, ExplicitRk>>(input);
     return std::make_unique<x86::BatchedRk45>(input);
 }
 

@@ -22,10 +22,10 @@ public:
           previous_(slopes_),
           point_(this->state),
           scales_(this->size()) {
-        const GaussTableau tableau(stages_, scalar_bits<T>());
-        for (const Mpfr& value : tableau.nodes) nodes_.push_back(from_mpfr<T>(value));
-        for (const Mpfr& value : tableau.weights) weights_.push_back(from_mpfr<T>(value));
-        for (const Mpfr& value : tableau.matrix) matrix_.push_back(from_mpfr<T>(value));
+        const GaussTableau tableau(stages_, scalar_bits<T>(NumberRole::clock));
+        for (const Mpfr& value : tableau.nodes) nodes_.push_back(from_mpfr<T>(value, NumberRole::clock));
+        for (const Mpfr& value : tableau.weights) weights_.push_back(from_mpfr<T>(value, NumberRole::state));
+        for (const Mpfr& value : tableau.matrix) matrix_.push_back(from_mpfr<T>(value, NumberRole::state));
     }
 
 private:
@@ -79,7 +79,7 @@ private:
                 for (int j = 1; j < stages_; ++j) mean += row[j] * previous_[j][i];
                 point_[i] = this->state[i] + (step * mean + this->remainder[i]);
             }
-            this->rhs_(this->time.high + (this->time.low + nodes_[stage] * step), point_, slopes_[stage]);
+            this->rhs_(this->time_at(nodes_[stage]), point_, slopes_[stage]);
             for (std::size_t i = 0; i < point_.size(); ++i) {
                 const double change = log_size(T(slopes_[stage][i] - previous_[stage][i]));
                 if (is_infinite_size(change)) return change;

@@ -22,7 +22,8 @@ protected:
 
     // The log size of the shortest step that is of use: an ulp of the time, with a stand-in near t = 0.
     double log_grain(double log_limit) const {
-        const int bits = scalar_bits<T>();
+        const int bits =
+            scalar_bits<T>(this->plan().tape.reads_time() ? NumberRole::equations : NumberRole::clock);
         return std::max(log_size(this->time.high) + 1 - bits, std::min(log_limit, 0.0) - 2 * bits);
     }
 

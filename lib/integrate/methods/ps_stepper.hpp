@@ -20,6 +20,7 @@ template <class T>
 class PsStepper : public Stepper<T> {
 public:
     void state_at(const T& offset, T* result) override {
+        this->open_move();
         kernel_->sum(tau_of(offset), order_, high_.data(), low_.data(), nullptr);
         for (int i = 0; i < this->size(); ++i) result[i] = this->moved(i, high_[i], low_[i]).high;
     }
@@ -31,7 +32,8 @@ public:
 
     void commit(const T& offset) override {
         if (offset != length_) go_to(offset, false);
-        for (int i = 0; i < this->size(); ++i) this->state[i] = end_slots_[i];
+        for (int i = 0; i < this->size(); ++i)
+            this->state[i] = EmulatedScalar<T> ? end_state_[i] : end_slots_[i];
         this->remainder.swap(end_remainder_);
         this->time = end_time_;
         slots_.swap(end_slots_);
@@ -76,6 +78,7 @@ protected:
         load_state();
         GenericEvaluator<T>(plan_.tape.instructions()).evaluate(slots_.data());
         end_slots_ = slots_;
+        if constexpr (EmulatedScalar<T>) end_state_ = this->state;
         std::vector<int> frozen = switches_.slots();
         frozen.insert(frozen.end(), carried_slots_.begin(), carried_slots_.end());
         instructions_ = instructions_without(plan_.tape, frozen);
@@ -136,17 +139,22 @@ protected:
 
     // Sums the terms up to order_ at `offset`, and evaluates the tape there.
     void go_to(const T& offset, bool with_slope) {
+        this->open_move();
         length_ = offset;
         tau_ = tau_of(offset);
         kernel_->sum(tau_, order_, high_.data(), low_.data(), with_slope ? slope_.data() : nullptr);
         for (int i = 0; i < this->size(); ++i) {
             Split<T> value = this->moved(i, high_[i], low_[i]);
             if (stops_at_zero_ && sign_of(value.high) * sign_of(this->state[i]) < 0) value = {T(0), T(0)};
+            if constexpr (EmulatedScalar<T>) {
+                end_state_[i] = value.high;
+                value.high = recast(value.high, NumberRole::equations);
+            }
             end_slots_[i] = std::move(value.high);
             end_remainder_[i] = std::move(value.low);
         }
         end_time_ = this->time_after(offset);
-        end_slots_[plan_.tape.time_slot()] = end_time_.high;
+        end_slots_[plan_.tape.time_slot()] = time_for(end_time_.high, plan_.tape.reads_time());
         for (std::size_t j = 0; j < carried_slots_.size(); ++j) {
             end_slots_[carried_slots_[j]] =
                 polynomial_value(terms_of(plan_.first_auxiliary + j, order_), T(1));
@@ -305,11 +313,11 @@ private:
     }
 
     void load_state() {
-        std::copy(this->state.begin(), this->state.end(), slots_.begin());
-        slots_[plan_.tape.time_slot()] = this->time.high;
+        for (int i = 0; i < this->size(); ++i) slots_[i] = recast(this->state[i], NumberRole::equations);
+        slots_[plan_.tape.time_slot()] = time_for(this->time.high, plan_.tape.reads_time());
     }
 
-    T tau_of(const T& offset) const { return times_power_of_two(offset, -scale_exponent_); }
+    T tau_of(const T& offset) const { return working_step(T(times_power_of_two(offset, -scale_exponent_))); }
 
     const T* kernel_slots() const { return holds() ? held_slots_.data() : slots_.data(); }
 
@@ -334,6 +342,7 @@ private:
     std::vector<std::string> names_;
     std::vector<T> slots_;
     std::vector<T> end_slots_;
+    std::vector<T> end_state_;  // in an emulated type, where it may be wider than the slots
     std::vector<T> end_remainder_;
     std::vector<T> high_;
     std::vector<T> low_;

@@ -71,9 +71,11 @@ public:
 protected:
     using State = std::vector<T>;
 
-    explicit RkStepper(const StepperInput<T>& input)
+    explicit RkStepper(const StepperInput<T>& input) : RkStepper(input, input.system.derivatives) {}
+    // With other expressions for rhs_ to evaluate.
+    RkStepper(const StepperInput<T>& input, std::span<const Expr> expressions)
         : Stepper<T>(input),
-          rhs_(input),
+          rhs_(input, expressions),
           slope_(this->state),
           end_(this->state),
           end_remainder_(this->state),
@@ -92,19 +94,33 @@ protected:
 
     void reach(const T& step) {
         has_end_slope_ = false;
-        step_to(step);
         reached_ = step;
+        this->open_move();
+        step_to(working_step(step));
+    }
+
+    // Within the step that is being made: at this share of it, and at its end.
+    T time_at(const T& node) const { return this->time.high + (this->time.low + node * reached_); }
+    T end_time() const { return this->time_after(reached_).high; }
+
+    // A method's constants, each rounded once.
+    static State round_all(const std::vector<Expr>& constants, NumberRole role = NumberRole::state) {
+        State values;
+        ConstantEvaluator evaluator;
+        for (const Expr& constant : constants)
+            values.push_back(from_mpfr<T>(evaluator(constant, scalar_bits<T>(role)), role));
+        return values;
     }
 
     void begin_step() {
-        if (!has_slope_) rhs_(this->time.high, this->state, slope_);
+        if (!has_slope_ && needs_slope_) rhs_(this->time.high, this->state, slope_);
         has_slope_ = true;
     }
 
-    void set_end(int i, const T& increment) {
-        Split<T> value = this->moved(i, increment);
-        end_[i] = std::move(value.high);
-        end_remainder_[i] = std::move(value.low);
+    void set_end(int i, const T& increment) { put_end(i, this->moved(i, increment)); }
+    // For a method that moves a variable several times in a step.
+    void add_to_end(int i, const T& increment) {
+        put_end(i, this->moved(i, end_[i], end_remainder_[i], increment));
     }
 
     static bool all_finite(const State& values) {
@@ -125,8 +141,14 @@ protected:
     State end_slope_;
     T length_ = T(0);  // of the proposed step
     bool has_end_slope_ = false;
+    bool needs_slope_ = true;
 
 private:
+    void put_end(int i, Split<T> value) {
+        end_[i] = std::move(value.high);
+        end_remainder_[i] = std::move(value.low);
+    }
+
     T reached_ = T(0);  // the offset that end_ belongs to
     bool has_slope_ = false;
     std::vector<T> inside_;

@@ -46,7 +46,7 @@ Values traced_rates(const RhsProgram& rhs, Values slots, bool fused,
     return rates;
 }
 
-// In plain arithmetic, ExplicitRk::step_to and AdaptiveRk45::error_square operation for operation. In tuned
+// In plain arithmetic, ExplicitRk::step_to and AdaptiveRk::error_square operation for operation. In tuned
 // arithmetic the sums are fused and take their last slope last, and many variables share vectors.
 class RkEmitter {
 public:
@@ -292,18 +292,8 @@ std::shared_ptr<const RkCode> RkCode::make(const RhsProgram& rhs, const RkScheme
     return cached_code<RkCode>(std::move(key), [&] { return std::make_shared<RkCode>(rhs, scheme); });
 }
 
-std::vector<double> RkCode::constants(const RkScheme& scheme) const {
-    std::vector<double> values(constant_count);
-    values[Constants::least] = std::numeric_limits<double>::denorm_min();
-    std::ranges::copy(scheme.nodes, &values[Constants::nodes]);
-    std::ranges::copy(scheme.error_weights, &values[places.error_weights()]);
-    for (int row = 0; row <= places.stages; ++row)
-        std::ranges::copy(scheme.matrix[row], &values[places.matrix(row)]);
-    return values;
-}
-
-RkCode::RkCode(const RhsProgram& rhs, const RkScheme& scheme)
-    : places{static_cast<int>(scheme.nodes.size())} {
+RkCode::RkCode(const RhsProgram& rhs, const RkScheme& scheme) {
+    places.stages = static_cast<int>(scheme.nodes.size());
     RkEmitter emitter(assembler_, rhs, scheme);
     point = emitter.point();
     const bool adaptive = !scheme.error_weights.empty();

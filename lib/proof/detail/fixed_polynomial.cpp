@@ -258,7 +258,8 @@ FixedPolynomial FixedPolynomial::product(const FixedPolynomial& a, const FixedPo
                 const long from = std::min(p + r, a.top_), place = from + q;
                 const int factor = from < p + r ? 0 : &a == &b && from != q ? 2 : 1;
                 const long more = factor * std::min(part, b.count(q));
-                if ((piled[place - bottom] += more) > 2 * most_products) {
+                piled[place - bottom] += more;
+                if (piled[place - bottom] > 2 * most_products) {
                     result.carry_row(place, loops);
                     piled[place - bottom] = more;
                 }

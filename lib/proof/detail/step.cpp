@@ -58,6 +58,7 @@ private:
     // The variables as P with these remainders, and then the time.
     std::vector<Enclosure> inputs(const Bounds& remainders, const ModelArithmetic& arithmetic) const {
         std::vector<Enclosure> all;
+        all.reserve(size_ + 1);
         for (std::size_t i = 0; i < size_; ++i)
             all.push_back({{path_[i].polynomial, remainders[i]}, {Mpfr(-HUGE_VAL), Mpfr(HUGE_VAL)}});
         const Interval first = proof_.time_at(Interval::of(proof_.clock));
@@ -87,6 +88,7 @@ private:
         const WorkingBits width(bits);
         const Bound unit(1.0, -bits);
         std::vector<Interval> box;
+        box.reserve(size_ + 1);
         for (std::size_t i = 0; i < size_; ++i)
             box.push_back(Interval::around(proof_.centre[i], (path_[i].norm() * unit).to_mpfr()));
         const Interval first = proof_.time_at(Interval::of(proof_.clock));

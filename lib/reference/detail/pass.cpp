@@ -174,7 +174,13 @@ PassReport Pass::report() const {
 
     report.time = last_.t;
     report.assumption = solver_->assumption();
-    if (widths_.proved) return report;
+    if (widths_.proved) {
+        const Mpfr end = evaluate(task_.until, time_bits());
+        report.event_at_end = std::ranges::any_of(events_, [&](const EventPoint& event) {
+            return log_size(event.point.t.value - end) < event.point.t.error + 2;
+        });
+        return report;
+    }
     std::vector<const Point*> points;
     for (std::size_t i = 0; i < milestones_.size(); i += 3) points.push_back(&milestones_[i]);
     if (report.ending == Ending::complete) points.push_back(&last_);

@@ -15,11 +15,17 @@ constexpr double usual_proved_loss = 38;  // and their bound
 constexpr double spare_bits = 12;
 constexpr int fruitless_limit = 3;
 
+const System& with_equations(const System& system) {
+    if (system.functor)
+        throw InputError("a reference needs the equations of a functor: use traced_problem()");
+    return system;
+}
+
 }  // namespace
 
 Planner::Planner(const Task& task, const ReferenceOptions& options, Judged judged)
     : options_(options),
-      patient_bits_(256 + 2 * longest_number(task.problem.system, task.until)),
+      patient_bits_(256 + 2 * longest_number(with_equations(task.problem.system), task.until)),
       deciding_bits_(deciding_bits(task.problem.system)),
       widths_{pilot_bits, clock_bits(task.problem.system.start, task.until)} {
     if (options.digits < 1 || options.digits > ReferenceOptions::digit_limit)
@@ -138,6 +144,12 @@ bool Planner::must_repeat(const PassReport& report, double shortfall) {
         furthest_ = std::max(furthest_, report.reached);
         least_error_ = error;
         if (report.ending == Ending::parted) wanted = bits_after_parting(report);
+    }
+    if (report.ending == Ending::complete) {
+        // Times need the digits even if every value is exact, and an event at the end may yet lie beyond it.
+        const double least =
+            std::max<double>(bits_for(options_.digits), report.event_at_end ? patient_bits_ : 0);
+        wanted = std::max(wanted, std::min<double>(least, options_.max_bits));
     }
     const int unforeseen = std::max(0, report.cancelled - widths_.cancelled);
     blind_ = !widths_.proved && (unforeseen > 0 || widths_.coarse_bits() < deciding_bits_);

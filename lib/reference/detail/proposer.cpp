@@ -16,6 +16,7 @@ constexpr double negligible_share = -46;
 std::vector<double> floors_of(const System& system, const Checker& checker) {
     Tape tape(system.size());
     std::vector<int> results;
+    results.reserve(system.size());
     for (const Expr& derivative : system.derivatives) results.push_back(tape.add(derivative));
     ConstantEvaluator constants;
     std::vector<Interval> slots;

@@ -23,7 +23,7 @@ class InvariantTracker {
 public:
     InvariantTracker(const InvariantPlan& plan, const Split<T>& start, const std::vector<T>& state,
                      Rounder<T>& round)
-        : names_(plan.names), values_(static_cast<int>(state.size()), plan.values, round) {
+        : names_(plan.names), values_(static_cast<int>(state.size()), plan.values, round, NumberRole::clock) {
         values_.evaluate(start, state.data());
         for (int i = 0; i < values_.size(); ++i) {
             const T scale = plan.absolute[i] || values_[i] == 0 ? T(1) : magnitude(values_[i]);

@@ -1,7 +1,10 @@
+#include <filesystem>
+
 #include "lib/expr/constant.hpp"
 #include "lib/integrate/method_table.hpp"
 #include "lib/models/field_model.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
+#include "lib/scenario/method_file.hpp"
 
 namespace ulpine::detail::inline of_scenario {
 namespace {
@@ -42,25 +45,60 @@ void read_tolerances(const TableReader& run, RunSettings& settings) {
     }
 }
 
+void read_numbers(const TableReader& run, RunSettings& settings) {
+    const auto precision = [&](const std::string& key) {
+        const std::string name = lowered(trimmed(run.text(key)));
+        return run.at(key, [&] { return Precision::parse(name); });
+    };
+    NumberOptions& numbers = settings.numbers;
+    if (run.has("precision")) settings.precision = precision("precision");
+    if (run.has("state_precision")) numbers.state_precision = precision("state_precision");
+    if (run.has("rounding"))
+        numbers.rounding = static_cast<Rounding>(run.choice("rounding", rounding_names()));
+    if (run.has("seed")) {
+        const Expr seed = run.measure("seed").value;
+        run.require(seed.is_number() && seed.value().get_den() == 1 && seed.value().get_num().fits_ulong_p(),
+                    "seed", "a whole number from 0 to 2^64 - 1");
+        numbers.seed = seed.value().get_num().get_ui();
+    }
+    numbers.subnormals = run.flag("subnormals", true);
+    if (run.has("compensated")) numbers.compensated = run.flag("compensated", false);
+    if (is_emulated(settings.precision, numbers)) settings.arithmetic = Arithmetic::plain;
+    // Without a precision, a study may still choose ones that fit.
+    const std::string conflict = conflict_between(settings.precision, numbers);
+    if (!conflict.empty() && run.has("precision"))
+        run.fail(run.has("state_precision") ? "state_precision" : "precision", conflict);
+}
+
+void read_method(const Scenario& scenario, const TableReader& run, Job& job) {
+    const std::string& text = run.text("method");
+    // A file that a scenario names lies beside it.
+    const bool is_in_file = scenario.find("run.method")->place.starts_with(scenario.name() + ":");
+    const std::string folder =
+        is_in_file ? std::filesystem::path(scenario.name()).parent_path().string() : "";
+    job.settings.method = run.at("method", [&] {
+        const Method method = find_method(text, folder);
+        require_fit(method, job.problem, job.settings.formulation);
+        return method;
+    });
+}
+
 }  // namespace
 
 void read_settings(const Scenario& scenario, EndTime end_time, Job& job) {
     const TableReader run(scenario, "run", job.scope);
     RunSettings& settings = job.settings;
-    if (run.has("method")) settings.method = static_cast<Method>(run.choice("method", method_names()));
     if (run.has("arithmetic"))
         settings.arithmetic = static_cast<Arithmetic>(run.choice("arithmetic", {"plain", "tuned"}));
     if (run.has("formulation"))
         settings.formulation =
             static_cast<Formulation>(run.choice("formulation", {"velocity", "hamiltonian"}));
-    if (run.has("precision")) {
-        const std::string name = lowered(trimmed(run.text("precision")));
-        settings.precision = run.at("precision", [&] { return Precision::parse(name); });
-    }
+    read_numbers(run, settings);
     settings.order = run.whole_number("order", 1, StepSettings::order_limit);
     settings.max_order = run.whole_number("max_order", 1, StepSettings::order_limit);
     settings.stages = run.whole_number("stages", 1, StepSettings::stage_limit).value_or(settings.stages);
     settings.tether = run.flag("tether", true);
+    settings.staggered = run.flag("staggered", false);
     read_tolerances(run, settings);
     read_times(run, end_time, job);
     if (settings.formulation == Formulation::hamiltonian) {
@@ -69,6 +107,7 @@ void read_settings(const Scenario& scenario, EndTime end_time, Job& job) {
             run.fail("formulation", "hamiltonian is for a particle in the " +
                                         alternatives(fields_with_potential()) + " field");
     }
+    if (run.has("method")) read_method(scenario, run, job);
 }
 
 }  // namespace ulpine::detail::inline of_scenario

@@ -11,12 +11,18 @@
 namespace ulpine::detail::inline of_compare {
 namespace {
 
+template <class Value>
+bool varies(const CompareResult& result, Value Recipe::*member) {
+    return std::ranges::any_of(result.curves, [&](const WorkCurve& curve) {
+        return curve.recipe.*member != result.curves.front().recipe.*member;
+    });
+}
+
 std::string work_label(const CompareResult& result, const Recipe& recipe) {
-    const Recipe &first = result.curves.front().recipe, &last = result.curves.back().recipe;
     std::string label = recipe.method_label();
-    if (first.precision != last.precision) label = joined(label, recipe.precision.name());
-    return first.arithmetic == last.arithmetic ? label
-                                               : joined(label, std::string(name_of(recipe.arithmetic)));
+    if (varies(result, &Recipe::precision)) label = joined(label, recipe.precision.name());
+    if (varies(result, &Recipe::arithmetic)) label = joined(label, std::string(name_of(recipe.arithmetic)));
+    return varies(result, &Recipe::numbers) ? joined(label, numbers_label(recipe.numbers, true)) : label;
 }
 
 // Infinite if the method does not get there.
@@ -121,6 +127,7 @@ Json point_json(const WorkPoint& point) {
     Json json = recipe_json(recipe);
     json["tolerance"] = recipe.tolerance ? json_number(evaluate(*recipe.tolerance, 128)) : Json();
     json["error"] = json_number(point.error);
+    if (recipe.numbers.rounding == Rounding::stochastic) json["spread"] = json_number(point.spread);
     json["steps"] = point.steps;
     json["seconds"] = point.seconds;
     if (!point.failure.empty()) json["failure"] = point.failure;
@@ -145,13 +152,14 @@ const std::vector<TableColumn> work_columns = recipe_columns(
 
 StudyReport compare_report(const std::string& name, const RunSettings& given, const CompareResult& result,
                            Json& json) {
-    const Recipe &first = result.curves.front().recipe, &last = result.curves.back().recipe;
+    const Recipe& first = result.curves.front().recipe;
     const std::string end_time = to_decimal(rounded(result.end_time, 53));
     std::string title = flags::with_proof_words(name, result.proof) + ": work against the error of " +
                         metric_text(result.metric) + " at t = " + end_time;
-    if (first.precision == last.precision) title = joined(title, first.precision.name());
-    if (first.arithmetic == last.arithmetic)
+    if (!varies(result, &Recipe::precision)) title = joined(title, first.precision.name());
+    if (!varies(result, &Recipe::arithmetic))
         title = joined(title, std::string(name_of(first.arithmetic)) + " arithmetic");
+    if (!varies(result, &Recipe::numbers)) title = joined(title, numbers_label(first.numbers, false));
     StudyReport report{.title = title,
                        .passages = work_passages(result, given),
                        .figures = {{"time", work_plot(result, false)}, {"steps", work_plot(result, true)}}};

@@ -2,43 +2,77 @@
 
 #include <algorithm>
 
+#include "lib/integrate/order_conditions.hpp"
 #include "studies/floor/detail/stored.hpp"
 
 namespace ulpine::detail::inline of_floor {
 namespace {
 
 // Widened by more than the roundings of its own measurement, so that the parts still bound the error.
-Mpfr budget_part(const MetricValues& from, const MetricValues& to) {
-    const Mpfr size = distance_between(from, to);
-    return size + ldexp(size, -49);
+Mpfr budget_part(const MeasuredRun& from, const MetricValues& to) {
+    const Mpfr size = from.distance_from(to);
+    return size + ldexp(size, from.other_readings.empty() ? -49 : -46);
 }
 
+// Version 1 ends after the seconds. Version 2 goes on with its number, if it has more to say.
 void transfer_run(Archive& archive, MeasuredRun& measured) {
     transfer_values(archive, measured.reading);
     archive(measured.failure, measured.steps, measured.seconds);
+    const bool has_more =
+        !measured.other_readings.empty() || measured.overflowed || measured.log10_stagnation > -HUGE_VAL;
+    if (archive.reading() ? archive.at_end() : !has_more) return;
+    int version = 2;
+    archive(version);
+    if (version != 2) Archive::refuse();
+    archive(measured.overflowed, measured.log10_stagnation);
+    archive.resize(measured.other_readings);
+    for (MetricValues& reading : measured.other_readings) transfer_values(archive, reading);
 }
 
 }  // namespace
 
+std::vector<BudgetMeter::Role> BudgetMeter::roles_of(const Recipe& recipe) {
+    if (info_of(recipe.method).roundings.empty()) return {own, exact_inputs, rounded_inputs};
+    return {own, exact_inputs, rounded_inputs, half_step};
+}
+
+// Cells share a wide run if it has the same steps and inputs.
 BudgetMeter::Key BudgetMeter::key_of(const Recipe& recipe, Role role) {
-    return {role,
-            role == own ? recipe.precision.kind : ScalarKind::mpfr,
-            role == exact_inputs ? 0 : recipe.precision.bits,
-            role == own ? recipe.arithmetic : Arithmetic::tuned,
-            recipe.method,
-            recipe.order,
-            recipe.step.value().text};
+    Recipe shared{.method = recipe.method, .order = recipe.order, .step = recipe.step};
+    if (role == rounded_inputs && is_emulated(recipe.precision, recipe.numbers)) {
+        shared.precision = recipe.precision;
+        shared.numbers = {Rounding::zero, 0, recipe.numbers.subnormals, {}, recipe.numbers.state_precision};
+    } else if (role == rounded_inputs) {
+        shared.precision = {ScalarKind::mpfr, recipe.precision.bits};
+    }
+    return {role, (role == own ? recipe : shared).flags()};
+}
+
+// A built-in type cannot tell of overflow and stagnation, so its emulation is run too.
+MeasuredRun BudgetMeter::own_run(const Recipe& recipe, const Monitor& monitor) const {
+    MeasuredRun measured = meter_.timed_run(recipe, monitor);
+    const Precision& precision = recipe.precision;
+    if (is_emulated(precision, recipe.numbers) || precision.bits > 53 || precision.exponent_width() == 0 ||
+        (measured.failure.empty() && is_compensated(recipe.arithmetic, recipe.numbers)))
+        return measured;
+    Recipe twin = recipe;
+    twin.precision = Precision::binary(precision.bits, precision.exponent_width());
+    const MeasuredRun watched = meter_.run(twin, monitor);
+    measured.overflowed = watched.overflowed;
+    measured.log10_stagnation = watched.log10_stagnation;
+    return measured;
 }
 
 MeasuredRun BudgetMeter::run(const Recipe& recipe, Role role, const Monitor& monitor) const {
-    if (role == own) return meter_.timed_run(recipe, monitor);
-    const int bits = recipe.precision.bits;
-    Recipe wide = recipe;
-    wide.arithmetic = Arithmetic::tuned;
-    wide.precision = Precision::mpfr(meter_.wide_bits());
-    if (role == exact_inputs) return meter_.run(wide, monitor);
+    if (role == own) return own_run(recipe, monitor);
+    Recipe wide{Precision::mpfr(meter_.wide_bits()), Arithmetic::tuned, recipe.method, recipe.order,
+                recipe.step};
+    if (role == half_step) wide.step->value /= 2;
+    if (role != rounded_inputs) return meter_.run(wide, monitor);
+    const int bits = recipe.numbers.state_precision.value_or(recipe.precision).bits;
     wide.precision.bits = std::min(wide.precision.bits, bits + ErrorMeter::guard_bits + meter_.lost_bits());
-    return meter_.run(wide, monitor, bits);
+    if (!is_emulated(recipe.precision, recipe.numbers)) return meter_.run(wide, monitor, bits);
+    return meter_.run(wide, monitor, {}, InputArithmetic{recipe.precision, recipe.numbers});
 }
 
 void BudgetMeter::measure(std::vector<Recipe> recipes, const Monitor& monitor) {
@@ -56,7 +90,9 @@ void BudgetMeter::measure(std::vector<Recipe> recipes, const Monitor& monitor) {
     JobList list{.name = "floor-round" + std::to_string(++rounds_), .identity = meter_.identity()};
     for (const Recipe& recipe : recipes) {
         list.identity += "\n" + identity_of(recipe);
-        for (const Role role : {own, exact_inputs, rounded_inputs}) {
+        if (!info_of(recipe.method).roundings.empty() && !order_defects_.contains(recipe.method))
+            order_defects_[recipe.method] = check_order(info_of(recipe.method)).defect;
+        for (const Role role : roles_of(recipe)) {
             const auto [entry, is_new] = runs_.try_emplace(key_of(recipe, role));
             if (is_new) tasks.push_back({&recipe, role, &entry->second});
         }
@@ -80,24 +116,46 @@ const MeasuredRun* BudgetMeter::find(const Recipe& recipe, Role role) const {
     return entry != runs_.end() && entry->second ? &*entry->second : nullptr;
 }
 
+ErrorCause BudgetMeter::cause_of(const FloorCell& cell, const MeasuredRun& itself) const {
+    const ErrorSource source = cell.source();
+    // A method that is unstable overflows in any range, and that is not the cause.
+    if (source != ErrorSource::truncation && itself.overflowed && cell.truncation < 100)
+        return ErrorCause::overflow;
+    const int bits = cell.recipe.numbers.state_precision.value_or(cell.recipe.precision).bits;
+    if (source == ErrorSource::roundoff && cell.roundoff > ldexp(Mpfr(8), -bits) &&
+        itself.log10_stagnation > log10_of(cell.roundoff / 2))
+        return ErrorCause::stagnation;
+    // Half the step gains less than the order promises, at an error that the typed digits can explain.
+    const MeasuredRun* finer = find(cell.recipe, half_step);
+    if (source == ErrorSource::truncation && finer != nullptr &&
+        cell.truncation < ldexp(order_defects_.at(cell.recipe.method) * cell.steps, meter_.lost_bits() + 4) &&
+        ldexp(meter_.error_of(*finer), cell.recipe.order) > 1.5 * cell.truncation)
+        return ErrorCause::tableau;
+    return ErrorCause::none;
+}
+
 std::optional<FloorCell> BudgetMeter::cell(const Recipe& recipe) const {
+    if (!std::ranges::all_of(roles_of(recipe), [&](Role role) { return find(recipe, role) != nullptr; }))
+        return std::nullopt;
     const MeasuredRun* itself = find(recipe, own);
     const MeasuredRun* exact = find(recipe, exact_inputs);
     const MeasuredRun* from_rounded = find(recipe, rounded_inputs);
-    if (itself == nullptr || exact == nullptr || from_rounded == nullptr) return std::nullopt;
     // Exact inputs change nothing; what is left is the round-off of the narrower wide run.
     const Mpfr rounding = distance_between(itself->reading, from_rounded->reading);
     if (is_finite(rounding) && distance_between(from_rounded->reading, exact->reading) < ldexp(rounding, -32))
         from_rounded = exact;
     FloorCell cell{.recipe = recipe,
                    .error = meter_.error_of(*itself),
-                   .truncation = budget_part(exact->reading, meter_.truth()),
-                   .input = budget_part(from_rounded->reading, exact->reading),
-                   .roundoff = budget_part(itself->reading, from_rounded->reading),
+                   .truncation = budget_part(*exact, meter_.truth()),
+                   .input = budget_part(*from_rounded, exact->reading),
+                   .roundoff = budget_part(*itself, from_rounded->reading),
                    .steps = itself->steps,
                    .seconds = itself->seconds,
                    .failure = itself->failure};
     cell.truncation_resolved = log10_of(cell.truncation) >= unresolved_log10(meter_.digits());
+    cell.seeds = 1 + static_cast<int>(itself->other_readings.size());
+    cell.spread = itself->spread_from(meter_.truth());
+    cell.cause = cause_of(cell, *itself);
     return cell;
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <tuple>
 
 #include "lib/jobs/jobs.hpp"
 #include "lib/reference/error_meter.hpp"
@@ -9,7 +8,8 @@
 
 namespace ulpine::detail::inline of_floor {
 
-// Measures cells. Each takes three runs, of which the two wide ones are shared with other cells.
+// Measures cells. Each takes three runs, of which the two wide ones are shared with other cells. A
+// method that was typed in rounded decimals takes a fourth, with half the step.
 class BudgetMeter {
 public:
     BudgetMeter(const ErrorMeter& meter, JobPlacement placement)
@@ -22,10 +22,13 @@ public:
     std::optional<FloorCell> cell(const Recipe& recipe) const;
 
 private:
-    enum Role { own, exact_inputs, rounded_inputs };
-    using Key = std::tuple<Role, ScalarKind, int, Arithmetic, Method, int, std::string>;
+    enum Role { own, exact_inputs, rounded_inputs, half_step };
+    using Key = std::pair<Role, std::string>;
 
+    static std::vector<Role> roles_of(const Recipe& recipe);
     static Key key_of(const Recipe& recipe, Role role);
+    MeasuredRun own_run(const Recipe& recipe, const Monitor& monitor) const;
+    ErrorCause cause_of(const FloorCell& cell, const MeasuredRun& itself) const;
     MeasuredRun run(const Recipe& recipe, Role role, const Monitor& monitor) const;
     const MeasuredRun* find(const Recipe& recipe, Role role) const;
 
@@ -33,6 +36,7 @@ private:
     JobPlacement placement_;
     int rounds_ = 0;
     std::map<Key, std::optional<MeasuredRun>> runs_;
+    std::map<Method, Mpfr> order_defects_;
 };
 
 }  // namespace ulpine::detail::inline of_floor

@@ -5,6 +5,13 @@
 namespace ulpine::detail::inline of_floor {
 namespace {
 
+void add_cause_fields(Json& json, const FloorCell& cell) {
+    json["cause"] = cell.cause == ErrorCause::none ? Json() : Json(name_of(cell.cause));
+    if (cell.seeds == 1) return;
+    json["seeds"] = cell.seeds;
+    json["spread"] = json_number(cell.spread);
+}
+
 Json cell_json(const FloorCell& cell) {
     Json json = recipe_json(cell.recipe);
     json["error"] = json_number(cell.error);
@@ -13,6 +20,7 @@ Json cell_json(const FloorCell& cell) {
     json["input"] = json_number(cell.input);
     json["truncation_resolved"] = cell.truncation_resolved;
     json["source"] = name_of(cell.source());
+    add_cause_fields(json, cell);
     json["steps"] = cell.steps;
     json["seconds"] = cell.seconds;
     if (!cell.failure.empty()) json["failure"] = cell.failure;
@@ -24,6 +32,7 @@ Json floor_json(const Floor& floor) {
     json["error"] = json_number(floor.error);
     json["reached"] = floor.reached;
     json["source"] = name_of(floor.source);
+    add_cause_fields(json, floor.cell);
     json["seconds"] = floor.cell.seconds;
     return json;
 }
@@ -35,6 +44,8 @@ Json law_json(const FloorLaw& law) {
     return {{"arithmetic", name_of(law.recipe.arithmetic)},
             {"method", name_of(law.recipe.method)},
             {"step", json_decimal(law.recipe.step.value().decimal(53))},
+            {"rounding", name_of(law.recipe.numbers.rounding)},
+            {"compensated", is_compensated(law.recipe.arithmetic, law.recipe.numbers)},
             {"precisions", law.precisions},
             {"log2_floor", line(law.log2_floor)},
             {"order", line(law.order)}};
@@ -49,13 +60,16 @@ const std::vector<TableColumn> cell_columns =
                                        {"input"},
                                        {"source", "", ColumnType::text},
                                        {"steps", "", ColumnType::count},
-                                       {"seconds", "", ColumnType::estimate}});
+                                       {"seconds", "", ColumnType::estimate},
+                                       {"cause", "", ColumnType::text},
+                                       {"spread"}});
 
 std::vector<std::string> cell_row(const FloorCell& cell) {
     return recipe_row(
-        cell.recipe, {to_decimal(cell.error), to_decimal(cell.truncation), to_decimal(cell.roundoff),
-                      to_decimal(cell.input), std::string(name_of(cell.source())), std::to_string(cell.steps),
-                      to_decimal(to_mpfr(cell.seconds))});
+        cell.recipe,
+        {to_decimal(cell.error), to_decimal(cell.truncation), to_decimal(cell.roundoff),
+         to_decimal(cell.input), std::string(name_of(cell.source())), std::to_string(cell.steps),
+         to_decimal(to_mpfr(cell.seconds)), std::string(name_of(cell.cause)), to_decimal(cell.spread)});
 }
 
 void add_floor_fields(Json& json, const FloorResult& result) {

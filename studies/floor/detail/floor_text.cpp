@@ -2,6 +2,7 @@
 #include <cmath>
 #include <set>
 
+#include "lib/reference/error_meter.hpp"
 #include "studies/common/proof_answer.hpp"
 #include "studies/floor/detail/presentation.hpp"
 
@@ -10,8 +11,33 @@ namespace {
 
 using Passages = std::vector<StudyReport::Passage>;
 
-std::string source_text(ErrorSource source) {
-    return source == ErrorSource::roundoff ? "round-off" : std::string(name_of(source));
+std::string source_text(const Floor& floor) {
+    if (floor.cell.cause != ErrorCause::none) return std::string(name_of(floor.cell.cause));
+    return floor.source == ErrorSource::roundoff ? "round-off" : std::string(name_of(floor.source));
+}
+
+void add_causes(std::span<const FloorRow> rows, Passages& passages) {
+    const auto any = [&](const auto& test) {
+        return std::ranges::any_of(rows, [&](const FloorRow& row) { return test(row.floor.cell); });
+    };
+    const auto explain = [&](ErrorCause cause, const char* text) {
+        if (any([&](const FloorCell& cell) { return cell.cause == cause; })) passages.push_back({text});
+    };
+    if (any([](const FloorCell& cell) { return cell.seeds > 1; })) {
+        passages.push_back({"A stochastic error is the mean over " + std::to_string(ErrorMeter::seeds) +
+                            " seeds, and +- gives their standard deviation."});
+    }
+    explain(ErrorCause::overflow,
+            "Overflow: a value left the format's range. Rescale the problem, or take more exponent bits.");
+    explain(ErrorCause::stagnation,
+            "Stagnation: increments were too small to change the state, and those that were dropped add up "
+            "to at least half "
+            "the round-off. A shorter step drops more. Try --compensation on, --roundings stochastic or "
+            "--state-precisions.");
+    explain(ErrorCause::tableau,
+            "Tableau: the method's constants were typed with too few digits to keep its order here. More "
+            "bits will not help; "
+            "type them as fractions, or with more digits.");
 }
 
 TextTable order_table(std::span<const FloorRow* const> rows, int digits) {
@@ -64,12 +90,13 @@ void add_floor_table(const FloorResult& result, const RecipeLabels& labels, Pass
         const Floor& floor = row.floor;
         const FloorCell& cell = floor.cell;
         table.add_row({labels.of(cell.recipe), std::to_string(cell.recipe.precision.bits),
-                       measured_text(floor.error, result.reference_digits), source_text(floor.source),
-                       std::to_string(cell.recipe.order),
+                       measured_text(floor.error, result.reference_digits) +
+                           (cell.seeds > 1 ? " +- " + error_text(cell.spread) : ""),
+                       source_text(floor), std::to_string(cell.recipe.order),
                        measured_text(cell.truncation, result.reference_digits), error_text(cell.input),
                        error_text(cell.roundoff), format_duration(cell.seconds)});
         unresolved = unresolved || log10_of(floor.error) < unresolved_log10(result.reference_digits);
-        unreached = unreached || floor.source == ErrorSource::truncation;
+        unreached = unreached || (floor.source == ErrorSource::truncation && cell.cause == ErrorCause::none);
         if (failed == nullptr && !cell.failure.empty()) failed = &cell;
     }
     const std::string scheme =
@@ -79,6 +106,7 @@ void add_floor_table(const FloorResult& result, const RecipeLabels& labels, Pass
              ", and the lowest order that reaches each. That run's error has three parts: truncation (the "
              "terms left out), input (rounding the problem's numbers) and round-off (rounding in each step).",
          std::move(table)});
+    add_causes(result.rows, passages);
     if (unresolved) {
         passages.push_back(
             {"An error after < is too small for the reference to measure: the run is exact, or the solution "

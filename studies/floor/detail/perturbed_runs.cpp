@@ -19,9 +19,9 @@ PerturbedRuns::PerturbedRuns(const Job& job, Recipe recipe, std::string metric, 
       metric_(std::move(metric)),
       scales_(std::move(scales)),
       members_(members),
-      wide_bits_(std::min(recipe_.precision.bits + ErrorMeter::guard_bits, Precision::max_bits)) {
+      wide_bits_(std::min(recipe_.settings(job).row_bits() + ErrorMeter::guard_bits, Precision::max_bits)) {
     const auto as_run = [&](const Expr& value) {
-        return rounded(evaluate(value, recipe_.precision.bits), wide_bits_);
+        return rounded(evaluate(value, recipe_.settings(job).row_bits()), wide_bits_);
     };
     const Mpfr span = abs(as_run(job.settings.until.value()) - as_run(job.problem.system.start));
     for (int tenths = 50; tenths >= 0; --tenths) {
@@ -58,12 +58,18 @@ Problem PerturbedRuns::problem_of(int member) const {
 RunSettings PerturbedRuns::widened(RunSettings settings) const {
     settings.precision = Precision::mpfr(wide_bits_);
     settings.arithmetic = Arithmetic::tuned;
-    settings.input_bits = recipe_.precision.bits;
+    settings.numbers = {};
+    if (is_emulated(recipe_.precision, recipe_.numbers)) {
+        settings.input_arithmetic = {recipe_.precision, recipe_.numbers};
+    } else {
+        settings.input_bits = recipe_.precision.bits;
+    }
     return settings;
 }
 
 ErrorHistory PerturbedRuns::history(int member, bool wide, const Monitor& monitor) const {
-    const RunSettings settings = wide ? widened(recipe_.settings(job_)) : recipe_.settings(job_);
+    RunSettings settings = wide ? widened(recipe_.settings(job_)) : recipe_.settings(job_);
+    settings.numbers.seed += member;
     const Problem problem = problem_of(member);
     const Metric metric(problem, metric_, scales_, wide_bits_);
     const int direction = constant_sign(settings.until.value() - problem.system.start);

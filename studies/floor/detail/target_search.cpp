@@ -135,6 +135,7 @@ std::vector<Recipe> starting_points(std::span<const FloorRow> rows, const FloorG
             if (row.floor.cell.recipe.precision != rows.back().floor.cell.recipe.precision) continue;
             starts.push_back(row.floor.cell.recipe);
             starts.back().precision = Precision::mpfr(advice.bits_needed);
+            starts.back().numbers.state_precision.reset();
         }
     }
     if (!grid.steps.empty() || !grid.orders.empty()) return starts;

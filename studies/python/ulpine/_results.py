@@ -43,7 +43,7 @@ class Result(_Fields):
         return result
 
     @cached_property
-    def data(self) -> dict[str, Any]:  # type: ignore[override]
+    def data(self) -> dict[str, Any]:
         assert self._typed is not None
         return dict(json.loads(self._typed.json()))
 

@@ -49,7 +49,7 @@ void Trace::follow(Integration& integration, const Mpfr* limit) {
     Sample sample;
     while (integration.outcome() == Outcome::running && std::ssize(times_) + 1 < grid_.size()) {
         if (times_.size() == most_trace_points) drop_every_other();
-        const Mpfr time = grid_.rounded_to(std::ssize(times_), job_.settings.precision.bits);
+        const Mpfr time = grid_.rounded_to(std::ssize(times_), job_.settings.row_bits());
         if (limit != nullptr && (direction_ < 0 ? time <= *limit : time >= *limit)) return;
         if (!integration.sample_at(time, sample, true)) return;
         add(sample);

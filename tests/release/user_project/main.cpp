@@ -71,7 +71,6 @@ void problems_from_code() {
         {.name = "half", .when = Expr::variable(0) - Expr(1) / 2, .direction = Direction::up, .stop = false});
     problem.invariants.push_back({.name = "sine", .value = Expr::variable(0) - sin(Expr::time())});
     check(problem.system.size() == 2 && problem.system.names[1] == "y1" && !problem.particle);
-    static_assert(!std::is_constructible_v<Expr, double>);
 
     RunSettings settings;
     settings.until = 1;
