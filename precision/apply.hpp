@@ -12,6 +12,8 @@ namespace ulpine {
 template <class T>
 T square_root(const T& value) {
     using std::sqrt;
+    // Boost's own throws for some values of a type that is narrower than float.
+    if constexpr (!std::convertible_to<float, T>) return from_mpfr<T>(sqrt(to_mpfr(value)));
     return sqrt(value);
 }
 inline Float128 square_root(const Float128& value) { return {sqrtf128(value.backend().value())}; }
@@ -60,6 +62,12 @@ T apply_function(Op op, const T& a, const T& b) {
 DoubleDouble apply_function(Op op, const DoubleDouble& a, const DoubleDouble& b);
 Float128 apply_function(Op op, const Float128& a, const Float128& b);
 extern template Mpfr apply_function(Op op, const Mpfr& a, const Mpfr& b);
+
+// Boost's functions do not compile for a type that is too narrow to take their constants.
+template <class T>
+requires(!std::convertible_to<long double, T>) T apply_function(Op op, const T& a, const T& b) {
+    return from_mpfr<T>(apply_function(op, rounded(to_mpfr(a), 128), rounded(to_mpfr(b), 128)));
+}
 
 }  // namespace detail
 

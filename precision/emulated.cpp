@@ -15,6 +15,14 @@ Emulated<Held> Emulated<Held>::computed(Op op, Operand a, Operand b) {
             return {std::move(up), unit};
         unit = Emulation::current().unit(NumberRole::equations);
     }
+    if constexpr (std::same_as<Held, double>) {
+        // The C library errs by a few units at most, which seldom decides the result.
+        if (op > Op::sqrt && unit->shift > 0) {
+            const double near = ulpine::apply(op, a.value_, b.value_);
+            double low = near * (1 - 0x1p-47), high = near * (1 + 0x1p-47);
+            if (unit->rounds_quickly(low) && unit->rounds_quickly(high) && low == high) return {low, unit};
+        }
+    }
     return {detail::rounded_result(op, a.value_, b.value_, unit->owner->rule(*unit)), unit};
 }
 

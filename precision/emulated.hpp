@@ -41,10 +41,18 @@ public:
     // The nearest that the state's format takes as an input.
     Emulated as_input() const;
 
-    friend Emulated operator+(const Emulated& a, const Emulated& b) { return arithmetic<Op::add>(a, b); }
-    friend Emulated operator-(const Emulated& a, const Emulated& b) { return arithmetic<Op::subtract>(a, b); }
-    friend Emulated operator*(const Emulated& a, const Emulated& b) { return arithmetic<Op::multiply>(a, b); }
-    friend Emulated operator/(const Emulated& a, const Emulated& b) { return arithmetic<Op::divide>(a, b); }
+    [[gnu::always_inline]] friend Emulated operator+(const Emulated& a, const Emulated& b) {
+        return arithmetic<Op::add>(a, b);
+    }
+    [[gnu::always_inline]] friend Emulated operator-(const Emulated& a, const Emulated& b) {
+        return arithmetic<Op::subtract>(a, b);
+    }
+    [[gnu::always_inline]] friend Emulated operator*(const Emulated& a, const Emulated& b) {
+        return arithmetic<Op::multiply>(a, b);
+    }
+    [[gnu::always_inline]] friend Emulated operator/(const Emulated& a, const Emulated& b) {
+        return arithmetic<Op::divide>(a, b);
+    }
     friend Emulated operator-(const Emulated& a) { return {-a.value_, a.unit_}; }
     friend Emulated operator+(const Emulated& a) { return a; }
     Emulated& operator+=(const Emulated& b) { return *this = *this + b; }
@@ -75,7 +83,7 @@ public:
     }
     friend Emulated pow(const Emulated& a, const Emulated& b) { return computed(Op::power, a, b); }
     friend Emulated atan2(const Emulated& a, const Emulated& b) { return computed(Op::angle, a, b); }
-    friend Emulated sqrt(const Emulated& a) { return computed(Op::sqrt, a, a); }
+    friend Emulated sqrt(const Emulated& a) { return arithmetic<Op::sqrt>(a, a); }
     friend Emulated cbrt(const Emulated& a) { return computed(Op::cbrt, a, a); }
     friend Emulated exp(const Emulated& a) { return computed(Op::exp, a, a); }
     friend Emulated log(const Emulated& a) { return computed(Op::log, a, a); }
@@ -98,31 +106,24 @@ private:
 
     Emulated(Held value, const Unit* unit) : value_(std::move(value)), unit_(unit) {}
 
-    [[gnu::always_inline]] static bool is_quick(double value, const Unit* unit) {
-        return unit != nullptr && std::abs(value) >= unit->least && std::abs(value) <= unit->most;
-    }
-    [[gnu::always_inline]] static double quickly_rounded(double value, const Unit* unit) {
-        const double lifted = value * unit->splitter;
-        return lifted - (lifted - value);
-    }
-
     template <Op op>
-    static Emulated arithmetic(const Emulated& a, const Emulated& b) {
+    [[gnu::always_inline]] static Emulated arithmetic(const Emulated& a, const Emulated& b) {
         if constexpr (std::same_as<Held, double>) {
             const Unit* unit = std::max(a.unit_, b.unit_, std::less());
-            const double near = op == Op::add        ? a.value_ + b.value_
-                                : op == Op::subtract ? a.value_ - b.value_
-                                : op == Op::multiply ? a.value_ * b.value_
-                                                     : a.value_ / b.value_;
-            if (is_quick(near, unit)) [[likely]]
-                return {quickly_rounded(near, unit), unit};
+            double near = op == Op::add        ? a.value_ + b.value_
+                          : op == Op::subtract ? a.value_ - b.value_
+                          : op == Op::multiply ? a.value_ * b.value_
+                          : op == Op::divide   ? a.value_ / b.value_
+                                               : std::sqrt(a.value_);
+            if (unit != nullptr && unit->rounds_quickly(near)) [[likely]]
+                return {near, unit};
         }
         return computed(op, a, b);
     }
 
-    static Emulated in_unit(const Held& value, const Unit* unit) {
+    [[gnu::always_inline]] static Emulated in_unit(const Held& value, const Unit* unit) {
         if constexpr (std::same_as<Held, double>) {
-            if (is_quick(value, unit)) return {quickly_rounded(value, unit), unit};
+            if (double near = value; unit != nullptr && unit->rounds_quickly(near)) return {near, unit};
         }
         return {unit != nullptr ? detail::rounded_into(value, unit->owner->rule(*unit)) : value, unit};
     }

@@ -61,6 +61,8 @@ Emulation::Emulation(const Precision& precision, const NumberOptions& numbers,
             continue;
         unit.splitter = format.bits == 53 ? 1 : std::ldexp(1.0, 53 - format.bits) + 1;
         unit.least = std::ldexp(1.0, static_cast<int>(std::max(format.min_exponent, -900L)));
+        if (format.subnormals && format.bits <= 25 && format.min_exponent > -400)
+            unit.shift = std::ldexp(unit.least, 53 - format.bits);
         unit.most = std::ldexp(2 - std::ldexp(2.0, -format.bits),
                                static_cast<int>(std::min(format.max_exponent, 900L)));
     }

@@ -12,8 +12,20 @@ class Emulation {
 public:
     // A format in use. Of two, the wider has the higher address.
     struct Unit {
-        // A double of a size in this range is rounded by Veltkamp's product with `splitter`.
-        double least = 1, most = 0, splitter = 1;
+        // Rounds to nearest by Veltkamp's product, or by a shift if it is subnormal. False if neither
+        // applies.
+        [[gnu::always_inline]] bool rounds_quickly(double& value) const {
+            const double size = std::abs(value);
+            if (size >= least) [[likely]] {
+                const double lifted = value * splitter;
+                value = lifted - (lifted - value);
+                return size <= most;
+            }
+            value = std::copysign((size + shift) - shift, value);
+            return shift > 0;
+        }
+
+        double least = 1, most = 0, splitter = 1, shift = 0;
         detail::Format format{};
         Rounding rounding = Rounding::nearest;
         detail::Format inputs{};  // of the problem's numbers

@@ -112,6 +112,8 @@ std::string MpfrBackend::str(std::streamsize digits, std::ios_base::fmtflags fla
     using Base = std::ios_base;
     Mpfr value;
     value.backend() = *this;
+    if (digits == std::numeric_limits<Mpfr>::max_digits10)
+        digits = static_cast<long>(mpfr_get_str_ndigits(10, bits()));
     const Base::fmtflags field = flags & Base::floatfield;
     const bool shaped = field != 0 || (flags & (Base::showpos | Base::showpoint | Base::uppercase)) != 0;
     if (!shaped || (digits == 0 && field == 0))

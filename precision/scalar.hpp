@@ -117,7 +117,7 @@ Mpfr to_mpfr(const T& value) {
         Mpfr result;
         for (constexpr int piece = detail::piece_bits<T>; rest != 0; exponent -= piece) {
             rest = ldexp(rest, piece);
-            const auto digit = static_cast<double>(T(trunc(rest)));
+            const auto digit = static_cast<long>(rest);
             rest -= T(digit);
             result += ldexp(Mpfr(digit), exponent - piece);
         }
@@ -142,7 +142,7 @@ T from_mpfr(const Mpfr& value) {
             rest = ldexp(rest, piece);
             const long digit = static_cast<long>(rest);
             rest -= digit;
-            result += ldexp(T(static_cast<double>(digit)), exponent - piece);
+            result += ldexp(T(digit), exponent - piece);
         }
         return result;
     }

@@ -36,7 +36,7 @@ public:
         }
         if (is_finite(value) && (value == 0) == (wide == 0)) return value;
         const std::string message =
-            "the number " + to_decimal(wide, 6) +
+            "the number " + to_decimal(wide, std::clamp(scalar_bits<T>(role) * 3 / 10, 1, 6)) +
             " is beyond the range of this precision; mpfr:" + std::to_string(scalar_bits<T>(role)) +
             " has the same bits and can hold it";
         if (value == 0) throw InputError(message);

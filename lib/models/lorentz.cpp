@@ -132,7 +132,7 @@ LorentzForm lorentz_form(const Particle& particle) {
 void require_fit(Method method, const Problem& problem, Formulation formulation) {
     const MethodInfo& info = info_of(method);
     if (problem.system.functor && !info.tableau && !info.has_stages)
-        throw InputError(info.name + " needs traced equations; a functor runs in the Runge-Kutta methods");
+        throw InputError(info.name + " needs traced_problem(); a functor runs in the Runge-Kutta methods");
     if (info.pusher && (!problem.particle || formulation != Formulation::velocity))
         throw InputError(info.name + " is for a [particle], in the velocity formulation");
     if (info.splitting) positions_of(integration_chart(problem, formulation).system);

@@ -10,12 +10,19 @@ from pathlib import Path
 
 from comparisons import WORK, Comparison, Programs, comparisons
 from problems import problem_named
-from standalone import print_cost_of_proofs, print_growth_of_proofs, print_share_of_peak, time_reference
+from standalone import (
+    print_cost_of_half,
+    print_cost_of_proofs,
+    print_growth_of_proofs,
+    print_share_of_peak,
+    time_reference,
+)
 from timing import Record, time_in_turns
 
 HERE = Path(__file__).resolve().parent
 SCRIPTS = {"validate": "validate_scale.py", "sweep": "sweep_scale.py"}
-ALL_WORK = [*WORK, "peak", "reference", "proof", "proof-growth", *SCRIPTS]
+SIDES = ["ulpine", "odeint", "functor", "peak"]
+ALL_WORK = [*WORK, "half", "peak", "reference", "proof", "proof-growth", *SCRIPTS]
 PROBLEMS = sorted({name for _, names in WORK.values() for name in names})
 ROW = "{:<14}{:<9}{:<12}{:>8}{:>7}  {:<8}{:>10}{:>10}{:>8}{:>8}{:>11}{:>11}{:>9}  {}"
 HEADINGS = "work,problem,form,ratio,target,verdict,us/step,peer's,steps,peer's,error,peer's,compile,peer's settings"
@@ -82,7 +89,7 @@ def read_arguments() -> argparse.Namespace:
 def main() -> None:
     arguments = read_arguments()
     if not arguments.no_build:
-        build = ["cmake", "--build", arguments.build, "--target", "ulpine_side", "odeint_side", "peak_side"]
+        build = ["cmake", "--build", arguments.build, "--target", *(f"{side}_side" for side in SIDES)]
         subprocess.run(build, check=True, stdout=sys.stderr)
     prefix = os.environ.get("ULPINE_PEERS")
     programs = Programs(arguments.build / "bin", Path(prefix, "bin", "python") if prefix else Path(sys.executable))
@@ -97,6 +104,8 @@ def main() -> None:
             print_cost_of_proofs(programs)
         elif work == "proof-growth":
             print_growth_of_proofs(programs)
+        elif work == "half":
+            print_cost_of_half(programs)
         elif work == "peak":
             print_share_of_peak(programs)
         elif work in SCRIPTS:

@@ -37,8 +37,9 @@ class Programs:
     def heyoka(self, name: str, precision: str, *variants: str) -> list[Solver]:
         return [self.python_peer("heyoka", name, precision, options) for options in variants]
 
-    def odeint(self, name: str, method: str, setting: str) -> Solver:
-        return Solver(setting, [str(self.binaries / "odeint_side"), f"problem={name}", f"method={method}", setting])
+    def compiled(self, side: str, name: str, method: str, setting: str) -> Solver:
+        command = [str(self.binaries / f"{side}_side"), f"problem={name}", f"method={method}", setting]
+        return Solver(setting if side == "odeint" else side, command)
 
 
 @dataclass(frozen=True)
@@ -128,15 +129,18 @@ def mpfr(bits: int, starts: int, steps: dict[str, int]) -> tuple[Maker, list[str
 
 
 def rk4(programs: Programs, name: str, problem: Problem) -> Comparison:
-    ours = programs.ours(problem, {"method": "rk4", "step": problem.rk4_step})
-    peers = [programs.odeint(name, "rk4", f"step={problem.rk4_step}")]
-    return Comparison("Odeint", peers, [ours], workload(problem), 113, {"typed": 1})
+    step = f"step={problem.rk4_step}"
+    ours = [programs.ours(problem, {"method": "rk4", "step": problem.rk4_step})]
+    ours += [programs.compiled("functor", name, "rk4", step)]
+    peers = [programs.compiled("odeint", name, "rk4", step)]
+    return Comparison("Odeint", peers, ours, workload(problem), 113, {"typed": 1, "functor": 0.9})
 
 
 def rk45(programs: Programs, name: str, problem: Problem) -> Comparison:
-    ours = programs.ours(problem, {"method": "rk45", "tolerance": "1e-10", "absolute_tolerance": "1e-16"})
-    peers = [programs.odeint(name, "rk45", f"tolerance={1e-10 * 1.5**power:.1e}") for power in range(-4, 7)]
-    return Comparison("Odeint", peers, [ours], workload(problem), 113, {"typed": 1}, matched=True)
+    ours = [programs.ours(problem, {"method": "rk45", "tolerance": "1e-10", "absolute_tolerance": "1e-16"})]
+    ours += [programs.compiled("functor", name, "rk45", "tolerance=1e-10")]
+    peers = [programs.compiled("odeint", name, "rk45", f"tolerance={1e-10 * 1.5**power:.1e}") for power in range(-4, 7)]
+    return Comparison("Odeint", peers, ours, workload(problem), 113, {"typed": 1, "functor": 0.9}, matched=True)
 
 
 def scipy(programs: Programs, name: str, problem: Problem) -> Comparison:

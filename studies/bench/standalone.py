@@ -50,6 +50,26 @@ def print_share_of_peak(programs: Programs) -> None:
         print(f"  {name:<9}{alone:4.0%} alone, {together:4.0%} in an ensemble", flush=True)
 
 
+def print_cost_of_half(programs: Programs) -> None:
+    """The two take turns on the same fixed steps, and each keeps its quickest."""
+    print("\nhalf: the time of a step in half precision over that in plain double")
+    pairs = [(name, method) for method in ("ps", "rk4", "rkg") for name in ("harris", "lorenz", "kepler")]
+    for name, method in [*pairs, ("kepler", "leapfrog"), ("harris", "boris")]:
+        problem = CLASSICS[name]
+        settings = {"method": method, "arithmetic": "plain", "step": "1/64"} | (
+            {"order": "4"} if method == "ps" else {}
+        )
+        form = "built-in" if problem.built_in else "typed"
+        with ExitStack() as stack:
+            sides = [
+                Side(programs.ours(problem, settings | {"precision": it}, form), stack) for it in ("half", "double")
+            ]
+            turns = [[side.ask("20", problem.nearby_start(0)) for side in sides] for _ in range(15)]
+        half, double = (min(turn[side].seconds / turn[side].steps for turn in turns) for side in (0, 1))
+        verdict = "met" if half <= 10 * double else "MISSED"
+        print(f"  {name:<8}{method:<9}{half * 1e6:6.2f} us {half / double:5.1f}, target 10: {verdict}", flush=True)
+
+
 def proof_seconds(programs: Programs, arguments: list[str], mode: str) -> float:
     command = [str(programs.binaries / "ulpine"), "reference", *arguments, "--threads", "1", "--proof", mode, "--json"]
     return float(json.loads(subprocess.run(command, check=True, capture_output=True, text=True).stdout)["seconds"])

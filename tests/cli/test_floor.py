@@ -337,7 +337,7 @@ def test_a_name_stays_text(ulpine):
         ("--orders 4,,8", "empty item"),
         ("--steps 0", "--steps: must be positive"),
         ("--steps 1e-30", "1e18 steps"),
-        ("--methods euler", "--methods"),
+        ("--methods eular", "--methods"),
         ("--metric energy", "--metric: must be state"),
         ("--target 0", "--target"),
         ("--target 1e-9 --growth", "--target"),

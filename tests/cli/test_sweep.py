@@ -166,7 +166,7 @@ def test_a_sweep_that_changes_the_unit_of_time_warns_of_a_normalised_field(ulpin
         (["--vary", "rho=linspace(0,1)"], "COUNT"),
         (["--vary", "rho=geomspace(0,1,3)"], "neither may be zero"),
         (["--vary", "rho=1:100000", "--vary", "beta=1:100000"], "at most"),
-        (["--vary", "rho=1:100000", "--method", "euler"], "rk45"),
+        (["--vary", "rho=1:100000", "--method", "eular"], "rk45"),
         (["--vary", "rho=1", "--units", "si"], "for a particle"),
         (["--vary", "rho=1", "--study", "paper"], "--study"),
         (["--vary", "rho=1", "--checkpoint", "c"], "unknown option"),

@@ -215,7 +215,7 @@ BOOST_AUTO_TEST_CASE(both_growth_factors_are_scipys_to_six_digits) {
     for (int i = -4000; i < 2500; ++i) {
         const double square = std::exp2(i / 100.0);
         const double exact = std::clamp(0.9 * std::pow(square, -0.1), 0.2, 10.0);
-        BOOST_REQUIRE_LT(std::abs(detail::step_growth(square) / exact - 1), 1e-6);
+        BOOST_REQUIRE_LT(std::abs(detail::step_growth(square, 10) / exact - 1), 1e-6);
         BOOST_REQUIRE_LT(std::abs(detail::quick_step_growth(square) / exact - 1), 1e-6);
     }
 }

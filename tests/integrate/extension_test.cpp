@@ -99,10 +99,10 @@ BOOST_AUTO_TEST_CASE(emitted_code_takes_any_number_of_stages) {
 BOOST_AUTO_TEST_CASE(a_malformed_tableau_or_a_taken_name_is_refused) {
     BOOST_CHECK_THROW(add_method("RK4", 4, gill_tableau()), InputError);
     BOOST_CHECK_THROW(add_method("empty", 1, {}), InputError);
-    BOOST_CHECK_THROW(add_method("implicit", 1, {.a = {{1}}, .b = {1}}), InputError);
+    BOOST_CHECK_THROW(add_method("ragged", 1, {.a = {{1}, {1}}, .b = {1, 0}}), InputError);
     BOOST_CHECK_THROW(add_method("varying", 1, {.a = {{}}, .b = {Expr::time()}}), InputError);
     BOOST_CHECK_THROW(info_of(static_cast<Method>(1000)), InputError);  // NOLINT(*EnumCastOutOfRange)
-    BOOST_TEST(std::ranges::count(method_names(), "implicit") == 0);
+    BOOST_TEST(std::ranges::count(method_names(), "ragged") == 0);
 }
 
 // Dropped from 1/2 under unit gravity and rebounding at half its speed, a ball lands at t = 1, 2, 2.5, 2.75.

@@ -1,5 +1,6 @@
 #include <boost/test/unit_test.hpp>
 
+#include "lib/integrate/method_table.hpp"
 #include "lib/jobs/parallel.hpp"
 #include "tests/integrate/jobs.hpp"
 #include "tests/support/checks.hpp"
@@ -39,14 +40,19 @@ BOOST_AUTO_TEST_CASE(precision_does_not_leak_between_threads) {
 }
 
 BOOST_AUTO_TEST_CASE(a_restored_run_ends_on_the_same_bits) {
-    for (const char* precision : {"float", "double", "long-double", "double-double", "float128", "mpfr:90"}) {
-        for (const std::string method : {"ps", "rk4", "rk45", "rkg"}) {
-            const Job job = built_in_job(
-                "harris-electron", {{"run.precision", precision},
-                                    {"run.method", method},
-                                    {"run.step", method == "ps" || method == "rk45" ? "adaptive" : "0.5"},
-                                    {"run.tolerance", "1e-6"},
-                                    {"run.until", "12"}});
+    for (const std::string precision : {"float", "double", "long-double", "double-double", "float128",
+                                        "mpfr:90", "binary:30:8", "binary:60:8"}) {
+        for (const std::string method :
+             {"ps", "rk4", "rk45", "rkg", "dop853", "trapezoid", "leapfrog", "boris", "vay"}) {
+            const Job job =
+                built_in_job(method == "leapfrog" ? "kepler" : "harris-electron",
+                             {{"run.precision", precision},
+                              {"run.method", method},
+                              {"run.step", info_of(method_named(method).value()).adapts ? "adaptive" : "0.5"},
+                              {"run.rounding", precision.starts_with("binary") ? "stochastic" : "nearest"},
+                              {"run.staggered", method == "vay" ? "true" : "false"},
+                              {"run.tolerance", "1e-6"},
+                              {"run.until", "12"}});
             const RunResult unbroken = run_job(job);
             const auto first = start_integration(job.problem, job.settings);
             BOOST_TEST(first->advance(2));

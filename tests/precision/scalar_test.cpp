@@ -2,7 +2,9 @@
 
 #include <boost/multiprecision/cpp_bin_float.hpp>
 #include <boost/test/unit_test.hpp>
+#include <iomanip>
 #include <random>
+#include <sstream>
 #include <tuple>
 
 #include "lib/kernels/select.hpp"
@@ -97,4 +99,26 @@ BOOST_AUTO_TEST_CASE(precisions_are_named_and_bounded) {
     for (const char* name : {"quad", "mpfr:7", "mpfr:", "mpfr:1e3", "mpfr:99999999999999999999"}) {
         BOOST_CHECK_THROW(Precision::parse(name), InputError);
     }
+}
+
+BOOST_AUTO_TEST_CASE(an_mpfr_of_53_bits_prints_and_is_limited_as_a_double_is) {
+    const WorkingBits width(53);
+    for (const auto form : {std::fixed, std::scientific, std::showpos, std::showpoint}) {
+        for (const double value : {0.0, 1234.5678, -1e-7, 2.5, 1e22}) {
+            for (const int digits : {1, 3, 20}) {
+                const auto printed = [&](const auto& number) {
+                    return (std::ostringstream()
+                            << form << std::setprecision(digits) << std::setw(12) << number)
+                        .str();
+                };
+                BOOST_TEST(printed(Mpfr(value)) == printed(value));
+            }
+        }
+    }
+    using Limits = std::numeric_limits<Mpfr>;
+    BOOST_TEST((std::ostringstream() << std::setprecision(Limits::max_digits10) << Mpfr(0.1)).str() ==
+               "0.10000000000000001");
+    BOOST_TEST(Limits::epsilon() == std::numeric_limits<double>::epsilon());
+    BOOST_TEST((Limits::min() > 0 && Limits::lowest() == -Limits::max() && is_finite(Limits::max())));
+    BOOST_TEST((Limits::max() * 2 == Limits::infinity() && isnan(Limits::quiet_NaN())));
 }

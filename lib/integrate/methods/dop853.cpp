@@ -90,6 +90,9 @@ MethodInfo dop853() {
     Tableau& tableau = method.tableau.value();
     for (std::size_t j = 0; j < b.size(); ++j) {
         tableau.b_embedded.push_back(tableau.b[j] - Expr(fifth_order_error[j].c_str()));
+        // Those differences are published to fewer digits than the weights.
+        if (fifth_order_error[j] != "0")
+            method.roundings[tableau.b_embedded[j].value()] = Expr("1e-27").value();
         tableau.b_coarse.emplace_back(third_order[j].c_str());
     }
     method.adapts = true;

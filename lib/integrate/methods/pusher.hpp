@@ -18,8 +18,11 @@ public:
           kind_(info_of(input.settings.method).pusher.value()),
           relativistic_(input.system.lorentz->relativistic),
           staggered_(input.settings.staggered),
-          rest_(input.round(input.system.lorentz->rest)),
-          per_square_(input.round(input.system.lorentz->per_square)) {
+          rest_(input.round(input.system.lorentz->rest)) {
+        // In a narrow format 1/c^2 may vanish, as it would in any code.
+        const Expr& per_square = input.system.lorentz->per_square;
+        if (log_size(evaluate(per_square, 24)) > underflow_log_size<T>())
+            per_square_ = input.round(per_square);
         this->needs_slope_ = staggered_;
     }
 
@@ -136,7 +139,7 @@ private:
     bool relativistic_;
     bool staggered_;
     T rest_;
-    T per_square_;
+    T per_square_ = T(0);
     Lagging behind_;
     Lagging ahead_;  // at the end of the step that is being made
 };

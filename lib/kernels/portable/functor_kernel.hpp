@@ -32,9 +32,11 @@ public:
         context = this;
         kept_.fill(like);
         if (scheme.error_weights.empty()) {
-            steps = stages <= 4 ? fixed_steps<4> : stages <= most_stages ? fixed_steps<most_stages> : nullptr;
+            steps = stages == 4             ? compiled<fixed_steps<4>>()
+                    : stages <= most_stages ? compiled<fixed_steps<most_stages>>()
+                                            : nullptr;
         } else if (stages == 6) {
-            steps = adaptive_step<6>;
+            steps = compiled<adaptive_step<6>>();
             first_slope = fill_first_slope;
         }
     }
@@ -44,6 +46,26 @@ private:
     // The slopes, and then the state, its remainder and a stage's point.
     using States = std::array<State, most_stages + 3>;
     enum Place { state = most_stages, remainder, inside };
+
+    // A function writes its few slopes one by one, and a vector load of them would have to wait for memory.
+    template <Steps* body>
+    static Steps* compiled() {
+        return std::is_trivially_copyable_v<State> && sizeof(State) <= 64 ? in_scalars<body>
+                                                                          : in_vectors<body>;
+    }
+    template <Steps* body>
+#ifndef __clang__
+    [[gnu::optimize("no-tree-vectorize")]]
+#endif
+    [[gnu::flatten]] static void
+    in_scalars(double* constants, double* start, double* end, std::uintptr_t stop, void* self) {
+        body(constants, start, end, stop, self);
+    }
+    template <Steps* body>
+    [[gnu::flatten]] static void in_vectors(double* constants, double* start, double* end,
+                                            std::uintptr_t stop, void* self) {
+        body(constants, start, end, stop, self);
+    }
 
     // An array lives on the stack, and anything else is made once.
     decltype(auto) states() {
@@ -79,12 +101,12 @@ private:
         for (int stage = 1; stage <= most; ++stage) {
             if (stage > stages) break;
             const double* row = constants + at.matrix(stage);
-            k[inside] = stage < stages ? k[state] : k[remainder];
+            // Element by element: a copy of the whole would pass through memory, and stall there.
+            for (std::size_t i = 0; i < k[inside].size(); ++i) {
+                double sum = stage < stages ? k[state][i] : k[remainder][i];
 #pragma GCC unroll 12
-            for (int j = 0; j < stage; ++j) {
-                const double weight = h * row[j];
-                for (std::size_t i = 0; i < k[j].size(); ++i)
-                    k[inside][i] = plus_product(k[inside][i], weight, k[j][i]);
+                for (int j = 0; j < stage; ++j) sum = plus_product(sum, h * row[j], k[j][i]);
+                k[inside][i] = sum;
             }
             if (stage < stages && stage < most)
                 function_(k[inside], k[stage],
@@ -112,24 +134,23 @@ private:
     }
 
     template <int most>
-    [[gnu::flatten]] static void fixed_steps(double* constants, double* start, double* end,
-                                             std::uintptr_t stop, void* self) {
+    [[gnu::always_inline]] static void fixed_steps(double* constants, double* start, double* end,
+                                                   std::uintptr_t stop, void* self) {
         FunctorKernel& kernel = *static_cast<FunctorKernel*>(self);
         decltype(auto) k = kernel.states();
         Split<double> time = kernel.begin(k, start);
         const std::uintptr_t count = stop - reinterpret_cast<std::uintptr_t>(constants);
-        const int stages = kernel.places.stages;
+        const int stages = most < most_stages ? most : kernel.places.stages;
         for (std::uintptr_t done = 0; done < count; ++done) {
             kernel.function_(k[state], k[0], time.high);
-            stages == most ? kernel.template step<most>(constants, most, k, time)
-                           : kernel.template step<most>(constants, stages, k, time);
+            kernel.template step<most>(constants, stages, k, time);
         }
         kernel.finish(k, time, count % 2 == 1 ? end : start);
     }
 
     template <int stages>
-    [[gnu::flatten]] static void adaptive_step(double* constants, double* start, double* end,
-                                               std::uintptr_t /*stop*/, void* self) {
+    [[gnu::always_inline]] static void adaptive_step(double* constants, double* start, double* end,
+                                                     std::uintptr_t /*stop*/, void* self) {
         FunctorKernel& kernel = *static_cast<FunctorKernel*>(self);
         decltype(auto) k = kernel.states();
         Split<double> time = kernel.begin(k, start);

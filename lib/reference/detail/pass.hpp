@@ -7,12 +7,11 @@ namespace ulpine::detail::reference {
 // What a pass teaches about the precision that the next one needs.
 struct PassReport {
     Ending ending = Ending::none;
-    std::string cause {
-        bool event_at_end = false;  // a proved one that cannot be told from `until`
-    };                              // if not complete
-    double reached = 0;             // the fraction of the span
-    double loss = 0;                // bits lost to the growth of errors
-    double full_loss = 0;           // the same, extrapolated to the end
+    std::string cause{};        // if not complete
+    bool event_at_end = false;  // a proved one that cannot be told from `until`
+    double reached = 0;         // the fraction of the span
+    double loss = 0;            // bits lost to the growth of errors
+    double full_loss = 0;       // the same, extrapolated to the end
     int cancelled = 0;
     Estimate time{};           // at which it ended
     std::string assumption{};  // of a proof

@@ -8,8 +8,8 @@ namespace ulpine::detail::inline of_sweep {
 namespace {
 
 // What a run's input already says.
-constexpr std::array fields_not_of_runs{"method", "precision", "arithmetic", "bits",
-                                        "units",  "rejected",  "orders"};
+constexpr std::array fields_not_of_runs{"method", "precision", "arithmetic", "rounding", "compensated",
+                                        "bits",   "units",     "rejected",   "orders"};
 
 class RowMaker {
 public:

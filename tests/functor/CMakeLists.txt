@@ -1,0 +1,1 @@
+ulpine_test(functor NEEDS ulpine::ulpine)
