@@ -7,6 +7,7 @@
 #include <boost/numeric/odeint/stepper/runge_kutta4.hpp>
 #include <numbers>
 
+#include "studies/api/ulpine_generic.hpp"
 #include "studies/compare/compare.hpp"
 #include "tests/support/checks.hpp"
 
@@ -136,9 +137,7 @@ BOOST_AUTO_TEST_CASE(studies_of_a_functor_that_branches_measure_against_its_true
 }
 
 BOOST_AUTO_TEST_CASE(a_boost_type_of_eleven_bits_runs_as_half_precision_does) {
-    using Half = multiprecision::number<
-        multiprecision::cpp_bin_float<11, multiprecision::digit_base_2, void, std::int16_t, -14, 15>,
-        multiprecision::et_off>;
+    using Half = multiprecision::number<multiprecision::cpp_bin_float<11, multiprecision::digit_base_2>>;
     Job job = job_of(traced_problem(bell, std::array{1.0}));
     job.settings.method = Method::rk4;
     job.settings.step = 0.125;
@@ -146,12 +145,14 @@ BOOST_AUTO_TEST_CASE(a_boost_type_of_eleven_bits_runs_as_half_precision_does) {
     job.settings.precision = Precision::parse("half");
     const Mpfr expected = run(job.problem, job.settings).state[0];
     job.settings.precision = {};
-    BOOST_TEST(run(*start_integration_in<Half>(job.problem, job.settings)).state[0] == expected);
+    BOOST_TEST(run_in<Half>(job.problem, job.settings).state[0] == expected);
     BOOST_CHECK_LT(abs(expected - 0.5), 1e-3);
     job = job_of(make_problem([](const auto& t, const auto&, auto& dydt) { dydt[0] = erf(t); }, {0}));
     const double integral = std::erf(1.0) + std::expm1(-1.0) / std::sqrt(std::numbers::pi);
-    BOOST_CHECK_LT(abs(run(*start_integration_in<Half>(job.problem, job.settings)).state[0] - integral),
-                   2e-3);
+    for (const Method method : {Method::ps, Method::rk45}) {
+        job.settings.method = method;
+        BOOST_CHECK_LT(abs(run_in<Half>(job.problem, job.settings).state[0] - integral), 2e-3);
+    }
 }
 
 }  // namespace
