@@ -13,7 +13,8 @@ template <class T>
 T square_root(const T& value) {
     using std::sqrt;
     // Boost's own throws for some values of a type that is narrower than float.
-    if constexpr (!std::convertible_to<float, T>) return from_mpfr<T>(sqrt(to_mpfr(value)));
+    if constexpr (boost::multiprecision::is_number<T>::value && !std::convertible_to<float, T>)
+        return from_mpfr<T>(sqrt(to_mpfr(value)));
     return sqrt(value);
 }
 inline Float128 square_root(const Float128& value) { return {sqrtf128(value.backend().value())}; }
