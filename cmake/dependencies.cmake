@@ -6,6 +6,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(ULPINE_MPFR REQUIRED IMPORTED_TARGET GLOBAL mpfr>=4.1 gmp gmpxx)
 include(${CMAKE_CURRENT_LIST_DIR}/arb.cmake)
 find_path(ULPINE_TOML_INCLUDE toml++/toml.h REQUIRED)
+find_path(ULPINE_EIGEN_INCLUDE Eigen/SparseLU PATH_SUFFIXES eigen3 REQUIRED)
 find_path(ULPINE_CLI11_INCLUDE CLI/CLI.hpp REQUIRED)
 
 if(ULPINE_HDF5)

@@ -12,7 +12,7 @@ ulpine_component(proof proof NEEDS ulpine_expr)
 ulpine_component(models models NEEDS ulpine_integrate)
 ulpine_component(table_input table/input NEEDS ulpine_base fmt::fmt)
 ulpine_component(table_output table/output NEEDS ulpine_base)
-ulpine_component(scenario scenario NEEDS ulpine_models)
+ulpine_component(scenario scenario NEEDS ulpine_models ulpine_table_input)
 ulpine_component(run run NEEDS ulpine_scenario)
 ulpine_component(jobs jobs NEEDS ulpine_scenario ${CMAKE_DL_LIBS})
 ulpine_component(reference reference NEEDS ulpine_run ulpine_jobs ulpine_proof)
@@ -25,6 +25,10 @@ target_compile_options(ulpine_integrate PRIVATE -Wno-psabi)
 # Nothing in these loops rounds, so fused products change no result.
 set_source_files_properties(proof/detail/digit_rows.cpp PROPERTIES
     COMPILE_OPTIONS "-O2;-ffp-contract=fast" SKIP_UNITY_BUILD_INCLUSION ON)
+target_include_directories(ulpine_integrate SYSTEM PRIVATE ${ULPINE_EIGEN_INCLUDE})
+# Its complex numbers are scaled, and need no care for infinities.
+set_source_files_properties(integrate/methods/stage_solver.cpp PROPERTIES
+    COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>" SKIP_UNITY_BUILD_INCLUSION ON)
 # The two longest compilations go side by side.
 set_source_files_properties(run/detail/emulated_integration.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(ulpine_scenario SYSTEM PRIVATE ${ULPINE_TOML_INCLUDE})

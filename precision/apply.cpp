@@ -4,6 +4,13 @@ namespace ulpine::detail {
 
 template Mpfr apply_function(Op op, const Mpfr& a, const Mpfr& b);
 
+int apply_special(Op op, Mpfr& result, const Mpfr& a, const Mpfr& b, mpfr_rnd_t mode) {
+    if (op == Op::bessel) return mpfr_jn(raw(result), static_cast<long>(b), raw(a), mode);
+    return (op == Op::floor  ? mpfr_rint_floor
+            : op == Op::erfc ? mpfr_erfc
+                             : mpfr_gamma)(raw(result), raw(a), mode);
+}
+
 Float128 apply_function(Op op, const Float128& a, const Float128& b) {
     const __float128 x = a.backend().value();
     switch (op) {

@@ -12,9 +12,6 @@ namespace ulpine {
 template <class T>
 T square_root(const T& value) {
     using std::sqrt;
-    // Boost's own throws for some values of a type that is narrower than float.
-    if constexpr (boost::multiprecision::is_number<T>::value && !std::convertible_to<float, T>)
-        return from_mpfr<T>(sqrt(to_mpfr(value)));
     return sqrt(value);
 }
 inline Float128 square_root(const Float128& value) { return {sqrtf128(value.backend().value())}; }
@@ -64,6 +61,24 @@ DoubleDouble apply_function(Op op, const DoubleDouble& a, const DoubleDouble& b)
 Float128 apply_function(Op op, const Float128& a, const Float128& b);
 extern template Mpfr apply_function(Op op, const Mpfr& a, const Mpfr& b);
 
+// Returns MPFR's sign of the rounding error.
+int apply_special(Op op, Mpfr& result, const Mpfr& a, const Mpfr& b, mpfr_rnd_t mode);
+
+template <class T>
+T apply_special(Op op, const T& a, const T& b) {
+    if constexpr (EmulatedScalar<T>) {
+        return op == Op::floor ? floor(a) : T::computed(op, a, b);
+    } else if constexpr (std::same_as<T, double>) {
+        if (op == Op::bessel) return jn(static_cast<int>(b), a);
+        return op == Op::floor ? std::floor(a) : op == Op::erfc ? std::erfc(a) : std::tgamma(a);
+    } else {
+        Mpfr result = to_mpfr(a);
+        apply_special(op, result, to_mpfr(a), to_mpfr(b), MPFR_RNDN);
+        if constexpr (std::same_as<T, Mpfr>) return result;
+        return from_mpfr<T>(result);
+    }
+}
+
 // Boost's functions do not compile for a type that is too narrow to take their constants.
 template <class T>
 requires(!std::convertible_to<long double, T>) T apply_function(Op op, const T& a, const T& b) {
@@ -84,7 +99,7 @@ inline T apply(Op op, const T& a, const T& b) {
         case Op::sign: return T(a < 0 ? -1 : 1);
         case Op::signum: return T(sign_of(a));
         case Op::sqrt: return square_root(a);
-        default: return detail::apply_function(op, a, b);
+        default: return is_special(op) ? detail::apply_special(op, a, b) : detail::apply_function(op, a, b);
     }
 }
 

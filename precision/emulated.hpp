@@ -22,6 +22,9 @@ public:
     template <std::floating_point Float>
     Emulated(Float value) : Emulated(from_double(value)) {}
 
+    // A double goes by value, so that the quick path can keep it in a register.
+    using Operand = std::conditional_t<std::same_as<Held, double>, Emulated, const Emulated&>;
+    static Emulated computed(Op op, Operand a, Operand b);
     static Emulated nearest(const Mpfr& value, NumberRole role);
     static Emulated from_text(const std::string& text);
     static int bits(NumberRole role) { return Emulation::current().unit(role)->format.bits; }
@@ -99,6 +102,7 @@ public:
     friend Emulated asinh(const Emulated& a) { return computed(Op::asinh, a, a); }
     friend Emulated acosh(const Emulated& a) { return computed(Op::acosh, a, a); }
     friend Emulated atanh(const Emulated& a) { return computed(Op::atanh, a, a); }
+    friend Emulated erfc(const Emulated& a) { return computed(Op::erfc, a, a); }
     friend Emulated erf(const Emulated& a) { return computed(Op::erf, a, a); }
 
 private:
@@ -128,9 +132,6 @@ private:
         return {unit != nullptr ? detail::rounded_into(value, unit->owner->rule(*unit)) : value, unit};
     }
 
-    // A double goes by value, so that the quick path can keep it in a register.
-    using Operand = std::conditional_t<std::same_as<Held, double>, Emulated, const Emulated&>;
-    static Emulated computed(Op op, Operand a, Operand b);
     static Emulated from_double(double value);
 
     Held value_{};

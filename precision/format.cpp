@@ -88,7 +88,9 @@ Mpfr from_cut(const Mpfr& cut, bool inexact, const RoundingRule& rule) {
 }
 
 // Returns MPFR's sign of the rounding error.
-int apply_mpfr(Op op, mpfr_ptr out, const Mpfr& left, const Mpfr& right, mpfr_rnd_t mode) {
+int apply_mpfr(Op op, Mpfr& result, const Mpfr& left, const Mpfr& right, mpfr_rnd_t mode) {
+    if (is_special(op)) return apply_special(op, result, left, right, mode);
+    mpfr_ptr out = raw(result);
     mpfr_srcptr a = raw(left), b = raw(right);
     if ((op == Op::sin || op == Op::cos || op == Op::tan) && log_size(left) > 1 << 20) {
         mpfr_set_nan(out);  // as apply() does
@@ -135,14 +137,14 @@ Mpfr rounded_result(Op op, const Mpfr& a, const Mpfr& b, const RoundingRule& rul
     if (rule.rounding != Rounding::stochastic) {
         constexpr std::array modes{MPFR_RNDN, MPFR_RNDZ, MPFR_RNDU, MPFR_RNDD};
         Mpfr result = mpfr_zero(format.bits);
-        const int error = apply_mpfr(op, raw(result), a, b, modes.at(static_cast<int>(rule.rounding)));
+        const int error = apply_mpfr(op, result, a, b, modes.at(static_cast<int>(rule.rounding)));
         if (mpfr_regular_p(raw(result)) == 0 ? error == 0
                                              : mpfr_get_exp(raw(result)) - 1 > format.min_exponent &&
                                                    mpfr_get_exp(raw(result)) - 1 <= format.max_exponent)
             return result;
     }
     Mpfr cut = mpfr_zero(format.bits + 64);
-    const bool inexact = apply_mpfr(op, raw(cut), a, b, MPFR_RNDZ) != 0;
+    const bool inexact = apply_mpfr(op, cut, a, b, MPFR_RNDZ) != 0;
     return from_cut(cut, inexact, rule);
 }
 
@@ -151,7 +153,7 @@ double rounded_result(Op op, double a, double b, const RoundingRule& rule) {
     const double near = op == Op::angle ? std::atan2(a, b) : ulpine::apply(op, a, b);
     if (near == 0 && op == Op::add) return rule.rounding == Rounding::down ? -(-a - b) : near;
     if (near == 0 && (a == 0 || (op == Op::multiply && b == 0))) return near;
-    if (is_tame(near) && (a == 0 || is_tame(a)) && (b == 0 || is_tame(b))) {
+    if (!is_special(op) && is_tame(near) && (a == 0 || is_tame(a)) && (b == 0 || is_tame(b))) {
         if (op == Op::add) return from_parts(near, two_sum(a, b).low, rule);
         if (op == Op::multiply) return from_parts(near, std::fma(a, b, -near), rule);
         if (op == Op::divide) return from_parts(near, std::fma(-near, b, a) / b, rule);

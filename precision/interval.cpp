@@ -96,14 +96,31 @@ Interval wave(UnaryFunction function, int peak, const Interval& a) {
 }
 
 // MPFR's own takes seconds for a large argument at many bits.
-Interval error_function(const Interval& a) {
-    const auto at = [](const Mpfr& x) {
-        if (mpfr_inf_p(raw(x))) return between(-1, 1);
+Interval error_function(const Interval& a, bool complement) {
+    const Interval range = complement ? between(0, 2) : between(-1, 1);
+    const auto at = [&](const Mpfr& x) {
+        if (mpfr_inf_p(raw(x))) return range;
         Ball value = to_ball(Interval::of(x));
-        arb_hypgeom_erf(value, value, WorkingBits::current() + 8);
-        return intersection(to_interval(value), between(-1, 1));
+        (complement ? arb_hypgeom_erfc : arb_hypgeom_erf)(value, value, WorkingBits::current() + 8);
+        return intersection(to_interval(value), range);
     };
-    return a.is_point() ? at(a.low) : Interval{at(a.low).low, at(a.high).high};
+    return a.is_point() ? at(a.low) : hull(at(a.low), at(a.high));
+}
+
+// No J of whole order, and no slope of one, exceeds 1 in size.
+Interval bessel_function(const Interval& a, const Mpfr& order) {
+    if (!a.is_bounded()) return between(-1, 1);
+    const Mpfr middle = a.middle();
+    Interval result;
+    detail::apply_special(Op::bessel, result.low, middle, order, MPFR_RNDD);
+    detail::apply_special(Op::bessel, result.high, middle, order, MPFR_RNDU);
+    return intersection(result + Interval::around(Mpfr(0), a.radius(middle)), between(-1, 1));
+}
+
+Interval gamma_function(const Interval& a) {
+    Ball value = to_ball(a);
+    arb_gamma(value, value, WorkingBits::current() + 8);
+    return to_interval(value);
 }
 
 Interval of_operation(Op op, const Interval& a, const Interval& b) {
@@ -141,7 +158,10 @@ Interval of_operation(Op op, const Interval& a, const Interval& b) {
         case Op::asinh: return over_ends(mpfr_asinh, a);
         case Op::acosh: return over_ends(mpfr_acosh, a, 1);
         case Op::atanh: return over_ends(mpfr_atanh, a, -1, 1);
-        case Op::erf: return error_function(a);
+        case Op::erf:
+        case Op::erfc: return error_function(a, op == Op::erfc);
+        case Op::bessel: return bessel_function(a, b.low);
+        case Op::gamma: return gamma_function(a);
         default: return no_values();
     }
 }

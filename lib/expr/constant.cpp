@@ -35,9 +35,12 @@ const Interval& ConstantEvaluator::at_width(const Expr& constant, long bits, boo
         const Interval& left = at_width(constant.left(), bits, last);
         value = ulpine::enclose(constant.op(), left, at_width(constant.right(), bits, last));
         // max(pi, pi) needs the sign of a difference that no precision shows to be zero.
-        if (last && is_switch(constant.op()) && left.sign() == 0 && is_vanishing(left)) {
-            value = ulpine::enclose(constant.op(), Interval(), Interval());
-            value.doubtful = !left.is_zero();
+        if (last && is_switch(constant.op())) {
+            const Interval jump = constant.is(Op::floor) ? Interval::of(value.high) : Interval();
+            if (const Interval gap = left - jump; gap.sign() == 0 && is_vanishing(gap)) {
+                value = ulpine::enclose(constant.op(), jump, jump);
+                value.doubtful = !gap.is_zero();
+            }
         }
     }
     return known.emplace(constant.identity(), std::pair(constant, std::move(value))).first->second.second;

@@ -61,10 +61,10 @@ bool Expr::is_constant() const { return node_->constant; }
 
 // Fingerprints hash these names, so both signs keep the one that stored problems know.
 std::string_view name_of(Op op) {
-    constexpr std::array<std::string_view, 27> names{
-        "+",    "-",    "*",    "/",    "^",    "angle", "sech2", "-",     "sign",
-        "sign", "sqrt", "cbrt", "exp",  "log",  "sin",   "cos",   "tan",   "asin",
-        "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf"};
+    constexpr std::array<std::string_view, 31> names{
+        "+",     "-",     "*",    "/",    "^",    "angle", "besselj", "sech2", "-",   "sign", "sign",
+        "floor", "gamma", "erfc", "sqrt", "cbrt", "exp",   "log",     "sin",   "cos", "tan",  "asin",
+        "acos",  "atan",  "sinh", "cosh", "tanh", "asinh", "acosh",   "atanh", "erf"};
     static_assert(names.size() == static_cast<std::size_t>(Op::erf) + 1);
     return names[static_cast<std::size_t>(op)];
 }

@@ -137,11 +137,16 @@ inline Expr asinh(const Expr& a) { return combine(Op::asinh, a, a); }
 inline Expr acosh(const Expr& a) { return combine(Op::acosh, a, a); }
 inline Expr atanh(const Expr& a) { return combine(Op::atanh, a, a); }
 inline Expr erf(const Expr& a) { return combine(Op::erf, a, a); }
+inline Expr erfc(const Expr& a) { return combine(Op::erfc, a, a); }
+// For a whole order.
+Expr bessel_j(int order, const Expr& a);
 
-// Kinks and jumps are all made of these two switches, so that the driver can end a step where one flips.
+// Kinks and jumps are all made of these three switches, so that the driver can end a step where one flips.
 // At zero, `sign` is 0 and `side_of` is 1.
 inline Expr sign(const Expr& a) { return combine(Op::signum, a, a); }
 inline Expr side_of(const Expr& a) { return combine(Op::sign, a, a); }
+inline Expr floor(const Expr& a) { return combine(Op::floor, a, a); }
+inline Expr ceil(const Expr& a) { return -floor(-a); }
 inline Expr abs(const Expr& a) { return side_of(a) * a; }
 inline Expr fabs(const Expr& a) { return abs(a); }
 inline Expr atan2(const Expr& y, const Expr& x) { return side_of(y) * combine(Op::angle, y, x); }

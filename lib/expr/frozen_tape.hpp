@@ -13,11 +13,17 @@ class Switches {
 public:
     Switches() = default;
     Switches(Tape& tape, std::span<const Expr> arguments) : of_argument_(arguments.size()) {
-        std::unordered_map<int, std::size_t> index;
-        for (std::size_t i = 0; i < arguments.size(); ++i) index[tape.add(arguments[i])] = i;
+        // An argument of both kinds is listed twice, first for its sign and then for its floor.
+        std::unordered_map<int, std::size_t> first, last;
+        for (std::size_t i = 0; i < arguments.size(); ++i) {
+            const int slot = tape.add(arguments[i]);
+            first.emplace(slot, i);
+            last[slot] = i;
+        }
         for (const Instruction& instruction : tape.instructions()) {
             if (!is_switch(instruction.op)) continue;
-            of_argument_[index.at(instruction.left)].push_back(instruction);
+            of_argument_[(instruction.op == Op::floor ? last : first).at(instruction.left)].push_back(
+                instruction);
             slots_.push_back(instruction.result);
         }
     }

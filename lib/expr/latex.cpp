@@ -97,6 +97,7 @@ private:
                 text = (*this)(a);
                 return "\\operatorname{atan2}\\left(\\left|" + text + "\\right|, " + (*this)(b) + "\\right)";
             case Op::sech_squared: return "\\operatorname{sech}^{2}" + bracketed(a);
+            case Op::bessel: return "J_{" + b.value().get_str() + "}" + bracketed(a);
             case Op::negate: return "-" + factor(a);
             case Op::sqrt: return "\\sqrt{" + (*this)(a) + "}";
             case Op::cbrt: return "\\sqrt[3]{" + (*this)(a) + "}";

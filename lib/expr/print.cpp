@@ -70,6 +70,11 @@ struct TextPrinter {
                 print(e.right());
                 text += ')';
                 return;
+            case Op::bessel:
+                text += "besselj(" + e.right().value().get_str() + ", ";
+                print(e.left());
+                text += ')';
+                return;
             case Op::sech_squared:
                 print_call("cosh", e.left());
                 text += "^(-2)";

@@ -22,6 +22,9 @@ std::vector<double> rounding_noise(const Tape& tape, const T* slots, const doubl
         const double b = log_size(slots[right]);
         const double c = log_size(slots[result]);
         if (is_switch(op)) {
+            if (!frozen && op == Op::floor && log_size(T(slots[left] - slots[result])) <= noise[left] &&
+                !is_zero_size(noise[left]))
+                noise[result] = 0;
             if (!frozen && op == Op::signum && !is_zero_size(noise[left]) && a <= noise[left])
                 noise[result] = 0;
             continue;

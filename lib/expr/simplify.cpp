@@ -81,8 +81,16 @@ std::optional<Rational> exact_function(Op op, const Expr& a) {
     switch (op) {
         case Op::sign: return Rational(value < 0 ? -1 : 1);
         case Op::signum: return Rational(sgn(value));
+        case Op::floor:
+            return Rational(mpz_class((value.get_num() - (value < 0 ? value.get_den() - 1 : mpz_class(0))) /
+                                      value.get_den()));
+        case Op::gamma:
+            if (value.get_den() != 1 || value > 2000) return std::nullopt;
+            if (value < 1) throw InputError("gamma has a pole at " + value.get_str());
+            return Rational(mpz_class(factorial(mpz_class(value.get_num() - 1))));
         case Op::sqrt: return exact_root(value, 2);
         case Op::cbrt: return exact_root(value, 3);
+        case Op::erfc:
         case Op::exp:
         case Op::cosh:
         case Op::sech_squared: return if_at(0, 1);
@@ -91,6 +99,16 @@ std::optional<Rational> exact_function(Op op, const Expr& a) {
         case Op::acosh: return if_at(1, 0);
         default: return if_at(0, 0);
     }
+}
+
+// x/49 as a quotient, which is exact where it is whole. (1/49)*49 is not 1.
+Expr with_true_division(const Expr& a) {
+    if (a.is(Op::negate)) return -with_true_division(a.left());
+    if (a.is_constant() || !a.is(Op::multiply) || !a.left().is_number() || a.left().value().get_den() == 1)
+        return a;
+    const Rational& factor = a.left().value();
+    return Expr::unsimplified(Op::divide, Expr(Rational(factor.get_num())) * a.right(),
+                              Rational(factor.get_den()));
 }
 
 }  // namespace
@@ -165,6 +183,10 @@ Expr pow(const Expr& base, const Expr& exponent) {
     return Expr::unsimplified(Op::power, base, exponent);
 }
 
+Expr bessel_j(int order, const Expr& a) {
+    return order < 0 && order % 2 != 0 ? -bessel_j(-order, a) : combine(Op::bessel, a, std::abs(order));
+}
+
 Expr combine(Op op, const Expr& left, const Expr& right) {
     if (left.has_parameters() || right.has_parameters()) {
         return Expr::deferred(
@@ -178,12 +200,15 @@ Expr combine(Op op, const Expr& left, const Expr& right) {
         case Op::divide: return left / right;
         case Op::power: return pow(left, right);
         case Op::negate: return -left;
+        case Op::bessel:
+            return left.is_number(0) ? Expr(right.is_number(0) ? 1 : 0) : Expr::unsimplified(op, left, right);
         case Op::angle:
             if (left.is_number(0) && right.is_number() && right.value() > 0) return 0;
             return Expr::unsimplified(op, left, right);
         default:
             if (const auto value = exact_function(op, left)) return *value;
-            return Expr::unsimplified(op, left, is_binary(op) ? right : left);
+            const Expr a = op == Op::floor ? with_true_division(left) : left;
+            return Expr::unsimplified(op, a, is_binary(op) ? right : a);
     }
 }
 

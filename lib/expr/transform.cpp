@@ -4,8 +4,13 @@
 #include <stdexcept>
 #include <unordered_set>
 
+#include "lib/expr/complex.hpp"
+#include "precision/errors.hpp"
+
 namespace ulpine {
 namespace {
+
+int order_of(const Expr& bessel) { return static_cast<int>(bessel.right().value().get_num().get_si()); }
 
 // Forward differentiation by several leaves at once. A node keeps only its derivatives that are not zero.
 class Differentiator {
@@ -47,6 +52,8 @@ private:
             case Op::power: return b * pow(a, b - 1) * da;
             case Op::angle: return side_of(a) * (b * da - a * db) / (a * a + b * b);
             case Op::sech_squared: return -2 * b * db;
+            case Op::bessel: return da * (bessel_j(order_of(e) - 1, a) - bessel_j(order_of(e) + 1, a)) / 2;
+            case Op::floor:
             case Op::sign:
             case Op::signum: return 0;
             default: {
@@ -60,13 +67,6 @@ private:
     std::optional<int> index_;
     std::unordered_map<const void*, Gradient> done_;
 };
-
-Expr whole_power(const Expr& base, unsigned long count) {
-    if (count == 0) return 1;
-    if (count % 2 == 1) return whole_power(base, count - 1) * base;
-    const Expr half = whole_power(base, count / 2);
-    return half * half;
-}
 
 }  // namespace
 
@@ -87,9 +87,24 @@ Expr Substitution::operator()(const Expr& expression) {
     const Expr right = is_binary(expression.op()) ? (*this)(expression.right()) : left;
     const bool same =
         left.identity() == expression.left().identity() && right.identity() == expression.right().identity();
-    Expr result = same ? expression : combine(expression.op(), left, right);
-    done_.emplace(expression.identity(), std::pair(expression, result));
-    return result;
+    std::optional<Expr> result = operation_rule_ ? operation_rule_(expression, left, right) : std::nullopt;
+    if (!result) result = same ? expression : combine(expression.op(), left, right);
+    done_.emplace(expression.identity(), std::pair(expression, *result));
+    return *result;
+}
+
+Substitution Substitution::of_operations(OperationRule rule) {
+    Substitution substitution(std::identity{});
+    substitution.operation_rule_ = std::move(rule);
+    return substitution;
+}
+
+std::vector<Expr> rates_along(std::span<const Expr> functions, std::span<const Expr> derivatives) {
+    std::vector<Expr> rates;
+    for (const Expr& function : functions) rates.push_back(derivative(function.folded(), Expr::time()));
+    for (const auto& [row, column, value] : jacobian(functions))
+        rates[row] += value * derivatives[column].folded();
+    return rates;
 }
 
 Expr derivative(const Expr& expression, const Expr& leaf) {
@@ -130,22 +145,32 @@ ChainRule chain_rule(const Expr& function) {
         case Op::acosh: return {sqrt((a - 1) * (a + 1)), true};
         case Op::atanh: return {(1 - a) * (1 + a), true};
         case Op::erf: return {2 / sqrt(Expr::pi()) * exp(-(a * a)), false};
+        case Op::erfc: return {-(2 / sqrt(Expr::pi()) * exp(-(a * a))), false};
+        case Op::gamma:
+            throw InputError("gamma and factorial have no derivative here: they are for constants");
+        // This form needs only the orders down to 0.
+        case Op::bessel:
+            return {bessel_j(order_of(function) - 1, a) - function.right() * function / a, false};
         default: throw std::logic_error("chain_rule needs a function of one argument");
     }
 }
 
-bool depends_on(const Expr& expression, Expr::Kind kind) {
+bool has_part(const Expr& expression, const std::function<bool(const Expr&)>& test) {
     std::unordered_set<const void*> seen;
     std::vector<const Expr*> pending{&expression};
     while (!pending.empty()) {
         const Expr& next = *pending.back();
         pending.pop_back();
-        if (next.kind() == kind) return true;
-        if (next.kind() == Expr::Kind::operation && seen.insert(next.identity()).second) {
+        if (!seen.insert(next.identity()).second) continue;
+        if (test(next)) return true;
+        if (next.kind() == Expr::Kind::operation)
             pending.insert(pending.end(), {&next.left(), &next.right()});
-        }
     }
     return false;
+}
+
+bool depends_on(const Expr& expression, Expr::Kind kind) {
+    return has_part(expression, [kind](const Expr& part) { return part.kind() == kind; });
 }
 
 Expr expand_power(const Expr& expression) {
@@ -153,8 +178,8 @@ Expr expand_power(const Expr& expression) {
         return expression;
     const Rational halves = 2 * abs(expression.right().value());
     if (halves.get_den() != 1 || halves > 1 << 21) return expression;
-    const unsigned long count = halves.get_num().get_ui();
-    Expr result = whole_power(expression.left(), count / 2);
+    const long count = halves.get_num().get_si();
+    Expr result = whole_power(expression.left(), count / 2).re;
     if (count % 2 == 1) result *= sqrt(expression.left());
     return expression.right().value() < 0 ? 1 / result : result;
 }

@@ -18,11 +18,16 @@ public:
     explicit Substitution(Rule rule) : rule_(std::move(rule)) {}
     // Replaces variable i by values[i], where there is one, and the time by `time`.
     explicit Substitution(std::vector<Expr> values, const Expr& time = Expr::time());
+    // Replaces operations instead, where the rule gives a result. It gets their rebuilt operands too.
+    using OperationRule =
+        std::function<std::optional<Expr>(const Expr& operation, const Expr& left, const Expr& right)>;
+    static Substitution of_operations(OperationRule rule);
 
     Expr operator()(const Expr& expression);
 
 private:
     Rule rule_;
+    OperationRule operation_rule_;
     std::unordered_map<const void*, std::pair<Expr, Expr>> done_;  // the original keeps its address taken
 };
 
@@ -39,6 +44,9 @@ struct JacobianEntry {
 std::vector<JacobianEntry> jacobian(std::span<const Expr> functions,
                                     std::optional<int> only_column = std::nullopt);
 
+// The time derivatives of the functions along solutions of y' = derivatives.
+std::vector<Expr> rates_along(std::span<const Expr> functions, std::span<const Expr> derivatives);
+
 // For a function f(a) of one argument: f'(a) is `factor`, or 1 / factor if `divides`.
 struct ChainRule {
     Expr factor;
@@ -46,6 +54,7 @@ struct ChainRule {
 };
 ChainRule chain_rule(const Expr& function);
 
+bool has_part(const Expr& expression, const std::function<bool(const Expr&)>& test);
 // Whether the expression has a leaf of this kind.
 bool depends_on(const Expr& expression, Expr::Kind kind);
 

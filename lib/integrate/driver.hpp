@@ -3,10 +3,13 @@
 #include <functional>
 
 #include "lib/integrate/batch/batch.hpp"
-#include "lib/integrate/detail/crossings.hpp"
+#include "lib/integrate/detail/motion.hpp"
 #include "lib/integrate/detail/step_grid.hpp"
 #include "lib/integrate/detail/stiffness.hpp"
+#include "lib/integrate/method_table.hpp"
 #include "lib/integrate/outcome.hpp"
+#include "lib/integrate/pile_up.hpp"
+#include "lib/integrate/schedule.hpp"
 
 namespace ulpine {
 
@@ -17,16 +20,20 @@ class Driver {
 public:
     using EventSink = std::function<void(int event, const Split<T>& time, const std::vector<T>& state)>;
 
-    Driver(const StepperInput<T>& input, std::unique_ptr<Stepper<T>> stepper, EventSink on_event)
+    // With `make`, which gives the same method on other equations, a solution can slide along a switch.
+    Driver(const StepperInput<T>& input, std::unique_ptr<Stepper<T>> stepper, EventSink on_event,
+           typename detail::Motion<T>::StepperMaker make = nullptr)
         : input_(input),
-          stepper_(std::move(stepper)),
-          batch_loop_(dynamic_cast<BatchLoop*>(stepper_.get())),
+          direction_(constant_sign(input.settings.until.value() - input.system.start)),
+          motion_(input, std::move(stepper), std::move(make), direction_),
+          batch_loop_(input.functions.empty() ? dynamic_cast<BatchLoop*>(stepper_.get()) : nullptr),
           on_event_(std::move(on_event)),
           event_count_(static_cast<int>(input.system.events.size())),
-          end_(input.round(input.settings.until.value(), NumberRole::clock)),
-          direction_(constant_sign(*input.settings.until - input.system.start)),
+          end_(input.round(*input.settings.until, NumberRole::clock)),
           log_start_(log_size(stepper_->time.high)),
-          inside_(stepper_->state) {
+          inside_(stepper_->state),
+          schedule_(input.system, *input.settings.until),
+          pile_ups_(input.system.has_resets() ? event_count_ : 0) {
         if (input.settings.step && direction_ != 0) {
             const detail::StepGrid grid(*input.settings.until - input.system.start, *input.settings.step);
             steps_left_ = grid.count;
@@ -40,8 +47,7 @@ public:
             if (direction_ != 0)
                 stepper_->warn("the start and end times are equal in this precision, so no step was taken");
         }
-        read_sides();
-        freeze_branches();
+        read_due();
     }
 
     Outcome outcome() const { return outcome_; }
@@ -50,10 +56,14 @@ public:
     BatchLoop* batch_loop() const { return batch_loop_; }  // or null
     const T& end() const { return end_; }
     int direction() const { return direction_; }
+    const std::vector<Sliding>& slidings() const { return motion_.slidings(); }
 
     // Whether the step under way, which this prepares, holds the target time.
     bool step_holds(const Split<T>& target) {
         if (!guarded([&] { prepare(); })) return false;
+        if (ends_in_reset_ && (!reaches_end_ || target.high == end_) &&
+            is_negligible(length_ - offset_of(target), input_.settings.coinciding_bits))
+            return false;
         if (reaches_end_) return target.high != end_ || direction_ * sign_of(target.low) < 0;
         return direction_ * sign_of(T(length_ - offset_of(target))) > 0;
     }
@@ -76,24 +86,13 @@ public:
         if (std::exchange(prepared_, false)) stepper_->counts.rejected = rejected_before_;
         if (outcome_ == Outcome::stopped)
             outcome_ = stepper_->time.high == end_ ? Outcome::finished : Outcome::running;
-        std::vector<T> before(sides_.size(), T(0));
-        if (watched_) watched_->evaluate(stepper_->time, stepper_->state.data());
-        for (int j = 0; j < static_cast<int>(sides_.size()); ++j) before[j] = (*watched_)[j];
-        stepper_->set_state(state);
-        const std::vector<int> old_sides = std::exchange(sides_, {});
-        read_sides();
-        // At its own root a function's sign is rounding noise, so one that has not changed keeps its side.
-        for (int j = 0; j < static_cast<int>(sides_.size()); ++j) {
-            if ((*watched_)[j] == before[j]) sides_[j] = old_sides[j];
-        }
-        freeze_branches();
+        motion_.set_state(state);
     }
 
     // Fills in a batch of up to `most` whole steps, all well short of `horizon`.
     // False if the next step is one for advance().
     bool begin_batch(Batch& batch, long most, double horizon) requires has_batch_loops<T> {
-        if (prepared_ || outcome_ != Outcome::running || !sides_.empty() || batch_loop_ == nullptr)
-            return false;
+        if (prepared_ || outcome_ != Outcome::running || batch_loop_ == nullptr) return false;
         batch = {.most_steps = most,
                  .direction = direction_,
                  .horizon = direction_ * (horizon - end_) < 0 ? horizon : end_};
@@ -125,15 +124,25 @@ public:
 
     // Valid at any moment: a prepared step is not stored, and is prepared again to the same bits.
     void transfer(Archive& archive) {
+        // Version 1 began with a number. Version 2 is for a run that has slid.
+        if (archive.reading() ? archive.text().starts_with("9:version ") : !slidings().empty()) {
+            std::string mark = "version 2";
+            archive(mark);
+            if (mark != "version 2") Archive::refuse();
+            motion_.transfer_sliding(archive);
+        }
         const long rejected = stepper_->counts.rejected;
         if (prepared_) stepper_->counts.rejected = rejected_before_;
         stepper_->transfer(archive);
         if (!archive.reading()) stepper_->counts.rejected = rejected;
-        archive(outcome_, failure_, sides_, steps_left_, rest_of_step_, log_longest_, idle_cuts_,
-                stiff_checks_);
+        archive(outcome_, failure_, motion_.watch().sides, steps_left_, rest_of_step_, log_longest_,
+                idle_cuts_, stiff_checks_);
+        schedule_.transfer(archive);
+        for (PileUp& pile_up : pile_ups_) pile_up.transfer(archive);
         if (!archive.reading()) return;
         prepared_ = false;
-        freeze_branches();
+        read_due();
+        motion_.watch().freeze(*stepper_);
     }
 
 private:
@@ -153,34 +162,40 @@ private:
         return (target.high - stepper_->time.high) + (target.low - stepper_->time.low);
     }
 
-    void read_sides() {
-        if (input_.functions.empty()) return;
-        if (!watched_) {
-            watched_.emplace(input_.system.size(), input_.functions, input_.round);
-            zero_is_a_side_ = zero_is_a_side(input_.system, input_.functions);
-        }
-        Functions<T>& functions = *watched_;
-        functions.evaluate(stepper_->time, stepper_->state.data());
-        for (int j = 0; j < functions.size(); ++j)
-            sides_.push_back(
-                j < event_count_ || zero_is_a_side_[j] || functions[j] != 0 ? sign_of(functions[j]) : 1);
+    // Whether a time is too short to count beside the end of the step. By default it is a few units in the
+    // last place.
+    bool is_negligible(const T& time, std::optional<int> bits = std::nullopt) const {
+        return log_size(time) < std::max(log_size(stepper_->time.high), log_size(length_)) -
+                                    bits.value_or(scalar_bits<T>(NumberRole::clock) - 4);
     }
 
-    void freeze_branches() {
-        for (int j = event_count_; j < static_cast<int>(sides_.size()); ++j)
-            stepper_->set_branch(j - event_count_, sides_[j]);
+    void read_due() {
+        const auto& due = schedule_.next();
+        due_ = due ? std::optional(input_.round(due->time, NumberRole::clock)) : std::nullopt;
     }
 
     void prepare() {
         if (prepared_) return;
         rejected_before_ = stepper_->counts.rejected;
         const bool fixed = steps_left_ > 0;
-        const T limit = fixed ? rest_of_step_ : offset_of({end_, T(0)});
+        const T whole = length_ = fixed ? rest_of_step_ : offset_of({end_, T(0)});
+        T limit = whole;
+        is_due_ = false;
+        if (due_) {
+            // A time that only rounding parts from the end of the step is at that end.
+            const T wait = offset_of({*due_, T(0)});
+            const bool at_end = is_negligible(whole - wait) || (*due_ == end_ && steps_left_ <= 1);
+            is_due_ = at_end || direction_ * sign_of(T(whole - wait)) > 0;
+            if (is_due_ && !at_end) limit = wait;
+        }
         stepper_->open_step();
         length_ = proposed_ = recast(stepper_->propose(limit), NumberRole::clock);
         if (!fixed && proposed_ != limit && !stepper_->bridging) check_progress();
-        if (!sides_.empty()) find_events();
-        whole_ = length_ == limit;
+        if (motion_.watch().size() > 0) find_events();
+        is_due_ = is_due_ && length_ == limit;
+        ends_in_reset_ = is_due_ || std::ranges::any_of(
+                                        crossings_, [&](const auto& crossing) { return resets(crossing); });
+        whole_ = length_ == whole;
         reaches_end_ = whole_ && steps_left_ <= 1;
         prepared_ = true;
     }
@@ -209,47 +224,23 @@ private:
         return wanted == Direction::any || (wanted == Direction::up) == (crossing.from * direction_ < 0);
     }
 
-    bool stops(const detail::Crossing<T>& crossing) const {
-        return fires(crossing) && input_.system.events[crossing.function].stop;
+    bool resets(const detail::Crossing<T>& crossing) const {
+        return fires(crossing) && !input_.system.events[crossing.function].set.empty();
     }
 
-    // The argument of a sign() can stay at zero for a time. It starts or stops doing so only where a step
-    // starts, and is judged before any switch inside it flips. False if it is at zero neither before nor now.
-    bool enters_or_leaves_zero(int function) {
-        if (sides_[function] != 0 && stepper_->function_at(function, T(0)) != 0) return false;
-        T first = stepper_->pieces(function).front();
-        for (const auto& crossing : crossings_) {
-            if (crossing.function >= event_count_) first = std::min(first, crossing.fraction);
-        }
-        if (first == 0) return true;
-        const int side = sign_of(stepper_->function_at(function, T(first / 2)));
-        if (side != sides_[function]) crossings_.push_back({T(0), function, sides_[function], side});
-        return side == 0 || side != sides_[function];
-    }
-
-    // Lists the step's crossings in order, and ends the step at the first kink or stopping event.
+    // Lists the step's crossings in order, and ends the step at the first kink, or event that stops or sets.
     void find_events() {
-        crossings_.clear();
-        for (int j = 0; j < static_cast<int>(sides_.size()); ++j) {
-            if (zero_is_a_side_[j] && enters_or_leaves_zero(j)) continue;
-            const auto direct_at = [&](const T& fraction) -> T {
-                const T offset = fraction * proposed_;
-                stepper_->state_at(offset, inside_.data());
-                watched_->evaluate(stepper_->time_after(offset), inside_.data());
-                return (*watched_)[j];
-            };
-            detail::find_crossings<T>(*stepper_, j, sides_[j], j >= event_count_, direct_at, crossings_);
-        }
-        std::stable_sort(crossings_.begin(), crossings_.end(),
-                         [](const auto& a, const auto& b) { return a.fraction < b.fraction; });
-        const auto cut = std::find_if(crossings_.begin(), crossings_.end(), [&](const auto& crossing) {
-            return crossing.function >= event_count_ || stops(crossing);
+        motion_.watch().find(*stepper_, proposed_, crossings_);
+        const auto cut = std::ranges::find_if(crossings_, [&](const auto& crossing) {
+            return crossing.function >= event_count_ ||
+                   (fires(crossing) && !input_.system.events[crossing.function].is_observer());
         });
         if (cut == crossings_.end()) return;
         const T fraction = cut->fraction;
-        if (idle_cuts_ > 16 + 2 * static_cast<long>(sides_.size())) {
+        if (idle_cuts_ > 16 + 2L * motion_.watch().size()) {
             throw Stall{"the solution is trapped where '" +
-                        to_text(input_.functions[cut->function], input_.system.names) + "' changes sign"};
+                        to_text(motion_.input().functions[cut->function], input_.system.names) +
+                        "' changes sign"};
         }
         std::erase_if(crossings_, [&](const auto& crossing) { return crossing.fraction > fraction; });
         length_ = fraction * proposed_;
@@ -257,24 +248,29 @@ private:
 
     void complete() {
         prepared_ = false;
-        bool flipped = false;
+        int flipped = -1;
+        std::vector<int> resetting;
         for (const auto& crossing : crossings_) {
-            sides_[crossing.function] = crossing.to;
-            flipped = flipped || crossing.function >= event_count_;
-            if (!fires(crossing)) continue;
+            motion_.cross(crossing);
+            if (crossing.function >= event_count_) flipped = crossing.function;
+            if (resets(crossing)) resetting.push_back(crossing.function);
+            if (!fires(crossing) || resets(crossing)) continue;
             const T offset = crossing.fraction * proposed_;
             stepper_->state_at(offset, inside_.data());
             on_event_(crossing.function, stepper_->time_after(offset), inside_);
-            if (stops(crossing)) outcome_ = Outcome::stopped;
+            if (input_.system.events[crossing.function].stop) outcome_ = Outcome::stopped;
         }
         stepper_->commit(length_);
         stepper_->close_step();
-        if (flipped) freeze_branches();
-        idle_cuts_ =
-            flipped && log_size(length_) < log_size(proposed_) - 0.75 * scalar_bits<T>() ? idle_cuts_ + 1 : 0;
+        idle_cuts_ = flipped >= 0 && log_size(length_) < log_size(proposed_) - 0.75 * scalar_bits<T>()
+                         ? idle_cuts_ + 1
+                         : 0;
         if (length_ != 0) ++stepper_->counts.steps;
+        if (reaches_end_ || is_due_) stepper_->time = {reaches_end_ ? end_ : due_.value(), T(0)};
+        if (flipped >= 0) motion_.after_flip(flipped, idle_cuts_ >= 2, proposed_);
+        if (!resetting.empty()) reset_at_zeros(resetting);
+        if (is_due_) fire_due();
         if (reaches_end_) {
-            stepper_->time = {end_, T(0)};
             if (outcome_ == Outcome::running) outcome_ = Outcome::finished;
         } else if (steps_left_ == 0) {
             note_adaptive_steps(proposed_);
@@ -283,6 +279,38 @@ private:
         } else {
             count_fixed_steps(1);
         }
+    }
+
+    void fire(int event) {
+        on_event_(event, stepper_->time, stepper_->state);
+        if (!input_.system.events[event].set.empty()) motion_.reset(event);
+        if (input_.system.events[event].stop) outcome_ = Outcome::stopped;
+    }
+
+    void reset_at_zeros(const std::vector<int>& events) {
+        const std::vector<T> before = motion_.watch().values(*stepper_);
+        for (const int event : events) fire(event);
+        const std::vector<T> after = motion_.watch().values(*stepper_);
+        for (const auto& [fraction, j, from, to] : crossings_) {
+            if (j < event_count_ && fraction == crossings_.back().fraction &&
+                (after[j] == before[j] || after[j] == 0))
+                motion_.leave_zero(j);
+        }
+        for (const int event : events) {
+            if (const auto cause =
+                    pile_ups_[event].note(input_.system.events[event].name, to_mpfr(stepper_->time.high),
+                                          to_mpfr(end_), scalar_bits<T>()))
+                throw Stall{*cause};
+        }
+    }
+
+    // Times that the clock cannot tell apart come at once.
+    void fire_due() {
+        do {
+            for (const int event : schedule_.next().value().events) fire(event);
+            schedule_.pass();
+            read_due();
+        } while (due_ && direction_ * sign_of(offset_of({*due_, T(0)})) <= 0);
     }
 
     void count_fixed_steps(long steps) {
@@ -302,32 +330,34 @@ private:
     long stiffness_period() const { return stiff_checks_ > 0 ? 16 : 512; }
 
     void check_stiffness() {
-        if (input_.system.functor) return;
+        if (input_.system.functor || !slidings().empty() || info_of(input_.settings.method).is_implicit())
+            return;
         if (!rhs_) rhs_.emplace(input_.system.size(), input_.system.derivatives, input_.round);
         stiff_checks_ =
             detail::step_is_stiff(*rhs_, stepper_->time, stepper_->state, proposed_) ? stiff_checks_ + 1 : 0;
         if (stiff_checks_ < checks_to_call_stiff) return;
         stepper_->warn("the problem is stiff: a fast-decaying mode holds the step at " +
                        to_decimal(to_mpfr(magnitude(proposed_)), 2) +
-                       ", so the run is slow, though still accurate");
+                       ", so the run is slow, though still accurate; try --method radau");
     }
 
     const StepperInput<T>& input_;
-    std::unique_ptr<Stepper<T>> stepper_;
+    int direction_;
+    detail::Motion<T> motion_;
+    const std::unique_ptr<Stepper<T>>& stepper_ = motion_.stepper;
     BatchLoop* batch_loop_;
     EventSink on_event_;
     int event_count_;
     T end_;
-    int direction_;
     double log_start_;
     std::vector<T> inside_;
-    std::optional<Functions<T>> watched_;
-    std::vector<bool> zero_is_a_side_;
     std::optional<Functions<T>> rhs_;
+    Schedule schedule_;
+    std::optional<T> due_;          // the time of its next events
+    std::vector<PileUp> pile_ups_;  // by event
 
     Outcome outcome_ = Outcome::running;
     std::string failure_;
-    std::vector<int> sides_;  // the sign of each watched function
     double log_longest_ = zero_log_size;
     long idle_cuts_ = 0;  // kinks in a row that let no time pass
     long stiff_checks_ = 0;
@@ -342,6 +372,8 @@ private:
     bool prepared_ = false;
     bool whole_ = false;
     bool reaches_end_ = false;
+    bool is_due_ = false;
+    bool ends_in_reset_ = false;
     long rejected_before_ = 0;
     T proposed_ = T(0);
     T length_ = T(0);

@@ -22,7 +22,12 @@ struct MethodInfo {
     int error_order = 0;  // of an adaptive tableau's estimate
     // Each constant that was typed as a rounded decimal, and how far off it may be.
     std::map<Rational, Rational> roundings{};
-    std::string digest{};  // of the constants of a method from a file
+    std::string digest{};   // of the constants of a method from a file
+    int order_deficit = 0;  // of one that has stages: what its order is short of that product
+
+    bool is_implicit() const { return has_stages || (tableau && tableau->is_implicit()); }
+    int order_at(int stages) const { return has_stages ? order * stages - order_deficit : order; }
+    int stages_at(int whole_order) const { return (whole_order + order_deficit) / order; }
 };
 
 // Throws InputError if there is no such row.

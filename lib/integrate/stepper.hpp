@@ -58,12 +58,14 @@ public:
 
     // Rising fractions of the step, ending in 1, between which a watched function changes sign at most once.
     virtual std::vector<T> pieces(int function) = 0;
+    // The same for the function less a level. Pieces in which it is monotonic serve any.
+    virtual std::vector<T> pieces_about(int function, const T& /*level*/) { return pieces(function); }
     virtual T function_at(int function, const T& fraction) = 0;
 
     // Moves to `offset` into the proposed step.
     virtual void commit(const T& offset) = 0;
 
-    // Freezes the switches of argument number `index` for a sign of -1, 0 or +1.
+    // Freezes the switches of argument number `index` for a sign of -1, 0 or +1, or at a floor.
     virtual void set_branch(int index, int side) = 0;
 
     // Replaces the state, between steps.

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "lib/expr/expr.hpp"
+#include "precision/mpfr.hpp"
 #include "precision/precision.hpp"
 
 namespace ulpine {
@@ -13,12 +15,30 @@ namespace ulpine {
 // The sign of an event function's slope against time, whichever way the run goes.
 enum class Direction { any, up, down };
 
-// A zero of `when`. One at the very start of a run does not count.
+struct Assignment {
+    int variable;
+    Expr value;  // of the state before the event
+};
+
+// A zero of `when`, or one of the times `at`. One at the very start of a run does not count.
 struct Event {
     std::string name;
-    Expr when;
+    Expr when;  // 1 if it has times
     Direction direction = Direction::any;
     bool stop = false;
+    std::vector<Assignment> set{};
+    std::vector<Expr> at{};
+    std::optional<Expr> every{};  // the period with which its one time repeats
+
+    // Whether it only reports, and so has no effect on the solution.
+    bool is_observer() const { return !stop && set.empty(); }
+    // The whole state after it.
+    std::vector<Expr> state_after(int size) const {
+        std::vector<Expr> state(size);
+        for (int i = 0; i < size; ++i) state[i] = Expr::variable(i);
+        for (const auto& [variable, value] : set) state.at(variable) = value;
+        return state;
+    }
 };
 
 // The equations of a particle, with variables x and u: x' = u / G and u' = E + x' cross B. G is 1, or if it
@@ -43,6 +63,20 @@ struct System {
     std::shared_ptr<const Functor> functor{};  // if set, it is f, and the derivatives have no value
 
     int size() const { return static_cast<int>(derivatives.size()); }
+    bool has_resets() const {
+        return std::ranges::any_of(events, [](const Event& event) { return !event.set.empty(); });
+    }
+    // Leaves the events that are part of the equations.
+    void keep_only_resets() {
+        std::erase_if(events, [](const Event& event) { return event.set.empty(); });
+    }
+};
+
+// A stretch of time in which the solution is held on a switch.
+struct Sliding {
+    std::string surface;  // the switch's argument, which is zero
+    Mpfr entry;
+    std::optional<Mpfr> exit{};
 };
 
 // A row of the table of methods (method_table.hpp). The first rows have names.
@@ -77,6 +111,10 @@ struct StepSettings {
     bool staggered = false;  // a pusher's velocities live half a step behind
     // For studies. As input_bits, for a run that stands in for an emulated one.
     std::optional<InputArithmetic> input_arithmetic{};
+    // Without it, Radau takes the default of 2 stages as leave to choose them.
+    bool keeps_stages = false;
+    // For studies. A row whose time shares so many bits with that of a reset shows the state after it.
+    std::optional<int> coinciding_bits{};
 };
 
 // epsilon^(2/3), but no less than 1e-20.
@@ -97,5 +135,7 @@ std::vector<Expr> watched_functions(const System& system);
 
 // For each of those functions, whether it is the argument of a sign(), which has a value of its own at zero.
 std::vector<bool> zero_is_a_side(const System& system, std::span<const Expr> functions);
+// And whether it is that of a floor(), whose side is its value.
+std::vector<bool> has_levels(const System& system, std::span<const Expr> functions);
 
 }  // namespace ulpine

@@ -14,7 +14,6 @@ class TapeRhs {
 public:
     using State = std::vector<T>;
 
-    // One expression for each variable.
     TapeRhs(const StepperInput<T>& input, std::span<const Expr> expressions)
         : tape_(input.system.size()), names_(input.system.names) {
         if (input.system.functor) {
@@ -30,7 +29,7 @@ public:
     }
 
     void operator()(const T& time, const State& state, State& derivative) {
-        const std::size_t size = results_.size();
+        const std::size_t size = state.size();
         for (std::size_t i = 0; i < size; ++i) slots_[i] = recast(state[i], NumberRole::equations);
         slots_[size] = time_for(time, !evaluator_ || tape_.reads_time());
         if (evaluator_) {
@@ -38,7 +37,7 @@ public:
         } else {
             functor_.slopes(slots_[size], slots_.data(), &slots_[results_[0]]);
         }
-        for (std::size_t i = 0; i < size; ++i) derivative[i] = slots_[results_[i]];
+        for (std::size_t i = 0; i < results_.size(); ++i) derivative[i] = slots_[results_[i]];
     }
 
     const FunctorIn<T>& functor() const { return functor_; }

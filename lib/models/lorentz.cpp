@@ -45,6 +45,9 @@ bool nonzero_at_start(const System& system, const Expr& expression) {
 
 Chart with_momentum(const Problem& problem, const Vector& momentum, const Vector& velocity,
                     const Vector& force) {
+    if (problem.system.has_resets())
+        throw InputError(
+            "events cannot set the state where a momentum is integrated in place of the velocity");
     Chart chart{problem.system, joined(position_variables(), velocity)};
     chart.system.derivatives = joined(velocity, force);
     for (int i = 0; i < 3; ++i) {

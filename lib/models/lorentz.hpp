@@ -19,6 +19,7 @@ enum class Formulation { velocity, hamiltonian };
 struct Chart {
     System system;
     std::vector<Expr> reported;  // the problem's own variables, in these; empty if they are the same
+    std::string start_fault{};   // why no run can leave a singular start
 };
 
 // Canonical momentum if asked for; gamma v where an electric field changes gamma; else the problem's own.

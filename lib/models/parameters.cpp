@@ -22,7 +22,12 @@ std::size_t parameter_index(const Problem& problem, const std::string& name) {
 void for_each_expression(System& system, const std::function<void(Expr&)>& change) {
     std::ranges::for_each(system.derivatives, change);
     std::ranges::for_each(system.initial, change);
-    std::ranges::for_each(system.events, change, &Event::when);
+    for (Event& event : system.events) {
+        change(event.when);
+        std::ranges::for_each(event.set, change, &Assignment::value);
+        std::ranges::for_each(event.at, change);
+        if (event.every) change(*event.every);
+    }
     change(system.start);
 }
 

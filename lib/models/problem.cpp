@@ -50,6 +50,10 @@ std::string fingerprint(const Problem& problem) {
     for (const Event& event : system.events) {
         text += "\n" + event.name + " " + digest(event.when) + " " +
                 std::to_string(static_cast<int>(event.direction)) + (event.stop ? " stop" : "");
+        for (const auto& [variable, value] : event.set)
+            text += " set " + std::to_string(variable) + " " + digest(value);
+        for (const Expr& time : event.at) text += " at " + digest(time);
+        if (event.every) text += " every " + digest(*event.every);
     }
     if (problem.particle) {
         const Expr time_unit = problem.particle->time_unit();

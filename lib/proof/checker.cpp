@@ -26,7 +26,9 @@ Checker::Proof::Proof(const System& problem, const Expr& until, std::span<const 
       end_time(constants.enclose(until, WorkingBits::current())),
       span(constants.enclose(until - system.start, WorkingBits::current())),
       switched(system, span.sign(), constants),
+      schedule(system, until),
       errors(system.size()) {
+    read_due();
     std::vector<Interval> initial;
     Bounds given(system.size());
     for (int i = 0; i < system.size(); ++i) {
@@ -39,13 +41,25 @@ Checker::Proof::Proof(const System& problem, const Expr& until, std::span<const 
     if (span.doubtful || start_time.doubtful) assumption = "the start or the end time cannot be enclosed";
     move_to(0, initial, given, 64);
     const auto first = switched.typed().watched.over_box(box(1));
-    for (const Interval& value : first.values) sides.push_back(value.sign());
+    sides = switched.sides_in(box(1), first.values);
     // Whether an event lies at the very start, and so does not count, is a question about a constant.
     Substitution at_start(system.initial, system.start);
     for (std::size_t j = 0; j < system.events.size(); ++j) {
         if (sides[j] == 0 && first.values[j].is_bounded() && !first.values[j].is_zero())
             sides[j] = constants.enclose(at_start(system.events[j].when), 8).sign();
     }
+}
+
+void Checker::Proof::read_due() {
+    due.reset();
+    horizon = 1;
+    const auto& next = schedule.next();
+    if (!next) return;
+    due = next->at_end
+              ? Interval::of(Mpfr(1))
+              : intersection(constants.enclose(next->time - system.start, WorkingBits::current()) / span,
+                             {Mpfr(0), Mpfr(1)});
+    horizon = exactly(due->low - ldexp(due->low, -bits)).value();
 }
 
 Interval Checker::Proof::time_at(const Interval& place) const {
@@ -99,6 +113,7 @@ Checker::~Checker() {
 }
 
 const Rational& Checker::clock() const { return proof_->clock; }
+const Rational& Checker::horizon() const { return proof_->horizon; }
 const Interval& Checker::span() const { return proof_->span; }
 const std::vector<Mpfr>& Checker::centre() const { return proof_->centre; }
 const Rational& Checker::step_start() const { return proof_->step_start; }
@@ -124,12 +139,12 @@ std::vector<Mpfr> Checker::radii() const {
 
 std::shared_ptr<const std::vector<Expr>> Checker::equations() {
     const WorkingBits width(proof_->bits + checker_guard_bits);
-    const auto frozen = proof_->blocked < 0 ? proof_->switched.frozen(proof_->sides) : nullptr;
+    const auto frozen = proof_->needs_bridge() ? nullptr : proof_->switched.frozen(proof_->sides);
     return {frozen, frozen ? &frozen->expressions : nullptr};
 }
 
 StepVerdict Checker::check(const ProposedStep& step) {
-    if (step.length <= 0 || step.length + clock() > 1 || step.terms.size() != centre().size() ||
+    if (step.length <= 0 || step.length + clock() > horizon() || step.terms.size() != centre().size() ||
         step.log_tolerances.size() != centre().size())
         throw InputError(
             "a proposed step must stay within the clock, and have a polynomial for each variable");
@@ -165,6 +180,8 @@ void Checker::transfer(Archive& archive) {
     archive(clock, proof.sides, proof.blocked, proof.stopped, proof.assumption, proof.steps,
             proof.jacobian_order);
     proof.errors.transfer(archive);
+    proof.schedule.transfer(archive);
+    proof.read_due();
     archive.resize(proof.events);
     for (ProvedEvent& event : proof.events) {
         archive(event.event);
@@ -175,7 +192,7 @@ void Checker::transfer(Archive& archive) {
     }
     if (!archive.reading()) return;
     if (proof.clock.set_str(clock, 10) != 0 || proof.clock.get_den() == 0 ||
-        proof.blocked >= std::ssize(proof.sides))
+        proof.blocked >= std::ssize(proof.switched.functions()))
         Archive::refuse();
     proof.step_start = proof.clock;
     proof.path.clear();

@@ -45,7 +45,7 @@ struct ProofObstacle {
 struct ProvedEvent {
     int event;
     Interval time;
-    std::vector<Interval> state;
+    std::vector<Interval> state;  // before it sets any
 };
 
 // An enclosure of every solution, which moves on as steps are proved. Its clock is exact, and runs from 0 at
@@ -57,6 +57,8 @@ public:
     ~Checker();
 
     const Rational& clock() const;
+    // No step may pass it: it is 1, or lies just before a timed event.
+    const Rational& horizon() const;
     const Interval& span() const;
     Interval time_at(const Interval& clock) const;
     Interval clock_at(const Interval& time) const;
@@ -76,7 +78,7 @@ public:
     std::optional<ProofObstacle> bridge(double log_length, std::span<const double> log_scales);
 
     // Of the last step or bridge, which ends at the clock: its start, and the state at those of the times
-    // that it holds.
+    // that it holds. Of a bridge in which events set the state, it is that after them.
     const Rational& step_start() const;
     std::vector<Interval> state_at(const Interval& clock) const;
 

@@ -7,6 +7,7 @@
 #include "lib/expr/suggest.hpp"
 #include "lib/jobs/parallel.hpp"
 #include "lib/run/integration.hpp"
+#include "precision/scalar.hpp"
 
 namespace ulpine {
 namespace {

@@ -47,15 +47,16 @@ RunSettings Recipe::settings(const Job& job) const {
     chosen.tolerance = tolerance;
     if (step) chosen.step = step->value;
     if (method == Method::ps && order > 0) chosen.order = order;
-    if (info_of(method).has_stages) chosen.stages = order / info_of(method).order;
+    chosen.keeps_stages = info_of(method).has_stages && order > 0;
+    if (chosen.keeps_stages) chosen.stages = info_of(method).stages_at(order);
     return chosen;
 }
 
 std::string Recipe::method_label() const {
     const MethodInfo& info = info_of(method);
     if (!info.has_stages) return info.label;
-    return info.label + " (" + std::to_string(order / info.order) +
-           (order == info.order ? " stage)" : " stages)");
+    return info.label + " (" + std::to_string(info.stages_at(order)) +
+           (info.stages_at(order) == 1 ? " stage)" : " stages)");
 }
 
 std::string Recipe::flags(const RunSettings& given) const {
@@ -72,7 +73,7 @@ std::string Recipe::flags(const RunSettings& given) const {
     }
     if (method == Method::ps && order > 0) text += " --order " + std::to_string(order);
     if (info_of(method).has_stages)
-        text += " --set run.stages=" + std::to_string(order / info_of(method).order);
+        text += " --set run.stages=" + std::to_string(info_of(method).stages_at(order));
     if (step || given.step) text += " --step " + (step ? shell_word(step->text) : "adaptive");
     if (method == Method::ps && order == 0 && given.order) text += " --set run.order=";
     if (!step && given.absolute_tolerance) text += " --set run.absolute_tolerance=";
@@ -95,13 +96,11 @@ std::string identity_of(const Job& job, const std::string& metric) {
            (job.settings.staggered ? " staggered" : "");
 }
 
-int runge_kutta_order(Method method, int stages) {
-    return info_of(method).order * (info_of(method).has_stages ? stages : 1);
-}
+int runge_kutta_order(Method method, int stages) { return info_of(method).order_at(stages); }
 
 Problem without_observers(Problem problem) {
     problem.invariants.clear();
-    std::erase_if(problem.system.events, [](const Event& event) { return !event.stop; });
+    std::erase_if(problem.system.events, std::mem_fn(&Event::is_observer));
     return problem;
 }
 

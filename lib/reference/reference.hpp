@@ -70,8 +70,9 @@ struct ScaledAccuracy {
     ProofStatus proof{};  // of the rows that hold
 };
 
-// A reference at any number of times, in constant memory. Events are ignored. A pass whose check fails is
-// repeated at a higher precision; in a chaotic problem the first few end early, as pilots:
+// A reference at any number of times, in constant memory. Events are ignored unless they set the state. A
+// pass whose check fails is repeated at a higher precision; in a chaotic problem the first few end early, as
+// pilots:
 //
 //     ReferenceStream stream(problem, last_time, {.digits = 20}, progress);
 //     do {

@@ -19,6 +19,12 @@ Rational round_time_before(const Mpfr& time, const Mpfr& elapsed) {
     return (exactly(count) * grid).value();
 }
 
+std::vector<Expr> exact_times(const SampleTimes& times) {
+    std::vector<Expr> all(std::min(times.size(), ReferenceSolution::max_samples));
+    for (long i = 0; i < std::ssize(all); ++i) all[i] = times.exact(i);
+    return all;
+}
+
 // Repeats passes until one has the digits, or none can.
 class Search {
 public:
@@ -31,7 +37,8 @@ public:
           times_(times),
           progress_(progress),
           checkpoint_(checkpoint),
-          planner_(task_, options, Planner::Judged::each_value) {}
+          planner_(task_, options, Planner::Judged::each_value,
+                   job.problem.system.has_resets() ? exact_times(times) : std::vector<Expr>()) {}
 
     ReferenceSolution run() {
         if (checkpoint_ != nullptr && checkpoint_->stored()) {
@@ -200,17 +207,13 @@ std::string given_time_text(const Mpfr& time, int digits) {
 }
 
 Identity reference_identity(const Job& job, const ReferenceOptions& options, const SampleTimes& times) {
-    std::vector<Expr> exact_times;
-    exact_times.reserve(std::min(times.size(), ReferenceSolution::max_samples));
-    for (long i = 0; i < std::min(times.size(), ReferenceSolution::max_samples); ++i)
-        exact_times.push_back(times.exact(i));
     Identity identity = identity_of(job);
     std::erase_if(identity,
                   [](const auto& part) { return part.first != "problem" && part.first != "run.until"; });
     identity.insert(identity.end(), {{"digits", std::to_string(options.digits)},
                                      {"max-bits", std::to_string(options.max_bits)},
                                      {"rows", std::to_string(times.size())},
-                                     {"times", digest_of(exact_times)}});
+                                     {"times", digest_of(detail::reference::exact_times(times))}});
     return identity;
 }
 

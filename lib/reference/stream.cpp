@@ -11,11 +11,12 @@ class ReferenceStream::Passes {
 public:
     Passes(const Problem& problem, const Expr& until, const ReferenceOptions& options,
            const Progress& progress, const StoredReference* stored)
-        : whole_(without_events(problem, until, options.threads)),
+        : whole_(with_only_resets(problem, until, options.threads)),
           direction_(constant_sign(until - problem.system.start)),
           options_(options),
           progress_(progress),
-          stored_(stored != nullptr && has_anchor_inside(*stored) &&
+          // An anchor's rounded time may lie on the other side of a reset.
+          stored_(stored != nullptr && !problem.system.has_resets() && has_anchor_inside(*stored) &&
                           (stored->proved || options.proof != ProofMode::required)
                       ? stored
                       : nullptr),
@@ -83,9 +84,9 @@ private:
     using Task = detail::reference::Task;
     static constexpr long always_checked_rows = 256;
 
-    static Task without_events(const Problem& problem, const Expr& until, int threads) {
+    static Task with_only_resets(const Problem& problem, const Expr& until, int threads) {
         Task task{.problem = problem, .until = until, .threads = threads};
-        task.problem.system.events.clear();
+        task.problem.system.keep_only_resets();
         return task;
     }
 
@@ -191,7 +192,7 @@ ReferenceEnd reference_end(const Job& job, const ReferenceOptions& options, cons
     if (!job.settings.until) throw InputError("run.until: is missing");
     if (job.problem.system.functor) return extrapolated_end(job, options, progress);
     Task task{.problem = job.problem, .until = *job.settings.until, .threads = options.threads};
-    std::erase_if(task.problem.system.events, [](const Event& event) { return !event.stop; });
+    std::erase_if(task.problem.system.events, std::mem_fn(&Event::is_observer));
     for (Planner planner(task, options, Planner::Judged::all_rows);;) {
         Pass pass(task, planner.widths(), planner.announce(progress));
         pass.finish();

@@ -1,3 +1,4 @@
+#include "lib/integrate/regular_start.hpp"
 #include "lib/run/integration_in.hpp"
 
 namespace ulpine {
@@ -28,8 +29,18 @@ void detail::check_request(const Problem& problem, const RunSettings& settings, 
     require_fit(settings.method, problem, settings.formulation);
 }
 
-Chart detail::chart_for(const Problem& problem, const RunSettings& settings) {
+Chart detail::chart_for(const Problem& problem, const RunSettings& settings, int bits) {
     Chart chart = integration_chart(problem, settings.formulation);
+    const Expr& until = settings.until.value();
+    if (!info_of(settings.method).pusher) {
+        // A fixed step must not depend on the precision, or no study could tell truncation from round-off.
+        const int order = settings.method == Method::ps ? settings.order.value_or(bits / 4) + 2 : 0;
+        RegularStart start =
+            settings.step ? regular_first_step(chart.system, until, *settings.step, std::max(order, 24))
+                          : regular_start(chart.system, until, bits);
+        if (!start.derivatives.empty()) chart.system.derivatives = std::move(start.derivatives);
+        chart.start_fault = std::move(start.fault);
+    }
     if (info_of(settings.method).pusher) chart.system.lorentz = lorentz_form(problem.particle.value());
     return chart;
 }

@@ -11,6 +11,8 @@ namespace ulpine {
 struct IntegrationHooks {
     Monitor monitor{};
     std::function<void(const EventRecord&)> on_event{};  // if set, events go here and are not kept
+    // Gets the warnings as they arise, once the run has lasted a second. It needs a monitor.
+    std::function<void(const std::string&)> on_warning{};
 };
 
 // A run in any precision that moves on when asked, in constant memory. Asking for samples does not change

@@ -16,7 +16,7 @@ namespace detail::inline of_run {
 // Throws InputError for a problem or settings that no scenario could have produced.
 void check_request(const Problem& problem, const RunSettings& settings, bool is_emulated_type);
 
-Chart chart_for(const Problem& problem, const RunSettings& settings);
+Chart chart_for(const Problem& problem, const RunSettings& settings, int bits);
 
 template <class T>
 class IntegrationIn final : public BatchedIntegration {
@@ -27,14 +27,16 @@ public:
           bits_(scalar_bits<T>(NumberRole::clock)),
           settings_(settings),
           hooks_(std::move(hooks)),
-          chart_(chart_for(problem, settings)),
+          chart_(chart_for(problem, settings, scalar_bits<T>(NumberRole::state))),
           functions_(watched_functions(chart_.system)),
           round_(settings.input_bits),
           input_{chart_.system, settings_, functions_, round_, emulation_.get()},
-          driver_(input_, make_stepper(input_),
-                  [this](int event, const Split<T>& time, const std::vector<T>& state) {
-                      record(event, time, state);
-                  }),
+          driver_(
+              input_, make_stepper(input_),
+              [this](int event, const Split<T>& time, const std::vector<T>& state) {
+                  record(event, time, state);
+              },
+              make_stepper<T>),
           invariants_(InvariantPlan(problem, chart_), stepper().time, stepper().state, round_),
           reported_(chart_.system.size(), chart_.reported, round_, NumberRole::clock),
           start_(stepper().time.high),
@@ -110,10 +112,13 @@ public:
         const Scope scope(*this);
         Sample now = present(false);
         const bool overflowed = emulation_ && emulation_->overflowed;
-        const std::string failure = outcome() == Outcome::failed
-                                        ? "cannot go on at t = " + to_decimal(now.t) + ": " +
-                                              driver_.failure() + (overflowed ? ", after an overflow" : "")
-                                        : "";
+        const std::string failure =
+            outcome() == Outcome::failed
+                ? "cannot go on at t = " + to_decimal(now.t) + ": " +
+                      (stepper().counts.steps == 0 && !chart_.start_fault.empty() ? chart_.start_fault
+                                                                                  : driver_.failure()) +
+                      (overflowed ? ", after an overflow" : "")
+                : "";
         return {outcome(),
                 failure,
                 std::move(now.t),
@@ -126,7 +131,8 @@ public:
                 {},
                 stepper().warnings,
                 overflowed,
-                stepper().lost_increments};
+                stepper().lost_increments,
+                driver_.slidings()};
     }
 
     std::string save() override {
@@ -211,6 +217,8 @@ private:
     void poll(Stopwatch& watch, long steps = 1) {
         if (!hooks_.monitor || !timer_.due(steps)) return;
         watch.lap();
+        for (; hooks_.on_warning && seconds_ > 1 && told_ < stepper().warnings.size(); ++told_)
+            hooks_.on_warning(stepper().warnings[told_]);
         hooks_.monitor(static_cast<double>((stepper().time.high - start_) / (driver_.end() - start_)));
         watch.restart();
     }
@@ -273,6 +281,7 @@ private:
     Backoff backoff_;
     MonitorTimer timer_;
     double seconds_ = 0;
+    std::size_t told_ = 0;  // warnings
 };
 
 }  // namespace detail::inline of_run

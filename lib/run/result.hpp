@@ -49,6 +49,7 @@ struct RunResult {
     // variable the sum of the increments that rounding dropped whole.
     bool overflowed = false;
     std::vector<double> lost_increments{};
+    std::vector<Sliding> slidings{};
 };
 
 }  // namespace ulpine

@@ -1,6 +1,6 @@
 #include "lib/scenario/job.hpp"
 
-#include "lib/scenario/detail/table_reader.hpp"
+#include "lib/scenario/detail/parts.hpp"
 
 namespace ulpine {
 namespace {
@@ -14,22 +14,6 @@ void read_invariants(const Scenario& scenario, Job& job) {
         invariants.push_back({entry.key, table.expression(entry.key)});
 }
 
-void read_events(const Scenario& scenario, Job& job) {
-    std::vector<Event>& events = job.problem.system.events;
-    for (const Scenario::Table& source : scenario.tables()) {
-        if (source.name != "events") continue;
-        const detail::TableReader table(scenario, source, "events", job.scope);
-        Event event{table.text(table.has("name") ? "name" : "when"), table.expression("when")};
-        event.when = guarded(
-            event.when, [](const Expr& when) { return !when.is_constant(); },
-            table.fault("when", "must depend on a variable or on t"));
-        if (table.has("direction"))
-            event.direction = static_cast<Direction>(table.choice("direction", {"any", "up", "down"}));
-        event.stop = table.flag("stop", false);
-        events.push_back(std::move(event));
-    }
-}
-
 }  // namespace
 
 Job resolve(const Scenario& scenario, EndTime end_time) {
@@ -41,17 +25,21 @@ Job resolve(const Scenario& scenario, EndTime end_time) {
                          ": a scenario needs either [equations], or [particle] and [field]" +
                          (has_particle ? ", not both" : ""));
     }
-    Job job;
-    job.scope["t"] = Expr::time();
-    if (has_particle) {
-        detail::read_particle(scenario, job);
-    } else {
-        detail::read_equations(scenario, job);
+    for (std::set<std::string> complex;;) {
+        Job job;
+        job.scope["t"] = Expr::time();
+        detail::Names names(scenario, job.scope);
+        if (has_particle) {
+            detail::read_particle(scenario, names, job);
+        } else if (!detail::read_equations(scenario, names, complex, job)) {
+            continue;
+        }
+        read_invariants(scenario, job);
+        detail::read_events(scenario, names, job);
+        job.problem.system.start = names.guarding_structure(job.problem.system.start);
+        detail::read_settings(scenario, end_time, job);
+        return job;
     }
-    read_invariants(scenario, job);
-    read_events(scenario, job);
-    detail::read_settings(scenario, end_time, job);
-    return job;
 }
 
 bool is_given_with_unit(const Scenario& scenario, const Job& job, const std::string& path,

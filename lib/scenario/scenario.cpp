@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "lib/expr/notation.hpp"
 #include "lib/expr/suggest.hpp"
 #include "lib/models/field_model.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
@@ -21,7 +22,9 @@ const std::map<std::string, std::vector<std::string>>& schema() {
         {"definitions", {}},
         {"initial", {}},
         {"invariants", {}},
-        {"events", {"name", "when", "direction", "stop"}},
+        {"ranges", {}},
+        {"tables", {"x", "y", "file", "interpolation"}},
+        {"events", {"name", "when", "direction", "stop", "at", "every", "set"}},
         {"particle",
          {"species", "mass", "charge", "energy", "pitch", "gyrophase", "velocity", "position",
           "relativistic"}},
@@ -35,7 +38,7 @@ const std::map<std::string, std::vector<std::string>>& schema() {
 }
 
 std::vector<std::string> fixed_keys(const std::string& table) {
-    std::vector<std::string> keys = schema().at(table);
+    std::vector<std::string> keys = schema().at(table.substr(0, table.find('.')));
     if (table != "field") return keys;
     for (const FieldModel& model : field_models()) {
         for (const std::string& key : model.keys) {
@@ -49,6 +52,7 @@ std::vector<std::string> fixed_keys(const std::string& table) {
 std::string known_key(const std::string& table, const std::string& key, const std::string& place) {
     const std::vector<std::string> known = fixed_keys(table);
     if (known.empty()) return key;
+    if (table == "events" && lowered(key).starts_with("set.")) return "set" + key.substr(3);
     for (const std::string& candidate : known) {
         if (lowered(candidate) == lowered(key)) return candidate;
     }
@@ -58,6 +62,20 @@ std::string known_key(const std::string& table, const std::string& key, const st
     }
     throw InputError(lead(place) + "unknown key " + in_quotes(key) + " in [" + table + "]" +
                      (hint.empty() ? "; expected " + alternatives(known) : hint));
+}
+
+std::size_t end_of_table(std::string_view path) {
+    return path.find('.', lowered(path).starts_with("tables.") ? 7 : 0);
+}
+
+// That of the equation itself: one in brackets belongs to a sum or a comparison.
+std::size_t find_equals(std::string_view equation) {
+    int depth = 0;
+    for (std::size_t i = 0; i < equation.size(); ++i) {
+        depth += equation[i] == '(' ? 1 : equation[i] == ')' ? -1 : 0;
+        if (equation[i] == '=' && depth <= 0) return i;
+    }
+    return std::string_view::npos;
 }
 
 std::string without_quotes(std::string_view text) {
@@ -105,8 +123,12 @@ void Scenario::Table::put(Entry entry) {
 }
 
 Scenario::Table& Scenario::open(std::string_view table, const std::string& place) {
-    const std::string name = lowered(table);
-    if (!schema().contains(name)) {
+    // Each of [tables] has a name of its own.
+    const bool is_data = lowered(table).starts_with("tables.");
+    const std::string name = is_data ? "tables" + std::string(table.substr(6)) : lowered(table);
+    if (name == "tables")
+        throw InputError(lead(place) + "a table of values needs a name, as in [tables.inflow]");
+    if (!is_data && !schema().contains(name)) {
         std::vector<std::string> known;
         for (const auto& entry : schema()) known.push_back(entry.first);
         const std::string hint = suggestion(name, known);
@@ -128,7 +150,7 @@ const Scenario::Table& Scenario::table(std::string_view name) const {
 }
 
 const Scenario::Entry* Scenario::find(std::string_view path) const {
-    const std::size_t dot = path.find('.');
+    const std::size_t dot = end_of_table(path);
     return dot == std::string_view::npos ? nullptr
                                          : table(path.substr(0, dot)).find(std::string(path.substr(dot + 1)));
 }
@@ -136,11 +158,11 @@ const Scenario::Entry* Scenario::find(std::string_view path) const {
 void Scenario::set(std::string_view path, std::string_view value, const std::string& place) {
     path = trimmed(path);
     value = trimmed(value);
-    const std::size_t dot = path.find('.');
+    const std::size_t dot = end_of_table(path);
     if (dot == std::string_view::npos)
         throw InputError(lead(place) + "expected TABLE.KEY, such as run.step, not " + in_quotes(path));
-    const std::string table_name = lowered(path.substr(0, dot));
-    if (table_name == "events")
+    const std::string_view table_name = path.substr(0, dot);
+    if (lowered(table_name) == "events")
         throw InputError(lead(place) + "an event cannot be changed by key; give it a parameter and set that");
     Table& target = open(table_name, place);
     Entry entry{known_key(target.name, without_quotes(path.substr(dot + 1)), place),
@@ -163,14 +185,19 @@ void Scenario::set(std::string_view path, std::string_view value, const std::str
 }
 
 void Scenario::add_equation(std::string_view equation, const std::string& place) {
-    const std::size_t equals = equation.find('=');
+    const std::size_t equals = find_equals(equation);
     std::string left(trimmed(equation.substr(0, equals)));
-    if (left.size() > 4 && left[0] == 'd' && left.ends_with("/dt"))
+    if (left.size() > 4 && left[0] == 'd' && left.ends_with("/dt") &&
+        is_indexed_name(left.substr(1, left.size() - 4)))
         left = left.substr(1, left.size() - 4) + "'";
-    if (equals == std::string_view::npos || !left.ends_with('\'')) {
+    if (equals == std::string_view::npos ||
+        (equation.find('\'') == std::string_view::npos &&
+         equation.substr(0, equals).find("/d") == std::string_view::npos) ||
+        (is_indexed_name(left) && left.find('\'') == std::string::npos)) {
         throw InputError(lead(place) + "expected an equation such as x' = -k*x, not " + in_quotes(equation));
     }
-    if (!left.ends_with("''")) left.pop_back();  // the key x stands for x'
+    if (is_indexed_name(left) && left.ends_with('\'') && !left.ends_with("''"))
+        left.pop_back();  // the key x stands for x'
     Table& equations = open("equations", place);
     if (const Entry* earlier = equations.find(left); earlier != nullptr && earlier->place == place) {
         throw InputError(lead(place) + in_quotes(left) + " has two equations");
@@ -183,7 +210,9 @@ std::string Scenario::to_toml() const {
     for (const Table& table : tables_) {
         if (table.entries.empty()) continue;
         text += std::string(text.empty() ? "" : "\n") +
-                (table.name == "events" ? "[[events]]\n" : "[" + table.name + "]\n");
+                (table.name == "events"              ? "[[events]]\n"
+                 : table.name.starts_with("tables.") ? "[tables." + toml_key(table.name.substr(7)) + "]\n"
+                                                     : "[" + table.name + "]\n");
         for (const Entry& entry : table.entries) {
             text += toml_key(entry.key) + (entry.is_list ? " = [" : " = ");
             for (std::size_t i = 0; i < entry.values.size(); ++i)

@@ -39,10 +39,11 @@ public:
     void set(std::string_view path, std::string_view value, const std::string& place = {});
     const Entry* find(std::string_view path) const;
 
-    // "x' = v", "x'' = -sin(x)" or "dx/dt = v".
+    // "x' = v", "x'' = -sin(x)", "dy/dx = x*y" or "y'' + y = 0".
     void add_equation(std::string_view equation, const std::string& place = {});
 
-    // The named table, made if need be; "events" gives a new one each time.
+    // The named table, made if need be; "events" gives a new one each time, whose assignments have keys such
+    // as "set.v". A table of values is "tables.NAME".
     Table& open(std::string_view table, const std::string& place = {});
     // Empty if absent.
     const Table& table(std::string_view name) const;

@@ -84,7 +84,14 @@ public:
         for (const auto& [key, node] : in_source_order(root)) {
             const std::string place = place_of(key->source());
             const bool is_events = lowered(key->str()) == "events";
-            if (const auto* table = node->as_table()) {
+            if (const auto* group = node->as_table(); group != nullptr && lowered(key->str()) == "tables") {
+                for (const auto& [name, member] : in_source_order(*group)) {
+                    Scenario::Table& target =
+                        scenario_.open(member->is_table() ? "tables." + std::string(name->str()) : "tables",
+                                       place_of(name->source()));
+                    read_table(*member->as_table(), target);
+                }
+            } else if (const auto* table = node->as_table()) {
                 read_table(*table, scenario_.open(key->str(), place));
             } else if (is_events && node->is_array_of_tables()) {
                 for (const toml::node& event : *node->as_array())
@@ -150,9 +157,17 @@ private:
         }
     }
 
-    void read_table(const toml::table& source, Scenario::Table& target) {
+    void read_table(const toml::table& source, Scenario::Table& target, const std::string& prefix = {}) {
         for (const auto& [key, node] : in_source_order(source)) {
-            Scenario::Entry entry{std::string(key->str()), {}, node->is_array(), place_of(key->source())};
+            Scenario::Entry entry{
+                prefix + std::string(key->str()), {}, node->is_array(), place_of(key->source())};
+            // An event's assignments, or the parts of a complex value.
+            if (const auto* parts = node->as_table();
+                parts != nullptr &&
+                (lowered(entry.key) == "set" || parts->contains("re") || parts->contains("im"))) {
+                read_table(*parts, target, entry.key + ".");
+                continue;
+            }
             const std::string label = entry.place + ": " + target.name + "." + in_quotes(entry.key);
             if (const auto* items = node->as_array()) {
                 entry.values = texts_of(*items, label);

@@ -53,6 +53,7 @@ Range range_of(Op op, Range a, Range b, bool same_operands) {
         case Op::divide: return b.has_zero() ? whole_line : product(a, hull(1 / b.low, 1 / b.high));
         case Op::angle: return {0, std::atan2(b.low < 0 ? magnitudes(a).low : a.size(), b.low)};
         case Op::sech_squared: return {0, apply(op, magnitudes(a).low, magnitudes(b).low)};
+        case Op::bessel: return {-1, 1};
         case Op::cosh: return monotonic(magnitudes(a));
         case Op::tan: return holds_phase(a, pi / 2, pi) ? whole_line : monotonic(a);
         case Op::sin:

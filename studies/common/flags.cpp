@@ -3,34 +3,85 @@
 #include <filesystem>
 
 #include "lib/base/text.hpp"
+#include "lib/expr/constant.hpp"
 #include "lib/jobs/checkpoint.hpp"
+#include "lib/models/sensitivity.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine {
 namespace flags {
 
-SampleTimes read_times(const Options& options, const Job& job) {
+namespace {
+
+std::vector<Expr> listed_times(const Options& options, const Job& job) try {
+    std::vector<Expr> times;
+    for (const std::string& text : options.list(at.name)) times.push_back(parse_time(job, text));
+    return times;
+} catch (const InputError& error) {
+    throw InputError("--at: " + std::string(error.what()));
+}
+
+// Those of --at that lie before the start, or the others.
+SampleTimes times_on_one_side(const Options& options, const Job& job, bool behind) {
     const Expr& start = job.problem.system.start;
-    if (options.has(samples.name) && options.has(at.name))
-        throw InputError("--samples and --at: give one or the other");
-    if (const auto count = options.whole_number(samples.name, 1, 1'000'000'000'000)) {
-        return SampleTimes::evenly(start, job.settings.until.value(), *count);
-    }
-    if (!options.has(at.name)) return {};
-    const std::vector<std::string> texts = options.list(at.name);
+    const int direction = constant_sign(job.settings.until.value() - start) < 0 ? -1 : 1;
+    std::vector<Expr> times = listed_times(options, job);
+    std::erase_if(times,
+                  [&](const Expr& time) { return (direction * constant_sign(time - start) < 0) != behind; });
+    if (times.empty()) return {};
+    if (behind && job.problem.system.has_resets())
+        throw InputError(
+            "--at: a time before the start cannot be reached, since events that set the state cannot be "
+            "undone");
+    const auto earlier = [&](const Expr& a, const Expr& b) { return direction * constant_sign(a - b) < 0; };
     try {
-        std::vector<Expr> times;
-        times.reserve(texts.size());
-        for (const std::string& text : texts) times.push_back(parse_time(job, text));
-        return SampleTimes::at(start, job.settings.until.value(), std::move(times));
+        return SampleTimes::at(start, behind ? std::ranges::min(times, earlier) : *job.settings.until, times);
     } catch (const InputError& error) {
         throw InputError("--at: " + std::string(error.what()));
     }
 }
 
+}  // namespace
+
+Job read_job(const Request& request) {
+    const Options& options = request.options;
+    Job job = resolve(request.scenario, options.has(at.name) ? EndTime::optional : EndTime::required);
+    if (!job.settings.until) {
+        std::vector<Expr> times = listed_times(options, job);
+        std::ranges::sort(times, [](const Expr& a, const Expr& b) { return constant_sign(a - b) < 0; });
+        if (times.empty()) throw InputError("--at: give a time");
+        job.settings.until =
+            constant_sign(times.back() - job.problem.system.start) > 0 ? times.back() : times.front();
+    }
+    if (!options.has(sensitivity.name)) return job;
+    try {
+        if (read_si(options))
+            throw InputError("derivatives are in normalised units, so it does not go with --units si");
+        job.problem = with_sensitivities(job.problem, options.list(sensitivity.name), *job.settings.until);
+    } catch (const InputError& error) {
+        throw InputError(sensitivity.name + ": " + error.what());
+    }
+    return job;
+}
+
+SampleTimes read_times(const Options& options, const Job& job) {
+    if (options.has(samples.name) && options.has(at.name))
+        throw InputError("--samples and --at: give one or the other");
+    if (const auto count = options.whole_number(samples.name, 1, 1'000'000'000'000))
+        return SampleTimes::evenly(job.problem.system.start, job.settings.until.value(), *count);
+    return times_on_one_side(options, job, false);
+}
+
+Job job_behind(Job job, const Rows& rows) {
+    job.settings.until = rows.behind.exact(rows.behind.size() - 1);
+    job.problem.system.events.clear();
+    return job;
+}
+
 Rows read_rows(const Request& request, const Job& job, bool output_is_table) {
-    Rows rows{read_times(request.options, job), request.options.text(output.name, "-")};
-    rows.asked = rows.times.size() > 0;
+    Rows rows{read_times(request.options, job), times_on_one_side(request.options, job, true),
+              request.options.text(output.name, "-")};
+    rows.asked = rows.times.size() + rows.behind.size() > 0;
     rows.to_table =
         request.options.has(output.name) ? output_is_table : rows.asked && request.wanted == Wanted::text;
     if (rows.printed() && request.wanted != Wanted::text)

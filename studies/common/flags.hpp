@@ -21,6 +21,9 @@ inline const OptionSpec checkpoint{"--checkpoint", "FILE",
 inline const OptionSpec checkpoint_every{"--checkpoint-every", "SECONDS",
                                          "Time between checkpoints (default 60)"};
 
+inline const OptionSpec sensitivity{"--sensitivity", "k,x",
+                                    "Add the derivatives by these parameters and starting values", true};
+
 inline const OptionSpec proof{
     "--proof", "MODE",
     "auto (default): prove the reference unless that fails or is far slower; required; or off"};
@@ -34,18 +37,26 @@ std::string proof_words(const ProofStatus& status);
 // status 1.
 void judge_proof(const ProofStatus& status, ProofMode mode, Answer& answer);
 
-// From --samples or --at; empty if neither is given.
+// The request's job, with the variables that --sensitivity adds. If it has no end time, the last of --at is
+// that.
+Job read_job(const Request& request);
+
+// From --samples or --at, less any before the start; empty if neither is given.
 SampleTimes read_times(const Options& options, const Job& job);
 
 // The rows that --samples, --at and --output ask for, and where they go.
 struct Rows {
     SampleTimes times{};
+    // Those of --at on the other side of the start, from there outward. Their rows come first, in reverse.
+    SampleTimes behind{};
     std::string path{};
     bool asked = false;  // by --samples or --at; else a table gets 1001
     bool to_table = false;
 
     bool printed() const { return to_table && path == "-"; }
 };
+// The job that ends at the last of those.
+Job job_behind(Job job, const Rows& rows);
 Rows read_rows(const Request& request, const Job& job, bool output_is_table = true);
 
 // Whether --units asks for SI.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lib/expr/constant.hpp"
+#include "lib/run/stiffness.hpp"
 #include "precision/errors.hpp"
 #include "studies/floor/detail/search.hpp"
 #include "studies/floor/pilot_run.hpp"
@@ -179,6 +180,13 @@ FloorResult study_floor(const Job& job, const FloorOptions& options, const Progr
         if (grid.methods == FloorGrid().methods) grid.methods = {Method::rk4};
         if (!options.placement.state.empty())
             throw InputError("a state folder cannot tell one functor from another");
+    }
+    const bool is_left_open = grid.methods == FloorGrid().methods && grid.orders.empty();
+    if (is_left_open && grid.steps.empty() && job.settings.until &&
+        steps_if_stiff(job.problem, *job.settings.until) > 1e4) {
+        progress.note("the problem is stiff, so the method is radau");
+        grid.methods = {method_named("radau").value()};
+        if (grid.stages == FloorGrid().stages) grid.stages = {3, 5, 8};
     }
     grid.require_fit(job);
     grid.rows();  // refuses an oversized grid before any work

@@ -88,7 +88,7 @@ void vary(const Options& options, const OptionSpec& flag, std::vector<NumberOpti
     read_axis(options, flag, values, read, key);
     if (values.empty()) return;
     for (NumberOptions choice : std::exchange(choices, {})) {
-        for (const Value& value : values) {
+        for (const auto& value : values) {
             choice.*member = value;
             choices.push_back(choice);
         }
@@ -151,6 +151,8 @@ FloorGrid read_grid(const Request& request, const Job& job, FloorGrid grid) {
             throw InputError(methods.name + ": " + error.what());
         }
     });
+    if (grid.methods == std::vector{method_named("radau").value()} && !settings.keeps_stages)
+        grid.stages = {3, 5, 8};
     read_axis(options, stages, grid.stages,
               [](Text item) { return read_range(item, 1, StepSettings::stage_limit, stages.name); });
     read_axis(options, orders, grid.orders,

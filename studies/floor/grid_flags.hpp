@@ -19,7 +19,8 @@ inline const OptionSpec subnormals{"--subnormals", "on,off", "Subnormal numbers,
 inline const OptionSpec state_precisions{"--state-precisions", "A,B,...",
                                          "Precisions for the state alone, or `same`", true};
 inline const OptionSpec methods{"--methods", "A,B,...", "Names or files, as for --method", true};
-inline const OptionSpec stages{"--stages", "S1,S2,...", "RKG's numbers of stages (default 2)", true};
+inline const OptionSpec stages{"--stages", "S1,S2,...", "The numbers of stages of RKG (default 2) or Radau",
+                               true};
 inline const OptionSpec orders{"--orders", "4,8,16", "PS orders, or a range: 4:40 or, by fours, 4:40:4",
                                true};
 inline const OptionSpec steps{"--steps", "H1,H2,...", "Fixed steps (default: one that suits the problem)",

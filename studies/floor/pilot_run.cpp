@@ -6,6 +6,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/expr/tape.hpp"
 #include "lib/run/run.hpp"
+#include "lib/run/stiffness.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine {
@@ -20,7 +21,9 @@ PilotRun pilot_run_in(const Job& job, const Precision& precision, const Monitor&
                                                               .method = method_named("dop853").value(),
                                                               .tolerance = Expr("1e-13")}
                                                      : Recipe{.precision = precision, .order = 20};
-    const RunSettings settings = recipe.settings(job);
+    RunSettings settings = recipe.settings(job);
+    const bool is_stiff = steps_if_stiff(job.problem, settings.until.value()) > 1e4;
+    if (is_stiff) settings.method = method_named("radau").value();
     const auto pilot = start_integration(without_observers(job.problem), settings, {.monitor = monitor});
     const Mpfr start = pilot->present().t;
     Mpfr time = start;
@@ -43,8 +46,8 @@ PilotRun pilot_run_in(const Job& job, const Precision& precision, const Monitor&
     const double seen = time == start ? whole : log10_of(time - start);
     const double mean = seen - std::log10(static_cast<double>(std::max(result.counts.steps, 1L)));
     const double longest = seen - std::log10(16.0);
-    return {short_step(std::min(std::max(shortest, mean - std::log10(256.0)), longest)), short_step(mean),
-            running ? whole : seen, std::move(stretches)};
+    return {short_step(std::min(std::max(shortest, mean - std::log10(is_stiff ? 4.0 : 256.0)), longest)),
+            short_step(mean), running ? whole : seen, std::move(stretches)};
 }
 
 }  // namespace

@@ -7,25 +7,21 @@
 namespace ulpine {
 namespace {
 
-bool is_implicit(const MethodInfo& method) {
-    return method.has_stages || (method.tableau && method.tableau->is_implicit());
-}
-
 std::string kind_of(const MethodInfo& method) {
     if (method.pusher) return "particle pusher";
     if (method.splitting) return "splitting";
     if (method.order == 0 && !method.tableau) return "power series";
-    return is_implicit(method) ? "implicit Runge-Kutta" : "explicit Runge-Kutta";
+    return method.is_implicit() ? "implicit Runge-Kutta" : "explicit Runge-Kutta";
 }
 
 // A method that is not data has no conditions to check.
 Json method_json(const MethodInfo& method) {
-    Json json{{"name", method.name},     {"kind", kind_of(method)},         {"order", nullptr},
-              {"stages", nullptr},       {"implicit", is_implicit(method)}, {"adaptive", method.adapts},
+    Json json{{"name", method.name},     {"kind", kind_of(method)},          {"order", nullptr},
+              {"stages", nullptr},       {"implicit", method.is_implicit()}, {"adaptive", method.adapts},
               {"order_defect", nullptr}, {"first_failure", nullptr}};
     if (method.has_stages || method.pusher) {
         json["stages"] = method.has_stages ? StepSettings().stages : 1;
-        json["order"] = method.order * json["stages"].get<int>();
+        json["order"] = method.order_at(json["stages"]);
     }
     if (!method.tableau && !method.splitting) return json;
     const OrderCheck check = check_order(method);
@@ -41,6 +37,10 @@ std::string count_text(const Json& count) {
     return count.is_null() ? "any" : std::to_string(count.get<int>());
 }
 
+std::string order_rule(const MethodInfo& method) {
+    return method.order_deficit > 0 ? "2 x stages - 1" : "2 x stages";
+}
+
 std::string description(const MethodInfo& method, const Json& json) {
     std::string text = printable(method.name) + ": " + kind_of(method);
     if (json["order"].is_null()) return text + " of any order\n";
@@ -49,7 +49,8 @@ std::string description(const MethodInfo& method, const Json& json) {
             count_text(json["order"]);
     if (json.contains("embedded_order"))
         text += ", with an embedded method of order " + count_text(json["embedded_order"]);
-    text += method.has_stages ? "; run.stages sets others, and the order is twice that\n" : "\n";
+    text +=
+        method.has_stages ? "; run.stages sets others, and the order is " + order_rule(method) + "\n" : "\n";
     if (json["order_defect"].is_null()) return text;
     const std::string defect = json["order_defect"];
     if (json["order"] != 0) {
@@ -74,7 +75,8 @@ Answer answer_methods(const Request& request) {
     for (const std::string& name : method_names()) {
         const MethodInfo method = describe_method(name);
         const Json json = method_json(method);
-        table.add_row({name, kind_of(method), method.has_stages ? "2 x stages" : count_text(json["order"]),
+        table.add_row({name, kind_of(method),
+                       method.has_stages ? order_rule(method) : count_text(json["order"]),
                        method.has_stages          ? "any"
                        : json["stages"].is_null() ? ""
                                                   : count_text(json["stages"]),

@@ -137,7 +137,8 @@ void translate(std::exception_ptr thrown) {
 
 void add_event(Scenario& scenario, const GivenFlags& keys) {
     Scenario::Table& event = scenario.open("events");
-    for (const auto& [key, value] : keys) event.put({key, {value}, false, {}});
+    for (const auto& [key, value] : keys)
+        event.put({key, key == "at" ? split_list(value) : std::vector{value}, key == "at", {}});
 }
 
 }  // namespace

@@ -29,8 +29,18 @@ void warn_of_unused_flags(const Options& options, std::vector<std::string>& warn
     }
 }
 
+// The answer is only as good as the worse of the two.
+void add_rows_behind(const ReferenceSolution& behind, ReferenceSolution& solution) {
+    solution.samples.insert(solution.samples.begin(), behind.samples.rbegin(), behind.samples.rend());
+    solution.digits = std::min(solution.digits, behind.digits);
+    solution.passes += behind.passes;
+    if (solution.proof.proved) solution.proof = behind.proof;
+    if (solution.failure.empty() && !behind.failure.empty())
+        solution.failure = "before the start, " + behind.failure;
+}
+
 Answer answer_reference(const Request& request) {
-    const Job job = resolve(request.scenario);
+    const Job job = flags::read_job(request);
     const ReferenceOptions options = read_reference_options(request);
     const detail::ReferencePrinter printer(job.problem, flags::read_si(request.options));
     // Any name but that of a table format gets the stored reference, which is JSON.
@@ -56,8 +66,12 @@ Answer answer_reference(const Request& request) {
     }
 
     const auto began = std::chrono::steady_clock::now();
-    const ReferenceSolution solution =
+    ReferenceSolution solution =
         reference_solution(job, options, rows.times, request.progress, checkpoint ? &*checkpoint : nullptr);
+    if (rows.behind.size() > 0)
+        add_rows_behind(
+            reference_solution(flags::job_behind(job, rows), options, rows.behind, request.progress),
+            solution);
     const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     if (!solution.failure.empty()) answer.status = Status::cannot_go_on;
     answer.failure = solution.failure;
@@ -102,6 +116,7 @@ Study reference_study() {
                  flags::proof,
                  flags::samples,
                  flags::at,
+                 flags::sensitivity,
                  {"--output", "FILE",
                   "Store the reference for `validate` (.json), or write a table: .csv, .ecsv, .npy or .h5"},
                  flags::units,

@@ -1,5 +1,6 @@
 
 #include "lib/base/atomic_file.hpp"
+#include "lib/run/run.hpp"
 #include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
@@ -31,7 +32,8 @@ Json row_pattern(const Problem& problem, bool with_invariants) {
 // The flags that are needed, beside the scenario, to repeat the run.
 Json row_options(const Options& options) {
     Json given = Json::object();
-    for (const OptionSpec* flag : {&flags::samples, &flags::at, &flags::units, &invariants_flag}) {
+    for (const OptionSpec* flag :
+         {&flags::samples, &flags::at, &flags::units, &invariants_flag, &flags::sensitivity}) {
         if (options.has(flag->name)) given[flag->name] = options.values(flag->name);
     }
     return given;
@@ -58,7 +60,7 @@ std::optional<Checkpoint> read_checkpoint(const Options& options, const Job& job
 
 Answer answer_run(const Request& request) {
     const Options& options = request.options;
-    const Job job = resolve(request.scenario);
+    const Job job = flags::read_job(request);
     const Problem& problem = job.problem;
     const OutputUnits units(problem, flags::read_si(options));
     const flags::Rows rows = flags::read_rows(request, job);
@@ -80,7 +82,19 @@ Answer answer_run(const Request& request) {
     const bool rows_in_json = rows.asked && request.wanted != Wanted::text;
     Json samples = packed_rows(row_pattern(problem, plan.with_invariants));
     request.progress.stage("integrating");
+    RunResult behind;
+    if (rows.behind.size() > 0) {
+        const Job backward = flags::job_behind(job, rows);
+        behind = run(backward.problem, backward.settings,
+                     {.times = rows.behind,
+                      .sample_invariants = plan.with_invariants,
+                      .hooks = {request.progress.monitor}});
+        require_success(behind);
+        for (auto row = behind.samples.rbegin(); row != behind.samples.rend(); ++row)
+            recorder.write(*row, table.get(), rows_in_json ? &samples : nullptr, false);
+    }
     RunResult result = recorder.run(table.get(), rows_in_json ? &samples : nullptr);
+    result.warnings.insert(result.warnings.end(), behind.warnings.begin(), behind.warnings.end());
     if (table) table->commit();
 
     add_run_result(answer, job, result, units);
@@ -106,8 +120,8 @@ Study run_study() {
                 "  ulpine run dipole-proton --precision float128 --report orbit.html\n"
                 "  ulpine run orbit.toml --method rk4 --step 0.1 --samples 500 --output orbit.csv\n"
                 "  ulpine run -e \"x'' = -k*sin(x)\" -i x=1 -i \"x'=0\" -p k=9.81 --until 10\n",
-            .options = {flags::samples, flags::at, flags::output, invariants_flag, flags::units,
-                        flags::report, flags::checkpoint, flags::checkpoint_every},
+            .options = {flags::samples, flags::at, flags::output, invariants_flag, flags::sensitivity,
+                        flags::units, flags::report, flags::checkpoint, flags::checkpoint_every},
             .answer = answer_run};
 }
 

@@ -14,14 +14,27 @@ std::string effort_text(const RunResult& result) {
     return text + " in " + format_duration(result.seconds);
 }
 
-std::string events_text(const System& system, const std::vector<EventRecord>& events) {
+// `row_of` gives the cells of an item.
+template <class Item, class RowOf>
+std::string first_items(TextTable table, const std::vector<Item>& items, RowOf row_of) {
     constexpr std::size_t shown = 20;
-    TextTable table{{"event", "t"}};
-    for (std::size_t i = 0; i < std::min(events.size(), shown); ++i)
-        table.add_row({system.events[events[i].event].name, to_decimal(events[i].t)});
-    if (events.size() <= shown) return to_text(table, 2);
-    return to_text(table, 2) + "  and " + std::to_string(events.size() - shown) +
+    for (std::size_t i = 0; i < std::min(items.size(), shown); ++i) table.add_row(row_of(items[i]));
+    if (items.size() <= shown) return to_text(table, 2);
+    return to_text(table, 2) + "  and " + std::to_string(items.size() - shown) +
            " more; --json lists them all\n";
+}
+
+std::string events_text(const System& system, const std::vector<EventRecord>& events) {
+    return first_items({{"event", "t"}}, events, [&](const EventRecord& record) {
+        return std::vector{system.events[record.event].name, to_decimal(record.t)};
+    });
+}
+
+std::string sliding_text(const std::vector<Sliding>& slidings) {
+    return first_items({{"sticks or slides on", "from t", "until t"}}, slidings, [](const Sliding& sliding) {
+        return std::vector<std::string>{sliding.surface + " = 0", to_decimal(sliding.entry),
+                                        sliding.exit ? to_decimal(*sliding.exit) : "the end"};
+    });
 }
 
 void add_run_fields(Json& json, const Job& job, const RunResult& result, const OutputUnits& units) {
@@ -60,6 +73,10 @@ void add_run_fields(Json& json, const Job& job, const RunResult& result, const O
                           {"t", json_number(event.t)},
                           {"state", json_numbers(system.names, event.state)}});
     }
+    for (const auto& [surface, entry, exit] : result.slidings)
+        json["sliding"].push_back({{"surface", surface},
+                                   {"entry", json_number(entry)},
+                                   {"exit", exit ? json_number(*exit) : Json()}});
 }
 
 }  // namespace
@@ -89,6 +106,7 @@ std::string run_summary(const std::string& name, const Job& job, const RunResult
         text += "\n" + to_text(errors, 2);
     }
     if (!result.events.empty()) text += "\n" + events_text(system, result.events);
+    if (!result.slidings.empty()) text += "\n" + sliding_text(result.slidings);
     return text;
 }
 
@@ -103,6 +121,11 @@ void add_run_result(Answer& answer, const Job& job, RunResult& result, const Out
         answer.status == Status::interrupted ? "interrupted at t = " + to_decimal(result.t) : result.failure;
     units.convert(result.t, result.state);
     for (EventRecord& event : result.events) units.convert(event.t, event.state);
+    for (Sliding& sliding : result.slidings) {
+        std::vector<Mpfr> unused = result.state;
+        units.convert(sliding.entry, unused);
+        if (sliding.exit) units.convert(*sliding.exit, unused);
+    }
     add_run_fields(answer.json, job, result, units);
 }
 

@@ -123,7 +123,7 @@ private:
 
     // Constant between kinks. Such a term needs no slope, and may have none: asin(sign(x)).
     bool is_flat(const Expr& e) {
-        if (e.is_constant() || e.is(Op::sign) || e.is(Op::signum)) return true;
+        if (e.is_constant() || (e.kind() == Expr::Kind::operation && is_switch(e.op()))) return true;
         if (e.kind() != Expr::Kind::operation) return false;
         const int slot = tape_.add(e);
         if (const auto found = flat_.find(slot); found != flat_.end()) return found->second;
@@ -182,13 +182,13 @@ private:
             if (part.is_constant() && !e.is(Op::angle)) return constant(part);
             return Expr::variable(named.symbols[role] = symbol(part));
         };
-        if (e.is(Op::sign) || e.is(Op::signum)) {
+        if (is_switch(e.op())) {
             const Expr argument = linear(e.left(), Part::value);
             named.definition = combine(e.op(), argument, argument);
             return named;
         }
         const Expr a = operand('a', e.left());
-        const Expr b = is_binary(e.op()) ? operand('b', e.right()) : a;
+        const Expr b = e.is(Op::bessel) ? e.right() : is_binary(e.op()) ? operand('b', e.right()) : a;
         named.definition = Expr::unsimplified(e.op(), a, b);
         if (e.is(Op::multiply) && named.symbols['a'] == named.symbols['b']) named.definition = pow(a, 2);
         if (e.is(Op::sech_squared)) named.definition = 1 - pow(b, 2);

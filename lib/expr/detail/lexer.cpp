@@ -15,10 +15,12 @@ struct Spelling {
     char symbol;
 };
 
-constexpr std::array<Spelling, 21> spellings{{
-    {"**", '^'},     {"+", '+'}, {"-", '-'}, {"*", '*'},      {"/", '/'},  {"^", '^'},  {"(", '('},
-    {")", ')'},      {",", ','}, {" ", ' '}, {"\t", ' '},     {"\n", ' '}, {"\r", ' '}, {"\u00a0", ' '},
-    {"\u2212", '-'}, {"×", '*'}, {"·", '*'}, {"\u22c5", '*'}, {"÷", '/'},  {"²", '2'},  {"³", '3'},
+constexpr std::array<Spelling, 34> spellings{{
+    {"**", '^'},     {"+", '+'},  {"-", '-'},  {"*", '*'},      {"/", '/'},   {"^", '^'},   {"(", '('},
+    {")", ')'},      {",", ','},  {" ", ' '},  {"\t", ' '},     {"\n", ' '},  {"\r", ' '},  {"\u00a0", ' '},
+    {"\u2212", '-'}, {"×", '*'},  {"·", '*'},  {"\u22c5", '*'}, {"÷", '/'},   {"²", '2'},   {"³", '3'},
+    {"<=", 'l'},     {">=", 'g'}, {"==", 'e'}, {"!=", 'n'},     {"<", '<'},   {">", '>'},   {"=", '='},
+    {":", ':'},      {"[", '['},  {"]", ']'},  {"'", '\''},     {".re", 'r'}, {".im", 'i'},
 }};
 
 const Spelling* spelling_at(std::string_view text) {
@@ -71,6 +73,11 @@ Token Lexer::next() {
             length = spelling->text.size();
         } else if (length = number_length(); length > 0) {
             token.kind = Token::Kind::number;
+            const Lexer after(text_.substr(position_ + length));
+            if (after.name_length() == 1 && (after.text_[0] == 'i' || after.text_[0] == 'j')) {
+                token.kind = Token::Kind::imaginary;
+                ++length;
+            }
         } else if (length = name_length(); length > 0) {
             token.kind = Token::Kind::name;
         } else {

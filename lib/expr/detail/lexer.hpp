@@ -6,9 +6,11 @@
 namespace ulpine::detail::inline of_expr {
 
 struct Token {
-    enum class Kind { end, number, name, symbol };
+    enum class Kind { end, number, imaginary, name, symbol };
     Kind kind = Kind::end;
-    char symbol = 0;  // one of + - * / ^ ( ) , or '2' and '3' for a superscript
+    // Its own character; '2' and '3' for a superscript; l, g, e and n for <=, >=, == and !=; r and i for .re
+    // and .im.
+    char symbol = 0;
     std::string_view text;
     std::size_t offset = 0;
 };

@@ -14,14 +14,17 @@ struct Crossing {
     int to;
 };
 
-// Appends the crossings of one function in the proposed step. `side` is its sign at the end of the last
-// step; trusting that, rather than its value at the start of this one, finds a root on the boundary once.
-// With `strict`, merely touching zero is no crossing. `direct_at` evaluates the function itself on the
-// state at a fraction of the step, which places close roots better than its expanded polynomial does.
+// Appends the crossings of one function through `level` in the proposed step. `side` is its side at the end
+// of the last step; trusting that, rather than its value at the start of this one, finds a root on the
+// boundary once. With `strict`, merely touching zero is no crossing. `directly` evaluates the function itself
+// on the state at a fraction of the step, which places close roots better than its expanded polynomial does.
 template <class T, class Direct>
-void find_crossings(Stepper<T>& stepper, int function, int side, bool strict, const Direct& direct_at,
-                    std::vector<Crossing<T>>& found) {
-    const auto value_at = [&](const T& fraction) { return stepper.function_at(function, fraction); };
+void find_crossings(Stepper<T>& stepper, int function, int side, bool strict, const Direct& directly,
+                    std::vector<Crossing<T>>& found, const T& level = T(0)) {
+    const auto value_at = [&](const T& fraction) -> T {
+        return stepper.function_at(function, fraction) - level;
+    };
+    const auto direct_at = [&](const T& fraction) -> T { return directly(fraction) - level; };
     const auto root_between = [&](const T& start, const T& end, const T& value) -> T {
         const T direct_before = direct_at(start);
         const T direct_after = direct_at(end);
@@ -33,7 +36,7 @@ void find_crossings(Stepper<T>& stepper, int function, int side, bool strict, co
         return sign_of(before) == side ? refine_root(value_at, start, before, end, value) : start;
     };
     T start(0);
-    for (const T& end : stepper.pieces(function)) {
+    for (const T& end : stepper.pieces_about(function, level)) {
         T value = value_at(end);
         // Where an event's polynomial only touches zero, as that of abs(v)*v does, its sign is round-off.
         if (!strict && end != 1 && sign_of(value) != side &&

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <complex>
+#include <span>
 #include <vector>
 
 #include "precision/scalar.hpp"
@@ -19,11 +21,11 @@ public:
         for (std::size_t k = 0; k < rows_.size(); ++k) {
             std::size_t& pivot = pivots_[k] = k;
             for (std::size_t i = k + 1; i < rows_.size(); ++i) {
-                if (magnitude(rows_[i][k]) > magnitude(rows_[pivot][k])) pivot = i;
+                if (size_of(rows_[i][k]) > size_of(rows_[pivot][k])) pivot = i;
             }
             rows_[k].swap(rows_[pivot]);
             for (std::size_t i = k + 1; i < rows_.size(); ++i) {
-                if (rows_[i][k] == 0) continue;
+                if (rows_[i][k] == T(0)) continue;
                 rows_[i][k] /= rows_[k][k];
                 for (std::size_t j = k + 1; j < rows_.size(); ++j) rows_[i][j] -= rows_[i][k] * rows_[k][j];
             }
@@ -31,7 +33,7 @@ public:
     }
 
     // Replaces the right side by the solution.
-    void solve(std::vector<T>& x) const {
+    void solve(std::span<T> x) const {
         for (std::size_t i = 0; i < x.size(); ++i) {
             std::swap(x[i], x[pivots_[i]]);
             for (std::size_t j = 0; j < i; ++j) x[i] -= rows_[i][j] * x[j];
@@ -43,6 +45,14 @@ public:
     }
 
 private:
+    static auto size_of(const T& value) {
+        if constexpr (std::same_as<T, std::complex<double>>) {
+            return std::abs(value.real()) + std::abs(value.imag());
+        } else {
+            return magnitude(value);
+        }
+    }
+
     std::vector<std::vector<T>> rows_;
     std::vector<std::size_t> pivots_;
 };

@@ -151,7 +151,7 @@ private:
     T first_step(const T& limit) {
         const T size = start_norm(this->state);
         const T rate = start_norm(this->slope_);
-        const T small = recast(T(1), NumberRole::clock) / 1000000;
+        const T small = recast(T(1), NumberRole::clock) / T(1000000);
         const T trial =
             std::min(size < 10 * small || rate < 10 * small ? small : T(size / rate / 100), magnitude(limit));
         const T step = limit < 0 ? T(-trial) : trial;

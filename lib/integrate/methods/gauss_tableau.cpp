@@ -17,16 +17,28 @@ Mpfr legendre_slope(int degree, const std::vector<Mpfr>& values) {
     return degree * (values[1] * values[degree] - values[degree - 1]) / (values[1] * values[1] - 1);
 }
 
-// Newton's method from the usual estimate of root number `index`, counted from -1.
-Mpfr legendre_root(int degree, int index) {
+// Newton's method from -cos(pi numerator / denominator). `change_of` takes the values at a point.
+template <class Change>
+Mpfr root_near(long numerator, long denominator, int degree, Change change_of) {
     const int bits = WorkingBits::current();
-    Mpfr x = rounded(-cos(pi(64) * (4 * index + 3) / (4 * degree + 2)), bits);
-    for (;;) {
-        const std::vector<Mpfr> values = legendre_values(degree, x);
-        const Mpfr change = values[degree] / legendre_slope(degree, values);
+    for (Mpfr x = rounded(-cos(pi(64) * numerator / denominator), bits);;) {
+        const Mpfr change = change_of(legendre_values(degree, x));
         x -= change;
         if (log_size(change) < 24 - bits) return x;
     }
+}
+
+// Root number `index`, counted from -1.
+Mpfr legendre_root(int degree, int index) {
+    return root_near(4L * index + 3, 4L * degree + 2, degree,
+                     [&](const auto& values) { return values[degree] / legendre_slope(degree, values); });
+}
+
+// The same of P_degree - P_(degree - 1).
+Mpfr radau_root(int degree, int index) {
+    return root_near(4L * index + 3, 4L * degree, degree, [&](const auto& p) {
+        return (p[degree] - p[degree - 1]) * (1 + p[1]) / (degree * (p[degree] + p[degree - 1]));
+    });
 }
 
 }  // namespace
@@ -49,6 +61,25 @@ GaussTableau::GaussTableau(int stages, int bits) {
             for (int k = 1; k < stages; ++k) integral += values[j][k] * (values[i][k + 1] - values[i][k - 1]);
             matrix.push_back(weights[j] * integral / 2);
         }
+    }
+}
+
+RadauTableau::RadauTableau(int stages, int bits) {
+    const WorkingBits width(bits + 96);
+    std::vector<Mpfr> points{Mpfr(0)};
+    for (int i = 0; i < stages; ++i)
+        points.push_back(i + 1 < stages ? (radau_root(stages, i) + 1) / 2 : Mpfr(1));
+    nodes.assign(points.begin() + 1, points.end());
+    for (const Mpfr& point : points) {
+        Mpfr product(1);
+        for (const Mpfr& other : points) product *= &other == &point ? Mpfr(1) : point - other;
+        weights.push_back(1 / product);
+    }
+    for (int i = 0; i <= stages; ++i) {
+        Mpfr own(0);
+        for (int j = 0; j <= stages; ++j) own += j == i ? Mpfr(0) : 1 / (points[i] - points[j]);
+        for (int j = 1; j <= stages; ++j)
+            slopes.push_back(j == i ? own : weights[j] / weights[i] / (points[i] - points[j]));
     }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "lib/expr/transform.hpp"
 #include "lib/integrate/detail/linear_system.hpp"
+#include "lib/integrate/jacobian_rhs.hpp"
 #include "lib/integrate/methods/tableau_rk.hpp"
 
 namespace ulpine {
@@ -18,12 +18,15 @@ public:
     static constexpr std::size_t most_unknowns = 2000;
 
     explicit ImplicitRk(const StepperInput<T>& input)
-        : TableauRk<T>(input), matrix_(unknowns()), change_(unknowns(), T(0)), value_(this->state) {
-        if (input.system.functor) return;
-        entries_ = jacobian(input.system.derivatives);
-        std::vector<Expr> values;
-        for (const JacobianEntry& entry : entries_) values.push_back(entry.value);
-        jacobian_.emplace(this->size(), values, input.round);
+        : TableauRk<T>(input),
+          matrix_(unknowns()),
+          change_(unknowns(), T(0)),
+          value_(this->state),
+          jacobian_(input) {}
+
+    void set_branch(int index, int side) override {
+        RkStepper<T>::set_branch(index, side);
+        jacobian_.set_branch(index, side);
     }
 
 protected:
@@ -87,34 +90,18 @@ private:
             for (std::size_t column = 0; column < change_.size(); ++column)
                 matrix_(row, column) = T(row == column ? 1 : 0);
         }
-        const auto put = [&](std::size_t row, std::size_t column, const T& slope) {
-            // At a branch point there is no slope, and this becomes plain iteration.
-            for (std::size_t j = 0; j < this->k_.size() && is_finite(slope); ++j)
-                matrix_(stage * n + row, j * n + column) -= h * this->a_[stage][j] * slope;
-        };
-        if (jacobian_) {
-            jacobian_->evaluate({when, T(0)}, this->point_.data());
-            for (int e = 0; e < jacobian_->size(); ++e)
-                put(entries_[e].row, entries_[e].column, (*jacobian_)[e]);
-            return;
-        }
-        // A functor has only differences.
-        std::vector<T> near = this->point_, nearby = value_;
-        for (std::size_t column = 0; column < n; ++column) {
-            const T scale = std::max(magnitude(near[column]), magnitude(T(h * value_[column])));
-            near[column] += times_power_of_two(scale != 0 ? scale : T(1), -scalar_bits<T>() / 2);
-            this->rhs_(when, near, nearby);
-            for (std::size_t row = 0; row < n; ++row)
-                put(row, column, (nearby[row] - value_[row]) / (near[column] - this->point_[column]));
-            near[column] = this->point_[column];
+        const std::vector<T>& entries = jacobian_(this->rhs_, when, this->point_, value_, h);
+        for (std::size_t e = 0; e < entries.size(); ++e) {
+            const auto [row, column] = jacobian_.pattern()[e];
+            for (std::size_t j = 0; j < this->k_.size(); ++j)
+                matrix_(stage * n + row, j * n + column) -= h * this->a_[stage][j] * entries[e];
         }
     }
 
     detail::LinearSystem<T> matrix_;
     std::vector<T> change_;
     std::vector<T> value_;
-    std::vector<JacobianEntry> entries_;
-    std::optional<Functions<T>> jacobian_;
+    JacobianRhs<T> jacobian_;
 };
 
 }  // namespace ulpine

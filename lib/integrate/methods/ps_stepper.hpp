@@ -26,6 +26,11 @@ public:
     }
 
     std::vector<T> pieces(int function) override { return isolate_roots(polynomials_[function]); }
+    std::vector<T> pieces_about(int function, const T& level) override {
+        std::vector<T> shifted = polynomials_[function];
+        shifted[0] -= level;
+        return isolate_roots(shifted);
+    }
     T function_at(int function, const T& fraction) override {
         return polynomial_value(polynomials_[function], fraction);
     }

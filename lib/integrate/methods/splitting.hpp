@@ -20,8 +20,8 @@ public:
           velocities_(input, of_positions(input.system.derivatives)),
           rates_(this->state) {
         const Splitting& exact = info_of(input.settings.method).splitting.value();
-        std::vector<Expr> nodes;
-        for (const Expr& share : exact.drift) nodes.push_back(nodes.empty() ? share : nodes.back() + share);
+        std::vector<Expr> nodes(exact.drift.size());
+        std::partial_sum(exact.drift.begin(), exact.drift.end(), nodes.begin());
         drift_ = this->round_all(exact.drift);
         kick_ = this->round_all(exact.kick);
         nodes_ = this->round_all(nodes, NumberRole::clock);

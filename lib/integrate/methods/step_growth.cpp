@@ -24,10 +24,12 @@ double inverse_tenth_root(double x) {
 double inverse_root(double x, int degree) {
     if (degree == 10) return inverse_tenth_root(x);
     auto root = from_log_size<double>(-log_size(x) / degree - 0.09, 20);
-    for (double change = 1; std::abs(change) > 1e-9; root += root * change) {
+    double change = 1;
+    while (std::abs(change) > 1e-9) {
         double power = x;
         for (int k = 0; k < degree; ++k) power *= root;
         change = (1 - power) / degree;
+        root += root * change;
     }
     return root;
 }

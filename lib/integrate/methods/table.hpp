@@ -8,6 +8,7 @@
 #include "lib/integrate/methods/implicit_rk.hpp"
 #include "lib/integrate/methods/ps.hpp"
 #include "lib/integrate/methods/pusher.hpp"
+#include "lib/integrate/methods/radau.hpp"
 #include "lib/integrate/methods/splitting.hpp"
 
 namespace ulpine {
@@ -16,7 +17,8 @@ namespace ulpine {
 // are only data are in classics.cpp.
 using CodedMethods = std::tuple<  //
     PsMethod,                     //
-    GaussLegendreMethod           //
+    GaussLegendreMethod,          //
+    RadauMethod                   //
     >;
 
 template <class T>

@@ -30,22 +30,23 @@ public:
     const std::optional<ProofObstacle>& obstacle() const { return obstacle_; }
 
     std::optional<ProofObstacle> commit() {
-        if (!find_events()) return obstacle_;
         Checker::Proof& proof = *proof_;
+        std::vector<Interval> end(size_);
+        for (std::size_t i = 0; i < size_; ++i) end[i] = Interval::of(proof.centre[i]) + shifts_[i];
+        if (!find_events() || !fire_events(end)) return obstacle_;
         if (doubtful_ && proof.assumption.empty())
             proof.assumption = quoted(*doubtful_) +
                                " may leave its domain near t = " + to_decimal(start_.back().middle(), 6);
         const ModelArithmetic arithmetic{WorkingBits::current(), 0};
         const Bounds radii = proof.errors.radii();
-        std::vector<Interval> end;
         double log_share = -std::log2(static_cast<double>(++proof.steps) + 4);
         proof.path.clear();
         for (std::size_t i = 0; i < size_; ++i) {
-            end.push_back(Interval::of(proof.centre[i]) + shifts_[i]);
             proof.path.push_back(arithmetic.constant(to_ball(box_[i])));
-            log_share = std::max(
-                log_share, std::min(log_size(shifts_[i].high - shifts_[i].low) - radii[i].log_size(), 0.0) -
-                               (shifts_[i].is_point() ? 1e9 : 0));
+            const Interval& added = is_reset_ ? end[i] : shifts_[i];
+            log_share =
+                std::max(log_share, std::min(log_size(added.high - added.low) - radii[i].log_size(), 0.0) -
+                                        (added.is_point() ? 1e9 : 0));
         }
         proof.move_to(proof.clock + length_, end, Bounds(size_), std::exp2(std::floor(log_share)));
         proof.step_length = length_;
@@ -56,6 +57,7 @@ public:
 
 private:
     bool is_last() const { return proof_->clock + length_ == 1; }
+    bool is_past(const Mpfr& place) const { return proof_->clock + length_ >= exactly(place).value(); }
     std::string quoted(const Expr& term) const { return "'" + to_text(term, proof_->system.names) + "'"; }
 
     bool fails(ProofObstacle::Kind kind, std::string cause) {
@@ -148,11 +150,17 @@ private:
             is_final_ = true;
             return fails(ProofObstacle::singular, quoted(*term) + " leaves its domain");
         }
-        for (const Interval& value : watched.values) sides_.push_back(value.sign());
+        sides_ = proof_->switched.sides_in(end_, watched.values);
         if (is_last()) return true;
-        for (std::size_t j = 0; j < sides_.size(); ++j) {
-            const bool lingers = std::cmp_equal(j, proof_->blocked) && sides_[j] == proof_->sides[j] &&
-                                 sides_[j] != 0 && typed_->rates.over_box(end_).values[j].sign() != sides_[j];
+        if (proof_->due && proof_->clock + length_ > proof_->horizon && !is_past(proof_->due->high))
+            return false;
+        const auto floors = std::ssize(watched.values);
+        const bool keeps_floors =
+            std::equal(sides_.begin() + floors, sides_.end(), proof_->sides.begin() + floors);
+        for (std::size_t j = 0; j < watched.values.size(); ++j) {
+            const bool lingers = keeps_floors && std::cmp_equal(j, proof_->blocked) &&
+                                 sides_[j] == proof_->sides[j] && sides_[j] != 0 &&
+                                 typed_->rates.over_box(end_).values[j].sign() != sides_[j];
             if (!lingers && (sides_[j] != 0 || watched.values[j].is_zero())) continue;
             return fails(ProofObstacle::undecided,
                          "the sign of " + quoted(proof_->switched.functions()[j]) + " cannot be told");
@@ -191,7 +199,7 @@ private:
         const bool has_kink =
             std::any_of(watched.values.begin() + std::ssize(kinds), watched.values.end(),
                         [](const Interval& value) { return value.sign() == 0 && !value.is_zero(); });
-        std::vector<int> fired;
+        if (proof.due && is_past(proof.due->high)) fired_ = proof.schedule.next().value().events;
         for (std::size_t j = 0; j < kinds.size(); ++j) {
             const int from = proof.sides[j];
             if (from == 0 || watched.values[j].sign() == from) continue;
@@ -203,15 +211,93 @@ private:
             const bool rises = from * proof.span.sign() < 0;
             if (crosses &&
                 (kinds[j].direction == Direction::any || (kinds[j].direction == Direction::up) == rises))
-                fired.push_back(static_cast<int>(j));
+                fired_.push_back(static_cast<int>(j));
         }
-        const auto differs = [&](int j) { return quoted(kinds[j].when) != quoted(kinds[fired[0]].when); };
-        if (const auto other = std::ranges::find_if(fired, differs); other != fired.end())
-            return fails(ProofObstacle::undecided, "the events '" + kinds[fired[0]].name + "' and '" +
+        const auto differs = [&](int j) { return !is_like_fired(j); };
+        if (const auto other = std::ranges::find_if(fired_, differs); other != fired_.end())
+            return fails(ProofObstacle::undecided, "the events '" + kinds[fired_[0]].name + "' and '" +
                                                        kinds[*other].name + "' cannot be put in order");
-        for (const int j : fired) {
+        if (fired_.empty() || kinds[fired_[0]].at.empty()) return true;
+        proof.schedule.pass();
+        proof.read_due();
+        return !proof.due || !is_past(proof.due->low) ||
+               fails(ProofObstacle::undecided, "two times of events cannot be told apart");
+    }
+
+    bool is_like_fired(std::size_t event) const {
+        const std::vector<Event>& kinds = proof_->system.events;
+        Tape tape(proof_->system.size());
+        return tape.add(kinds[event].when) == tape.add(kinds[fired_[0]].when);
+    }
+
+    // `end` holds the state, less the errors that are carried.
+    bool fire_events(std::vector<Interval>& end) {
+        Checker::Proof& proof = *proof_;
+        std::vector<Interval> point;
+        for (std::size_t i = 0; i < size_; ++i) point.push_back(hull(Interval::of(proof.centre[i]), end[i]));
+        point.push_back(box_.back());
+        for (const int j : fired_) {
             proof.events.push_back({j, box_.back(), {box_.begin(), box_.end() - 1}});
-            proof.stopped = proof.stopped || kinds[j].stop;
+            proof.stopped = proof.stopped || proof.system.events[j].stop;
+            if (!proof.system.events[j].set.empty() && !reset(j, point)) return false;
+        }
+        if (!is_reset_) return true;
+        // The rest of the bridge starts from the new state, at any of its times.
+        const std::vector<Interval> after = box_;
+        start_ = {box_.begin(), box_.end() - 1};
+        start_.push_back(proof.time_at(Interval::of(proof.clock)));
+        shifts_.clear();
+        end_.clear();
+        const std::optional<Expr> doubtful = doubtful_;
+        if (!enclose_solutions())
+            return fails(ProofObstacle::undecided, "no solution can be enclosed after the event");
+        if (doubtful) doubtful_ = doubtful;
+        for (std::size_t i = 0; i < size_; ++i) end[i] = point[i] + hull(shifts_[i], Interval());
+        return is_last() || find_sides_after_reset(after);
+    }
+
+    // R(p + e) = R(p) + DR e, where DR is taken in the box. If R is not smooth there, all of R(box) is the
+    // new p.
+    bool reset(int event, std::vector<Interval>& point) {
+        const Reset& map = proof_->switched.reset(event);
+        const auto all = map.values.over_box(box_), slopes = map.jacobian.over_box(box_);
+        if (!is_finite(all)) return false;
+        if (!doubtful_) doubtful_ = all.doubtful;
+        const bool is_smooth =
+            slopes.is_defined() && !slopes.unbounded &&
+            std::ranges::all_of(std::span(slopes.values).subspan(map.entries.size()), &Interval::is_point);
+        std::vector<Ball> matrix(size_ * size_);
+        for (std::size_t k = 0; is_smooth && k < map.entries.size(); ++k)
+            matrix[map.entries[k].row * size_ + map.entries[k].column] = to_ball(slopes.values[k]);
+        proof_->errors.transform(matrix);
+        std::ranges::copy(is_smooth ? map.values.over_box(point).values : all.values, point.begin());
+        std::ranges::copy(all.values, box_.begin());
+        return is_reset_ = true;
+    }
+
+    // An event's function that is at zero after the reset takes the side that it moves to. Any other must
+    // keep one sign from there on. A switch whose side is not known is left to the next bridge.
+    bool find_sides_after_reset(const std::vector<Interval>& after) {
+        const std::vector<Event>& kinds = proof_->system.events;
+        std::vector<Interval> at_end = box_;
+        at_end.back() = end_.back();
+        sides_ = proof_->switched.sides_in(at_end, typed_->watched.over_box(at_end).values);
+        const auto first = typed_->watched.over_box(after), all = typed_->watched.over_box(box_),
+                   rates = typed_->rates.over_box(box_);
+        const auto is_set = [&](const Expr& part) {
+            const auto sets = [&](int j) {
+                return std::ranges::count(kinds[j].set, part.index(), &Assignment::variable) > 0;
+            };
+            return part.kind() == Expr::Kind::variable && std::ranges::any_of(fired_, sets);
+        };
+        for (std::size_t j = 0; j < kinds.size(); ++j) {
+            if (all.values[j].sign() != 0 || all.values[j].is_zero()) continue;
+            const bool is_at_zero =
+                first.values[j].is_zero() || (is_like_fired(j) && !has_part(kinds[j].when, is_set));
+            sides_[j] = rates.values[j].sign();
+            if (!is_at_zero || sides_[j] == 0)
+                return fails(ProofObstacle::undecided,
+                             "the side of '" + kinds[j].name + "' cannot be told after the state is set");
         }
         return true;
     }
@@ -224,6 +310,8 @@ private:
     Rational length_;
     Interval duration_;
     std::vector<int> sides_;  // at the end
+    std::vector<int> fired_;  // events
+    bool is_reset_ = false;
     std::optional<Expr> doubtful_;
     std::optional<ProofObstacle> obstacle_;
     bool is_final_ = false;  // no longer bridge can do better

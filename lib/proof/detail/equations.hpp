@@ -24,8 +24,18 @@ struct Equations {
     Formulas rates;
 };
 
+// The state after an event, from that before it.
+struct Reset {
+    Reset(const std::vector<Expr>& state, ConstantEvaluator& constants);
+
+    std::vector<JacobianEntry> entries;
+    Formulas values;
+    Formulas jacobian;  // the entries, then the switches in the values
+};
+
 // A system as it was typed, and as it is while each of its switches keeps one value. The watched functions
-// are the events, then the arguments of the switches.
+// are the events, then the arguments of the switches. A floor has two: its argument's distances from the
+// whole numbers on either side.
 class SwitchedSystem {
 public:
     SwitchedSystem(const System& system, int direction, ConstantEvaluator& constants);
@@ -33,7 +43,11 @@ public:
     const std::vector<Expr>& functions() const { return functions_; }
     const Equations& typed() const { return *typed_; }
 
-    // Smooth equations that hold while the watched functions have these signs. Null if they divide by zero.
+    // The signs of the watched functions, which have these values in the box, and then the floors.
+    std::vector<int> sides_in(std::span<const Interval> box, std::span<const Interval> watched) const;
+    const Reset& reset(int event);
+
+    // Smooth equations that hold on these sides. Null if they divide by zero.
     std::shared_ptr<const Equations> frozen(std::span<const int> sides);
 
 private:
@@ -45,7 +59,9 @@ private:
     ConstantEvaluator& constants_;
     Tape tape_;
     std::vector<Expr> functions_;
-    std::map<int, std::size_t> function_in_slot_;
+    std::map<int, std::size_t> function_in_slot_, floor_in_slot_;
+    std::optional<Formulas> floors_;
+    std::map<int, Reset> resets_;
     std::shared_ptr<const Equations> typed_;
     std::map<std::vector<int>, std::shared_ptr<const Equations>> known_;
 };

@@ -83,11 +83,12 @@ void Formulas::add_cases(std::span<const Interval> inputs, Assumptions& assumed,
         if (!set(slot, inputs[slot])) return;
     }
     for (const auto& [op, result, left, right] : tape_.instructions()) {
-        const bool known = is_switch(op) && assumption(left) != assumed.end();
+        const bool is_sign = op == Op::sign || op == Op::signum;
+        const bool known = is_sign && assumption(left) != assumed.end();
         const Interval& argument = known ? Interval::of(Rational(assumption(left)->second)) : slots[left];
         if (!set(result, enclose(op, known ? argument : slots[left], slots[right]))) return;
-        if (!is_switch(op) || slots[left].sign() != 0 || slots[left].is_zero() || known ||
-            slots[left].is_empty() || assumed.size() >= most_assumptions)
+        if (!is_sign || slots[left].sign() != 0 || slots[left].is_zero() || known || slots[left].is_empty() ||
+            assumed.size() >= most_assumptions)
             continue;
         // max(0, u) switches on -u, and must then see u with its sign.
         const auto source = std::ranges::find(tape_.instructions(), left, &Instruction::result);

@@ -85,6 +85,32 @@ Model ModelFunctions::from_slope(Op op, const Model& u, const Model& slope) cons
     return w;
 }
 
+// Taylor's formula about U(0). Each derivative is half the difference of two of the order before, so none
+// exceeds 1.
+Model ModelFunctions::bessel(const Model& u, const Ball& index) const {
+    const Interval first = to_interval(u.coefficient(0));
+    const Model change = difference(u, constant(u.coefficient(0)));
+    Bound rest(1.0);
+    long count = 0;
+    for (; count <= order + 16 && rest.log_size() > -2.0 * bits;
+         rest = rest * change.size() / to_ball(Interval::of(Rational(count))))
+        ++count;
+    std::vector<Interval> slopes;
+    const long n = static_cast<long>(to_interval(index).low);
+    for (long k = n - count; k <= n + count; ++k)
+        slopes.push_back(enclose(Op::bessel, first, Interval::of(Rational(k))));
+    Model result, power = number(1);
+    for (long k = 1; k <= count; ++k) {
+        result = sum(result, product(constant(to_ball(slopes[slopes.size() / 2])), power));
+        power = product(power, change);
+        for (std::size_t j = 0; j + 2 < slopes.size(); ++j)
+            slopes[j] = (slopes[j] - slopes[j + 2]) / Interval::of(Rational(2 * k));
+        slopes.resize(slopes.size() - 2);
+    }
+    result.remainder += rest;
+    return result;
+}
+
 Model ModelFunctions::apply(Op op, const Model& u, const Interval& range, const Model& exponent) const {
     if (!u.remainder.is_finite()) return Model::unknown();
     const Model one = number(1);
@@ -108,9 +134,11 @@ Model ModelFunctions::apply(Op op, const Model& u, const Interval& range, const 
         case Op::acos: return from_slope(op, u, negated(over_root(difference(one, product(u, u)))));
         case Op::asinh: return from_slope(op, u, over_root(sum(one, product(u, u))));
         case Op::acosh: return from_slope(op, u, over_root(difference(product(u, u), one)));
+        case Op::bessel: return bessel(u, exponent.coefficient(0));
+        case Op::erfc:
         case Op::erf: {
-            const Interval pi = Interval::pi(),
-                           factor = Interval::of(Rational(2)) / enclose(Op::sqrt, pi, pi);
+            const Interval pi = Interval::pi(), factor = Interval::of(Rational(op == Op::erf ? 2 : -2)) /
+                                                         enclose(Op::sqrt, pi, pi);
             return from_slope(op, u, product(constant(to_ball(factor)), exponential(negated(product(u, u)))));
         }
         case Op::cbrt:

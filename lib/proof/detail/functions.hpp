@@ -23,6 +23,7 @@ private:
     Model square_root(const Model& u, const Interval& range) const;
     Model exponential(const Model& u) const;
     std::pair<Model, Model> sine_and_cosine(const Model& u, bool hyperbolic) const;
+    Model bessel(const Model& u, const Ball& index) const;
     Model from_slope(Op op, const Model& u, const Model& slope) const;
     Model quotient(const Model& a, const Model& b) const { return product(a, reciprocal(b, b.range())); }
 };

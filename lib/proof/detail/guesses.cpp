@@ -34,7 +34,7 @@ public:
             largest = std::max(largest, exponent_of(a[j]) + exponent_of(b[k - j]));
         const long first =
             k > 1 ? std::max(exponent_of((*this)[0]), exponent_of((*this)[1])) : exponent_of((*this)[0]);
-        return std::clamp(bits() + largest - divisor - first, 16L, bits());
+        return std::min(std::max(bits() + largest - divisor - first, 16L), bits());
     }
 
     Model model() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/integrate/schedule.hpp"
 #include "lib/proof/checker.hpp"
 #include "lib/proof/detail/ellipsoid.hpp"
 #include "lib/proof/detail/equations.hpp"
@@ -8,7 +9,7 @@
 namespace ulpine {
 
 // What has been proved: at `clock`, each solution is at `centre` plus a member of `errors`, and each watched
-// function has its sign in `sides`. A side of 0 claims nothing.
+// function has its sign in `sides`, where 0 claims nothing. The floors follow those signs.
 class Checker::Proof {
 public:
     Proof(const System& problem, const Expr& until, std::span<const Expr> initial_errors, int width);
@@ -23,12 +24,19 @@ public:
     // Ends a step at a state that is known to within `rest` of `end`, beside the errors that are carried.
     void move_to(const Rational& place, std::span<const Interval> end, detail::proof::Bounds rest,
                  double share);
+    // After the schedule has moved on.
+    void read_due();
+    bool needs_bridge() const { return blocked >= 0 || clock >= horizon; }
 
     const System& system;
     int bits;
     ConstantEvaluator constants;
     Interval start_time, end_time, span;
     detail::proof::SwitchedSystem switched;
+
+    Schedule schedule;
+    std::optional<Interval> due;  // the clock at its next events
+    Rational horizon;             // just before that, or else 1
 
     Rational clock;
     std::vector<Mpfr> centre;

@@ -214,7 +214,7 @@ private:
         const auto watched = equations_.watched.over_step(along, arithmetic_);
         if (!watched.is_defined()) return false;
         std::optional<Evaluation<Enclosure>> rates;
-        for (std::size_t j = 0; j < proof_.sides.size(); ++j) {
+        for (std::size_t j = 0; j < watched.values.size(); ++j) {
             const Enclosure& function = watched.values[j];
             const int side = proof_.sides[j];
             Mpfr until = side != 0 ? keeps_sign_until(function, side, Mpfr(0))
@@ -272,7 +272,7 @@ private:
 }  // namespace
 
 StepVerdict check_step(Checker::Proof& proof, const ProposedStep& step) {
-    const auto equations = proof.blocked < 0 ? proof.switched.frozen(proof.sides) : nullptr;
+    const auto equations = proof.needs_bridge() ? nullptr : proof.switched.frozen(proof.sides);
     if (!equations) return {StepVerdict::needs_bridge};
     const StepVerdict verdict = StepCheck(proof, step, *equations).run();
     if (verdict.kind == StepVerdict::proved || Checker::Proof::is_regular(equations.get(), proof.box(16)))

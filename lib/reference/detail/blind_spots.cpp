@@ -16,8 +16,11 @@ constexpr int usual_cancellation = 12;
 std::vector<Expr> constants_of(const System& system) {
     Tape tape(system.size());
     for (const Expr& derivative : system.derivatives) tape.add(derivative);
-    for (const Event& event : system.events) tape.add(event.when);
     std::vector<Expr> constants = system.initial;
+    for (const Event& event : system.events) {
+        tape.add(event.when);
+        for (const Assignment& assignment : event.set) tape.add(assignment.value);
+    }
     constants.push_back(system.start);
     for (int slot = 0; slot < tape.slot_count(); ++slot) {
         if (tape.content(slot).is_constant()) constants.push_back(tape.content(slot));
@@ -28,20 +31,6 @@ std::vector<Expr> constants_of(const System& system) {
 int fraction_bits(const Rational& value) {
     return static_cast<int>(
         std::max(mpz_sizeinbase(value.get_num_mpz_t(), 2), mpz_sizeinbase(value.get_den_mpz_t(), 2)));
-}
-
-int longest_in(std::vector<Expr> pending) {
-    std::unordered_set<const void*> seen;
-    const std::vector<Expr> kept_alive = pending;
-    int longest = 0;
-    while (!pending.empty()) {
-        const Expr next = pending.back();
-        pending.pop_back();
-        if (!seen.insert(next.identity()).second) continue;
-        if (next.is_number()) longest = std::max(longest, fraction_bits(next.value()));
-        if (next.kind() == Expr::Kind::operation) pending.insert(pending.end(), {next.left(), next.right()});
-    }
-    return longest;
 }
 
 // A factor of at most 1 that vanishes with each root of which the expression is a multiple.
@@ -59,6 +48,20 @@ Expr root_factor(const Expr& e) {
 }
 
 }  // namespace
+
+int longest_in(std::vector<Expr> pending) {
+    std::unordered_set<const void*> seen;
+    const std::vector<Expr> kept_alive = pending;
+    int longest = 0;
+    while (!pending.empty()) {
+        const Expr next = pending.back();
+        pending.pop_back();
+        if (!seen.insert(next.identity()).second) continue;
+        if (next.is_number()) longest = std::max(longest, fraction_bits(next.value()));
+        if (next.kind() == Expr::Kind::operation) pending.insert(pending.end(), {next.left(), next.right()});
+    }
+    return longest;
+}
 
 System with_drift(System system, const Expr& span, const Widths& widths) {
     const Mpfr length = evaluate(span, 8);
@@ -81,6 +84,9 @@ System with_drift(System system, const Expr& span, const Widths& widths) {
 std::vector<bool> lasting_zeros(const System& system) {
     std::vector<bool> zero(system.size());
     for (int i = 0; i < system.size(); ++i) zero[i] = constant_sign(system.initial[i]) == 0;
+    for (const Event& event : system.events) {
+        for (const Assignment& assignment : event.set) zero[assignment.variable] = false;
+    }
     try {
         for (bool changed = true; changed;) {
             changed = false;

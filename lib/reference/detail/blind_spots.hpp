@@ -25,6 +25,7 @@ int clock_bits(const Expr& start, const Expr& until);
 
 // The bits of the longest numerator or denominator in the problem.
 int longest_number(const System& system, const Expr& until);
+int longest_in(std::vector<Expr> pending);
 
 // Whether every number of the problem is so far within the range of double that products of a few are too.
 bool suits_double_double(const System& system, const Expr& until);

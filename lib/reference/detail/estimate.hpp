@@ -34,6 +34,7 @@ struct Widths {
     // If not zero, a long proof ends when it costs this many times as much as the estimate would.
     double cost_limit = 0;
     bool estimate_suits_double_double = false;
+    bool stiff = false;  // so that the runs of an estimate are Radau's
 
     // Ten times as quick as MPFR. The coarse run has the same type, and a looser tolerance.
     static constexpr Widths double_double() { return {106, 0, true}; }

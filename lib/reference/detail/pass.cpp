@@ -23,12 +23,22 @@ std::unique_ptr<Solver> make_solver(const Task& task, const Widths& widths, Moni
     return std::make_unique<RunPair>(task, widths, std::move(monitor));
 }
 
+// The series' error is there from the start, and nothing changes it until the equations take over.
+Task with_regular_start(Task task, const RegularStart& start) {
+    if (start.derivatives.empty()) return task;
+    task.problem.system.derivatives = start.derivatives;
+    task.initial_errors = start.errors;
+    return task;
+}
+
 }  // namespace
 
 Pass::Pass(const Task& task, const Widths& widths, Monitor monitor)
-    : task_(task),
+    : regular_start_(task.initial_errors.empty() ? regular_start(task.problem.system, task.until, widths.bits)
+                                                 : RegularStart()),
+      task_(with_regular_start(task, regular_start_)),
       widths_(widths),
-      solver_(make_solver(task, widths, std::move(monitor))),
+      solver_(make_solver(task_, widths, std::move(monitor))),
       start_(evaluate(task.problem.system.start, time_bits())),
       span_(evaluate(task.until - task.problem.system.start, 64)),
       next_milestone_(evaluate(milestone_time(1), time_bits())),
@@ -36,7 +46,14 @@ Pass::Pass(const Task& task, const Widths& widths, Monitor monitor)
       losses_{0},
       largest_(task.problem.system.size(), zero_log_size),
       scales_(largest_.size(), 0) {
+    if (!regular_start_.errors.empty()) {
+        for (Estimate& value : milestones_.front().state)
+            value.error = log_size(value.value) + 1 - widths.bits;
+    }
     accept(milestones_.front());
+    if (regular_start_.fault.empty()) return;
+    ending_ = Ending::failed;
+    cause_ = regular_start_.fault;
 }
 
 Expr Pass::milestone_time(std::size_t index) const {

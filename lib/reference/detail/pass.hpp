@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/integrate/regular_start.hpp"
 #include "lib/reference/detail/solver.hpp"
 
 namespace ulpine::detail::reference {
@@ -18,7 +19,7 @@ struct PassReport {
 };
 
 // One integration, by a proof or by a pair of runs. Besides the times that it is asked for, it checks at
-// about seventy milestones, and ends as soon as the errors are too large. `task` must outlive it. If the
+// about seventy milestones, and ends as soon as the errors are too large. If the
 // monitor throws, the call can be made again.
 class Pass {
 public:
@@ -59,7 +60,8 @@ private:
     double worst_error(const Point& point) const;
     double fraction_at(const Mpfr& time) const;
 
-    const Task& task_;
+    RegularStart regular_start_;
+    const Task task_;  // from that start, if it is singular
     Widths widths_;
     std::unique_ptr<Solver> solver_;
     Mpfr start_;

@@ -3,6 +3,7 @@
 #include "lib/base/number_text.hpp"
 #include "lib/reference/detail/blind_spots.hpp"
 #include "lib/reference/detail/pace.hpp"
+#include "lib/run/stiffness.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine::detail::reference {
@@ -15,17 +16,23 @@ constexpr double usual_proved_loss = 38;  // and their bound
 constexpr double spare_bits = 12;
 constexpr int fruitless_limit = 3;
 
-const System& with_equations(const System& system) {
-    if (system.functor)
+// Rows are put before or after a reset with this many bits, and those of their longest numbers.
+constexpr int reset_bits = 192;
+// Of PS, times the variables, beyond which a proof of a stiff problem is not begun.
+constexpr double most_stiff_steps = 3e4;
+constexpr std::string_view stiff_reason = "the problem is stiff";
+
+int patient_bits_of(const Task& task) {
+    if (task.problem.system.functor)
         throw InputError("a reference needs the equations of a functor: use traced_problem()");
-    return system;
+    return 256 + 2 * longest_number(task.problem.system, task.until);
 }
 
 }  // namespace
 
-Planner::Planner(const Task& task, const ReferenceOptions& options, Judged judged)
+Planner::Planner(const Task& task, const ReferenceOptions& options, Judged judged, std::vector<Expr> times)
     : options_(options),
-      patient_bits_(256 + 2 * longest_number(with_equations(task.problem.system), task.until)),
+      patient_bits_(patient_bits_of(task)),
       deciding_bits_(deciding_bits(task.problem.system)),
       widths_{pilot_bits, clock_bits(task.problem.system.start, task.until)} {
     if (options.digits < 1 || options.digits > ReferenceOptions::digit_limit)
@@ -34,8 +41,17 @@ Planner::Planner(const Task& task, const ReferenceOptions& options, Judged judge
         throw InputError("max_bits: must be from " + std::to_string(ReferenceOptions::least_bits) + " to " +
                          std::to_string(Precision::max_bits));
     }
+    if (task.problem.system.has_resets()) {
+        times.push_back(task.until);
+        for (const Event& event : task.problem.system.events)
+            times.insert(times.end(), event.at.begin(), event.at.end());
+        deciding_bits_ = std::max(deciding_bits_, reset_bits + 2 * longest_in(std::move(times)));
+    }
+    const double stiff_steps =
+        options.proof == ProofMode::required ? 0 : steps_if_stiff(task.problem, task.until);
+    widths_.stiff = stiff_steps > 0;
     widths_.estimate_suits_double_double =
-        judged == Judged::all_rows &&
+        judged == Judged::all_rows && !widths_.stiff &&
         bits_for(options.digits) + 10 + widths_.cancelled < -Widths::double_double().drift() &&
         deciding_bits_ == 0 && first_bits() > Widths::double_double().bits &&
         suits_double_double(task.problem.system, task.until);
@@ -43,10 +59,11 @@ Planner::Planner(const Task& task, const ReferenceOptions& options, Judged judge
     widths_.proved = true;
     widths_.bits = first_bits();
     if (options.proof == ProofMode::off) give_up_proof("`--proof off`", false);
+    if (stiff_steps * task.problem.system.size() > most_stiff_steps) give_up_proof({}, false);
 }
 
 void Planner::give_up_proof(const std::string& reason, bool at_a_place) {
-    proof_ = {false, reason, at_a_place};
+    proof_ = {false, widths_.stiff ? std::string(stiff_reason) : reason, at_a_place && !widths_.stiff};
     widths_.proved = false;
     widths_.in_double_double = widths_.estimate_suits_double_double;
     widths_.bits = widths_.in_double_double ? Widths::double_double().bits : first_bits();
@@ -186,9 +203,11 @@ Monitor Planner::announce(const Progress& progress) const {
 
 void Planner::transfer(Archive& archive, int version) {
     if (version == 1) {
+        widths_.stiff = false;
         give_up_proof("the checkpoint is that of a checked estimate", false);
     } else {
         archive(widths_.proved, proof_.failure, proof_.failed_at_a_place);
+        if (!widths_.proved) widths_.stiff = proof_.failure == stiff_reason;
     }
     archive(widths_.bits, widths_.cancelled, furthest_, least_error_, fruitless_, disputes_, last_breakdown_);
     if (widths_.bits < ReferenceOptions::least_bits || widths_.bits > options_.max_bits) Archive::refuse();

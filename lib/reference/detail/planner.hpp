@@ -12,8 +12,8 @@ public:
     // Where the largest error of many rows is wanted, the two runs may be closer in precision.
     enum class Judged { each_value, all_rows };
 
-    // Throws InputError for options out of range.
-    Planner(const Task& task, const ReferenceOptions& options, Judged judged);
+    // Throws InputError for options out of range. `times` are those of rows, as far as they are known.
+    Planner(const Task& task, const ReferenceOptions& options, Judged judged, std::vector<Expr> times = {});
 
     const Widths& widths() const { return widths_; }
 

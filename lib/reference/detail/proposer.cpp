@@ -127,7 +127,7 @@ double Proposer::expand(Series& series, double log_limit) {
 }
 
 ProposedStep Proposer::step_of(const Series& series, const Checker& checker, double log_length) const {
-    const Rational rest = 1 - checker.clock();
+    const Rational rest = checker.horizon() - checker.clock();
     ProposedStep step{exactly(from_log_size<Mpfr>(log_length)).value(), {}, order_, {}};
     if (step.length * 65 > rest * 64) step.length = rest;
     const Mpfr duration = span_ * Interval::of(step.length).low, tau = ldexp(duration, -scale_exponent_);
@@ -161,7 +161,7 @@ bool Proposer::advance(Checker& checker) {
     series.slots[series.plan.tape.time_slot()] = checker.time_at(Interval::of(checker.clock())).middle();
     series.evaluator->evaluate(series.slots.data());
     set_targets(checker);
-    const double log_rest = log_size(Interval::of(Rational(1 - checker.clock())).high) + 0.01;
+    const double log_rest = log_size(Interval::of(Rational(checker.horizon() - checker.clock())).high) + 0.01;
     const double last = log_length_;
     const double first = log_length_ = expand(series, std::min(log_longest_, log_rest));
     const bool was_limited = first >= log_longest_ - 0.01;

@@ -100,6 +100,22 @@ void ProvedRun::advance(const std::vector<double>& scales) {
         ending_ = obstacle->kind == ProofObstacle::singular ? Ending::failed : Ending::undecided;
         cause_ = obstacle->cause;
     }
+    note_resets();
+}
+
+void ProvedRun::note_resets() {
+    for (const auto& events = checker_.events(); noted_ < events.size(); ++noted_) {
+        const Event& kind = task_.problem.system.events[events[noted_].event];
+        if (kind.set.empty()) continue;
+        earlier_.clear();  // a row that cannot be told from a reset shows the state after it
+        if (!kind.at.empty()) continue;
+        const Mpfr end = checker_.time_at(Interval::of(Mpfr(1))).low;
+        if (auto cause =
+                pile_ups_[events[noted_].event].note(kind.name, events[noted_].time.low, end, widths_.bits)) {
+            ending_ = Ending::failed;
+            cause_ = std::move(*cause);
+        }
+    }
 }
 
 Halt ProvedRun::halt(const std::vector<double>& /*scales*/) {
@@ -148,8 +164,9 @@ double ProvedRun::estimate_seconds() const {
     const Pace pace;
     double fraction = 1;
     try {
-        const Widths widths = widths_.estimate_suits_double_double ? Widths::double_double()
-                                                                   : Widths{widths_.bits, widths_.cancelled};
+        Widths widths = widths_.estimate_suits_double_double ? Widths::double_double()
+                                                             : Widths{widths_.bits, widths_.cancelled};
+        widths.stiff = widths_.stiff;
         RunPair pair(task_, widths, [&](double done) {
             if (pace.seconds() < 0.3) return;
             fraction = done;
@@ -168,6 +185,7 @@ void ProvedRun::transfer(Archive& archive) {
     proposer_.transfer(archive);
     archive(ending_, cause_, bridges_in_a_row_);
     const WorkingBits width(widths_.bits + 32);
+    if (archive.reading()) note_resets();
     archive.resize(earlier_);
     for (Interval& values : earlier_) archive(values.low, values.high);
     if (!earlier_.empty() && earlier_.size() != initial_.state.size()) Archive::refuse();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/integrate/pile_up.hpp"
 #include "lib/reference/detail/pace.hpp"
 #include "lib/reference/detail/proposer.hpp"
 #include "lib/reference/detail/solver.hpp"
@@ -25,6 +26,7 @@ private:
     Point point_of(const ProvedEvent& event) const;
     Point present() const;
     void advance(const std::vector<double>& scales);
+    void note_resets();
     void report_progress();
     double estimate_seconds() const;
 
@@ -39,6 +41,9 @@ private:
     long bridges_in_a_row_ = 0;
     std::vector<Interval>
         earlier_;  // the state at the last time asked for, as far as that lay in earlier steps
+
+    std::size_t noted_ = 0;  // events
+    std::map<int, PileUp> pile_ups_;
 
     Pace pace_;
     double reported_at_ = 0;

@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "lib/integrate/method_table.hpp"
 #include "lib/jobs/parallel.hpp"
 #include "lib/kernels/bound_tape.hpp"
 #include "lib/kernels/limbs/step_threads.hpp"
@@ -37,6 +38,11 @@ RunPair::RunPair(const Task& task, const Widths& widths, Monitor monitor)
             settings.precision = {ScalarKind::double_double, widths.bits};
             if (run == 1) settings.tolerance = pow(Expr(2), -bits - 10);
         }
+        if (widths.stiff) {
+            settings.method = method_named("radau").value();
+            settings.tolerance = pow(Expr(2), widths.drift() - widths.cancelled + (run == 0 ? 0 : 10));
+        }
+        settings.coinciding_bits = -3 * widths.drift() / 4;
         settings.step_factor = run == 0 ? 1 : coarse_step_factor;
         settings.requires_uniqueness = true;
         const auto report = [this, run](double done) {

@@ -2,7 +2,7 @@
 #include "lib/expr/print.hpp"
 #include "lib/expr/transform.hpp"
 #include "lib/models/field_model.hpp"
-#include "lib/scenario/detail/table_reader.hpp"
+#include "lib/scenario/detail/parts.hpp"
 
 namespace ulpine::detail::inline of_scenario {
 namespace {
@@ -151,9 +151,12 @@ void check_divergence(Job& job) {
 
 }  // namespace
 
-void read_particle(const Scenario& scenario, Job& job) {
-    for (int i = 0; i < 6; ++i) job.scope[particle_variables[i]] = Expr::variable(i);
-    std::vector<Parameter> parameters = read_names(scenario, job.scope);
+void read_particle(const Scenario& scenario, Names& names, Job& job) {
+    for (int i = 0; i < 6; ++i) {
+        names.reserve(particle_variables[i]);
+        job.scope[particle_variables[i]] = Expr::variable(i);
+    }
+    std::vector<Parameter> parameters = names.define_all();
     const TableReader table(scenario, "particle", job.scope);
     const TableReader field(scenario, "field", job.scope);
     const TableReader initial(scenario, "initial", job.scope);

@@ -1,9 +1,7 @@
-#include <filesystem>
-
 #include "lib/expr/constant.hpp"
 #include "lib/integrate/method_table.hpp"
 #include "lib/models/field_model.hpp"
-#include "lib/scenario/detail/table_reader.hpp"
+#include "lib/scenario/detail/parts.hpp"
 #include "lib/scenario/method_file.hpp"
 
 namespace ulpine::detail::inline of_scenario {
@@ -72,12 +70,8 @@ void read_numbers(const TableReader& run, RunSettings& settings) {
 
 void read_method(const Scenario& scenario, const TableReader& run, Job& job) {
     const std::string& text = run.text("method");
-    // A file that a scenario names lies beside it.
-    const bool is_in_file = scenario.find("run.method")->place.starts_with(scenario.name() + ":");
-    const std::string folder =
-        is_in_file ? std::filesystem::path(scenario.name()).parent_path().string() : "";
     job.settings.method = run.at("method", [&] {
-        const Method method = find_method(text, folder);
+        const Method method = find_method(text, folder_for(scenario, *scenario.find("run.method")));
         require_fit(method, job.problem, job.settings.formulation);
         return method;
     });
@@ -97,6 +91,7 @@ void read_settings(const Scenario& scenario, EndTime end_time, Job& job) {
     settings.order = run.whole_number("order", 1, StepSettings::order_limit);
     settings.max_order = run.whole_number("max_order", 1, StepSettings::order_limit);
     settings.stages = run.whole_number("stages", 1, StepSettings::stage_limit).value_or(settings.stages);
+    settings.keeps_stages = run.has("stages");
     settings.tether = run.flag("tether", true);
     settings.staggered = run.flag("staggered", false);
     read_tolerances(run, settings);

@@ -1,16 +1,28 @@
 #include "lib/scenario/detail/table_reader.hpp"
 
+#include <filesystem>
+
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
 
 namespace ulpine::detail::inline of_scenario {
 
+std::string folder_for(const Scenario& scenario, const Scenario::Entry& entry) {
+    return entry.place.starts_with(scenario.name() + ":")
+               ? std::filesystem::path(scenario.name()).parent_path().string()
+               : "";
+}
+
+void require_constant(const Expr& value, std::string_view text) {
+    if (!value.is_constant())
+        throw InputError("must be a constant, but " + in_quotes(text) + " depends on a variable or on t");
+    constant_sign(value);  // refuses a value that is not finite
+}
+
 Measure parse_measure(std::string_view text, const Scope& scope, std::optional<Dimension> dimension) {
     const Quantity quantity =
         dimension ? parse_quantity(text, scope) : Quantity{parse_expression(text, scope), {}};
-    if (!quantity.value.is_constant())
-        throw InputError("must be a constant, but " + in_quotes(text) + " depends on a variable or on t");
-    constant_sign(quantity.value);  // refuses a value that is not finite
+    require_constant(quantity.value, text);
     if (quantity.unit.empty()) return {quantity.value, false};
     if (const auto size = find_unit(quantity.unit, *dimension)) return {quantity.value * *size, true};
     const std::vector<std::string> known = unit_names(*dimension);

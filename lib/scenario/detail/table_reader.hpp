@@ -25,7 +25,9 @@ public:
     TableReader(const Scenario& scenario, const std::string& name, const Scope& scope)
         : TableReader(scenario, scenario.table(name), name, scope) {}
 
+    const std::string& name() const { return name_; }
     const std::vector<Scenario::Entry>& entries() const { return table_.entries; }
+    const Scenario::Entry* find(const std::string& key) const { return table_.find(key); }
     bool has(const std::string& key) const override { return table_.find(key) != nullptr; }
 
     // These need the key to be there.
@@ -51,14 +53,10 @@ private:
     const Scope& scope_;
 };
 
-// The parts of resolve(). Each reads some tables into the job.
+// Where a file lies that this entry names: beside the scenario, if the entry is in that file.
+std::string folder_for(const Scenario& scenario, const Scenario::Entry& entry);
 
-// Adds the parameters and definitions to a scope that already holds the variables, and returns the
-// parameters.
-std::vector<Parameter> read_names(const Scenario& scenario, Scope& scope);
-
-void read_equations(const Scenario& scenario, Job& job);
-void read_particle(const Scenario& scenario, Job& job);
-void read_settings(const Scenario& scenario, EndTime end_time, Job& job);
+// Throws unless the value is a finite constant.
+void require_constant(const Expr& value, std::string_view text);
 
 }  // namespace ulpine::detail::inline of_scenario

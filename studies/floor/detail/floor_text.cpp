@@ -134,8 +134,12 @@ void add_laws(std::span<const FloorLaw> laws, const RecipeLabels& labels, Passag
         const std::string order = law.recipe.method == Method::ps ? line_text(law.order) : "";
         table.add_row({scheme, count, floor, order});
         if (laws.size() > 1) continue;
-        passages.push_back({"Fitted to " + joined(count + " precisions", scheme) + ": floor = " + floor +
-                            (order.empty() ? "." : ", reached at order " + order + ".")});
+        passages.push_back({joined("Fitted to " + count + " precisions", scheme)
+                                .append(": floor = ")
+                                .append(floor)
+                                .append(order.empty() ? "" : ", reached at order ")
+                                .append(order)
+                                .append(".")});
     }
     if (laws.size() > 1) passages.push_back({"Fitted across the precisions:", std::move(table)});
 }

@@ -62,8 +62,8 @@ long RunCache::shortening(const Case& problem) const {
 }
 
 template <class Output>
-const Output& RunCache::output_of(PendingRun pending, Output stand_in) {
-    const auto [place, is_new] = outputs_.try_emplace(pending.key, std::move(stand_in));
+const Output& RunCache::output_of(PendingRun pending, const Output& stand_in) {
+    const auto [place, is_new] = outputs_.try_emplace(pending.key, stand_in);
     if (is_new) missing_.push_back(std::move(pending));
     return std::get<Output>(place->second);
 }

@@ -49,7 +49,7 @@ private:
     };
 
     template <class Output>
-    const Output& output_of(PendingRun pending, Output stand_in);
+    const Output& output_of(PendingRun pending, const Output& stand_in);
     long shortening(const Case& problem) const;
     std::string stored_or_run(const PendingRun& pending, const Monitor& monitor) const;
 

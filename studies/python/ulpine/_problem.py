@@ -3,7 +3,7 @@
 import difflib
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 from . import _core
@@ -18,16 +18,25 @@ def _entry_text(value: Any) -> str:
     return "" if value is None else f"[{value_text(value)}]" if is_list(value) else value_text(value)
 
 
+def _flattened(entries: Mapping[Any, Any], text_of: Callable[[Any], str] = value_text) -> Iterator[tuple[str, str]]:
+    """With dotted keys for an event's `set`, and for each of `tables`."""
+    for key, value in entries.items():
+        if isinstance(value, Mapping):
+            yield from ((f"{key}.{inner}", text) for inner, text in _flattened(value, text_of))
+        else:
+            yield value_text(key), text_of(value)
+
+
 def _from_tables(tables: Mapping[str, Any]) -> _core.Scenario:
     scenario = _core.Scenario("problem")
     for table, entries in tables.items():
         if table == "events":
             for event in [entries] if isinstance(entries, Mapping) else entries:
                 keys = event if isinstance(event, Mapping) else {"when": event}
-                scenario.add_event([(key, value_text(value)) for key, value in keys.items()])
+                scenario.add_event(list(_flattened(keys)))
         elif isinstance(entries, Mapping):
-            for key, value in entries.items():
-                scenario.set(f"{table}.{value_text(key)}", _entry_text(value))
+            for key, text in _flattened(entries, _entry_text):
+                scenario.set(f"{table}.{key}", text)
         else:
             raise InputError(f"problem[{table!r}] must be a dict: a problem is {{'equations': {{...}}, ...}}")
     return scenario

@@ -20,7 +20,9 @@ Recorder::Recorder(const Job& job, const OutputUnits& units, const RecordingPlan
         monitor = checkpoint_->saving(monitor, [this] { return saved(); });
     }
     const StepThreads threads(plan.threads > 0 ? plan.threads : available_threads());
-    integration_ = start_integration(job.problem, job.settings, {.monitor = monitor});
+    integration_ = start_integration(
+        job.problem, job.settings,
+        {.monitor = monitor, .on_warning = [&progress](const std::string& text) { progress.note(text); }});
     if (plan_.with_trace) trace_.emplace(job, units);
     if (!checkpoint_ || !checkpoint_->stored()) return;
     Archive archive(*checkpoint_->stored());
@@ -52,8 +54,11 @@ RunResult Recorder::run(TableWriter* table, Json* rows) {
             for (const std::string& cell : cells) append_number(*rows, json_decimal(cell));
         });
     }
-    const RunOptions options{plan_.times, plan_.with_invariants,
-                             [&](const Sample& sample) { record(sample, table, rows); }};
+    const RunOptions options{plan_.times, plan_.with_invariants, [&](const Sample& sample) {
+                                 write(sample, table, rows, true);
+                                 ++rows_done_;
+                                 follow_trace();
+                             }};
     RunResult result;
     try {
         follow_trace();
@@ -76,7 +81,7 @@ void Recorder::follow_trace() {
     trace_->follow(*integration_, &time);
 }
 
-void Recorder::record(Sample sample, TableWriter* table, Json* rows) {
+void Recorder::write(Sample sample, TableWriter* table, Json* rows, bool is_logged) {
     units_.convert(sample.t, sample.state);
     std::vector<std::string> cells;
     const auto add = [&](const Mpfr& value) {
@@ -86,10 +91,8 @@ void Recorder::record(Sample sample, TableWriter* table, Json* rows) {
     add(sample.t);
     std::ranges::for_each(sample.state, add);
     std::ranges::for_each(sample.invariant_errors, add);
-    if (log_) log_->add(cells);
+    if (log_ && is_logged) log_->add(cells);
     if (table != nullptr) table->add_row(cells);
-    ++rows_done_;
-    follow_trace();
 }
 
 }  // namespace ulpine::detail::inline of_run_study

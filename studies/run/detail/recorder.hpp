@@ -29,12 +29,13 @@ public:
     RunResult run(TableWriter* table, Json* rows);
 
     const Trace& trace() const { return trace_.value(); }
+    // One row. Unless it is logged, a resumed run must write it again.
+    void write(Sample sample, TableWriter* table, Json* rows, bool is_logged);
 
 private:
     void transfer(Archive& archive);
     std::string saved();
     void follow_trace();
-    void record(Sample sample, TableWriter* table, Json* rows);
 
     const OutputUnits& units_;
     const RecordingPlan& plan_;

@@ -5,6 +5,7 @@
 #include "lib/base/text.hpp"
 #include "lib/expr/parser.hpp"
 #include "lib/expr/suggest.hpp"
+#include "lib/scenario/job.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine::detail::inline of_sweep {
@@ -58,11 +59,15 @@ KeyFinder::KeyFinder(const Scenario& scenario, std::vector<OptionSpec> study_opt
       study_options_(std::move(study_options)),
       is_particle_(scenario.table("equations").entries.empty()) {
     if (is_particle_) variables_ = phase_space_names;
-    for (const Scenario::Entry& equation : scenario.table("equations").entries) {
-        // The key x'' brings the variables x and x'.
-        variables_.push_back(equation.key.substr(0, equation.key.find('\'')));
-        while (variables_.back().size() + 1 < equation.key.size())
-            variables_.push_back(variables_.back() + "'");
+    try {
+        if (!is_particle_) variables_ = resolve(scenario, EndTime::optional).problem.system.names;
+    } catch (const InputError&) {
+        // It may lack values that only the sweep gives. The key x'' brings the variables x and x'.
+        for (const Scenario::Entry& equation : scenario.table("equations").entries) {
+            variables_.push_back(equation.key.substr(0, equation.key.find('\'')));
+            while (variables_.back().size() + 1 < equation.key.size())
+                variables_.push_back(variables_.back() + "'");
+        }
     }
     own_names_ = variables_;
     for (const Scenario::Table& table : scenario.tables()) {

@@ -9,7 +9,7 @@ std::optional<BaselineRun> run_baseline(const Subject& subject, const Comparison
                                         const Problem& problem, RunSettings settings) {
     Problem bare = problem;
     bare.invariants.clear();
-    bare.system.events.clear();
+    bare.system.keep_only_resets();
     // The run goes a little further, so that rounding its end does not move the last row.
     const Mpfr& last = comparison.kept.back().time;
     const int direction = subject.scan.direction < 0 ? -1 : 1;

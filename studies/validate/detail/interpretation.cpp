@@ -29,7 +29,7 @@ Rows states_at(const System& system, const std::vector<double>& times, long step
     Rows states;
     if (!std::isfinite(times.back())) return states;
     Problem problem{system, {}, {}};
-    problem.system.events.clear();
+    problem.system.keep_only_resets();
     RunSettings settings;
     settings.until = exactly(Mpfr(times.back()));
     try {

@@ -2,6 +2,7 @@
 
 #include "lib/expr/constant.hpp"
 #include "studies/validate/rows/drift.hpp"
+#include "studies/validate/rows/jumps.hpp"
 
 namespace ulpine::detail::validation {
 namespace {
@@ -15,16 +16,19 @@ public:
           last_(last),
           bits_(static_cast<int>(ample_digits(subject) * std::log2(10.0)) + 32),
           until_(end_time(subject, last_time)),
-          stream_(subject.problem, until_,
-                  {.digits = digits,
+          options_{.digits = digits,
                    .max_bits = subject.options.max_bits,
                    .threads = subject.options.threads,
                    .proof = subject.options.proof},
-                  subject.progress, subject.options.stored),
+          stream_(subject.problem, until_, options_, subject.progress, subject.options.stored),
+          jumps_(subject.problem, until_, options_, subject.progress),
           convert_(bits_),
           values_(subject.columns.values.size(), mpfr_zero(bits_)),
           errors_(values_) {
-        for (const ColumnUse& use : subject.columns.values) factors_.push_back(evaluate(use.factor, bits_));
+        for (const ColumnUse& use : subject.columns.values) {
+            factors_.push_back(evaluate(use.factor, bits_));
+            variables_.push_back(use.variable);
+        }
     }
 
     void start_pass() {
@@ -47,8 +51,10 @@ public:
             const ColumnUse& use = subject_.columns.values[i];
             convert_.read(row_.cells[use.column], values_[i]);
             if (!use.unit.empty()) mpfr_mul(raw(values_[i]), raw(values_[i]), raw(factors_[i]), MPFR_RNDN);
-            mpfr_sub(raw(errors_[i]), raw(values_[i]), raw(sample_.state[use.variable]), MPFR_RNDN);
         }
+        jumps_.choose_side(time_, variables_, values_, sample_.state);
+        for (std::size_t i = 0; i < values_.size(); ++i)
+            mpfr_sub(raw(errors_[i]), raw(values_[i]), raw(sample_.state[variables_[i]]), MPFR_RNDN);
         return true;
     }
 
@@ -90,7 +96,10 @@ private:
     long last_;
     int bits_;
     Expr until_;
+    ReferenceOptions options_;
     ReferenceStream stream_;
+    Jumps jumps_;
+    std::vector<int> variables_;  // of the columns
     CellConverter convert_;
     CellConverter convert_time_{64};
     std::vector<Mpfr> factors_;
@@ -166,7 +175,9 @@ Comparison compare_rows(const Subject& subject, int digits) {
 std::string last_trusted_time(const Subject& subject, const Comparison& comparison, std::size_t failing) {
     const KeptRow& before = comparison.kept[failing - 1];
     const KeptRow& last = comparison.kept[failing];
-    if (last.index == before.index + 1) return value_text(before.time_cell);
+    // A run from that row might meet the same reset again.
+    if (last.index == before.index + 1 || subject.problem.system.has_resets())
+        return value_text(before.time_cell);
     // The scales were not known when these rows went by, so they are compared again, from the reference
     // before them.
     Problem resumed = subject.problem;
