@@ -59,7 +59,9 @@ SlidingSystem::SlidingSystem(const System& whole, std::span<const Expr> watched,
         Tape same(size);
         for (std::size_t i = 0; i < all.size(); ++i) {
             const bool jumps = same.add(above[i]) != same.add(below[i]);
-            if (jumps) all[i] = (rate_below * above[i] - rate_above * below[i]) / jump;
+            const Expr first = rate_below * above[i], second = rate_above * below[i];
+            // A variable that the switch holds has exactly no slope.
+            if (jumps) all[i] = same.add(first) == same.add(second) ? 0 : (first - second) / jump;
             if (std::cmp_less(i, size))
                 landing.push_back(Expr::variable(static_cast<int>(i)) -
                                   (jumps ? (below[i] - above[i]) / jump * watched[function] : 0));

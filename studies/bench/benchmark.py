@@ -22,7 +22,7 @@ from timing import Record, time_in_turns
 HERE = Path(__file__).resolve().parent
 SCRIPTS = {"validate": "validate_scale.py", "sweep": "sweep_scale.py"}
 SIDES = ["ulpine", "odeint", "functor", "peak"]
-ALL_WORK = [*WORK, "half", "peak", "reference", "proof", "proof-growth", *SCRIPTS]
+ALL_WORK = [*WORK, "half", "stiff", "peak", "reference", "proof", "proof-growth", *SCRIPTS]
 PROBLEMS = sorted({name for _, names in WORK.values() for name in names})
 ROW = "{:<14}{:<9}{:<12}{:>8}{:>7}  {:<8}{:>10}{:>10}{:>8}{:>8}{:>11}{:>11}{:>9}  {}"
 HEADINGS = "work,problem,form,ratio,target,verdict,us/step,peer's,steps,peer's,error,peer's,compile,peer's settings"
@@ -104,6 +104,9 @@ def main() -> None:
             print_cost_of_proofs(programs)
         elif work == "proof-growth":
             print_growth_of_proofs(programs)
+        elif work == "stiff":
+            if "SciPy" in peers:
+                subprocess.run([programs.peer_python, HERE / "stiff.py", programs.binaries / "ulpine"], check=True)
         elif work == "half":
             print_cost_of_half(programs)
         elif work == "peak":

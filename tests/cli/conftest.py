@@ -17,7 +17,7 @@ class Program:
 
     def __call__(self, *arguments, status=0, **options):
         """The finished process, whose exit status must be `status` (None: any)."""
-        options.setdefault("timeout", 300)
+        options.setdefault("timeout", float(os.environ.get("ULPINE_TIMEOUT", "300")))
         done = subprocess.run(
             [self.path, *map(str, arguments)], cwd=self.folder, capture_output=True, text=True, check=False, **options
         )

@@ -163,6 +163,12 @@ def test_a_method_that_does_not_fit_the_problem_is_refused(ulpine, problem, meth
     assert cause in ulpine.refusal("floor", *problem, "--until", 1, "--methods", f"rk4,{method}")
 
 
+@pytest.mark.parametrize("power", [1, 2, 5])
+def test_fixed_ps_steps_move_a_variable_that_starts_with_no_slope(ulpine, power):
+    answer = ulpine.json("run", *typed(f"y' = {power + 1}*t^{power}", y=0), "--until", 1, "--step", "0.3")
+    assert (float(answer["state"]["y"]), answer["warnings"]) == (pytest.approx(1, abs=1e-14), [])
+
+
 def test_a_sweep_varies_the_method(ulpine):
     methods = ["heun", "dop853", "trapezoid", "boris", "vay"]
     job = ("dipole-proton", "--until", 100, "--step", 2)

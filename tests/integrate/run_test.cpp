@@ -43,7 +43,7 @@ BOOST_AUTO_TEST_CASE(a_restored_run_ends_on_the_same_bits) {
     for (const std::string precision : {"float", "double", "long-double", "double-double", "float128",
                                         "mpfr:90", "binary:30:8", "binary:60:8"}) {
         for (const std::string method :
-             {"ps", "rk4", "rk45", "rkg", "dop853", "trapezoid", "leapfrog", "boris", "vay"}) {
+             {"ps", "rk4", "rk45", "rkg", "dop853", "trapezoid", "leapfrog", "boris", "vay", "radau"}) {
             const Job job =
                 built_in_job(method == "leapfrog" ? "kepler" : "harris-electron",
                              {{"run.precision", precision},
@@ -62,6 +62,25 @@ BOOST_AUTO_TEST_CASE(a_restored_run_ends_on_the_same_bits) {
             BOOST_TEST((resumed.state == unbroken.state), precision << " " << method);
             BOOST_TEST(resumed.counts.steps == unbroken.counts.steps);
             BOOST_TEST((resumed.invariants[0].max == unbroken.invariants[0].max));
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_run_that_resets_or_slides_can_be_restored_after_any_step) {
+    for (const char* problem : {"bouncing-ball", "dosing", "dry-friction", "lane-emden"}) {
+        for (const char* method : {"ps", "dop853", "radau"}) {
+            const Job job = built_in_job(problem, {{"run.method", method}, {"run.tolerance", "1e-8"}});
+            const RunResult unbroken = run_job(job);
+            auto integration = start_integration(job.problem, job.settings);
+            while (integration->advance(1)) {
+                const std::string saved = integration->save();
+                integration = start_integration(job.problem, job.settings);
+                integration->restore(saved);
+            }
+            const RunResult resumed = integration->result();
+            BOOST_TEST((resumed.state == unbroken.state), problem << " " << method);
+            BOOST_TEST(resumed.events.size() == unbroken.events.size());
+            BOOST_TEST(resumed.slidings.size() == unbroken.slidings.size());
         }
     }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lib/integrate/detail/crossings.hpp"
+#include "lib/integrate/watched_values.hpp"
 
 namespace ulpine::detail::inline of_integrate {
 
@@ -16,7 +17,7 @@ public:
           event_count_(static_cast<int>(input.system.events.size())),
           inside_(stepper.state) {
         if (sides.empty()) return;
-        functions_.emplace(input.system.size(), input.functions, input.round);
+        functions_.emplace(input);
         zero_is_a_side_ = zero_is_a_side(input.system, input.functions);
         has_levels_ = has_levels(input.system, input.functions);
         const std::vector<T> now = values(stepper);
@@ -29,8 +30,8 @@ public:
     // At the end of the last completed step.
     std::vector<T> values(const Stepper<T>& stepper) {
         std::vector<T> all(sides.size(), T(0));
-        if (functions_) functions_->evaluate(stepper.time, stepper.state.data());
-        for (int j = 0; j < size(); ++j) all[j] = (*functions_)[j];
+        if (functions_) functions_->as_typed.evaluate(stepper.time, stepper.state.data());
+        for (int j = 0; j < size(); ++j) all[j] = functions_->as_typed[j];
         return all;
     }
 
@@ -39,8 +40,11 @@ public:
         return j < event_count_ || zero_is_a_side_[j] || value != 0 ? sign_of(value) : 1;
     }
 
-    void freeze(Stepper<T>& stepper) const {
-        for (int j = event_count_; j < size(); ++j) stepper.set_branch(j - event_count_, sides[j]);
+    void freeze(Stepper<T>& stepper) {
+        for (int j = event_count_; j < size(); ++j) {
+            stepper.set_branch(j - event_count_, sides[j]);
+            functions_->set_branch(j - event_count_, sides[j]);
+        }
     }
 
     // In the order met, for a proposed step of this length.
@@ -53,8 +57,7 @@ public:
             const auto direct_at = [&](const T& fraction) -> T {
                 const T offset = fraction * length;
                 stepper.state_at(offset, inside_.data());
-                functions_->evaluate(stepper.time_after(offset), inside_.data());
-                return (*functions_)[j];
+                return (*functions_)(j, stepper.time_after(offset), inside_);
             };
             if (has_levels_[j]) {
                 find_next_floor(stepper, j, direct_at, found);
@@ -124,7 +127,7 @@ private:
 
     int event_count_;
     std::vector<T> inside_;
-    std::optional<Functions<T>> functions_;
+    std::optional<WatchedValues<T>> functions_;
     std::vector<bool> zero_is_a_side_;
     std::vector<bool> has_levels_;
 };

@@ -66,6 +66,12 @@ private:
             this->go_to(step, true);
             if (first_negligible <= computed && this->defect() == PsStepper<T>::Defect::small) return;
             if (computed < max_order_) continue;
+            // What still lacks terms is a watched function, or a variable that starts from zero.
+            if (first_negligible < computed) {
+                this->order_ = computed;
+                this->go_to(step, true);
+                if (this->defect() == PsStepper<T>::Defect::small) return;
+            }
             if (!warned_) check_reach(sizes);
             if (!warned_)
                 this->warn("the terms are not yet negligible at max_order = " + std::to_string(max_order_));

@@ -4,6 +4,7 @@
 #include "lib/integrate/methods/gauss_tableau.hpp"
 #include "lib/integrate/methods/rk_stepper.hpp"
 #include "lib/integrate/methods/stage_solver.hpp"
+#include "lib/integrate/methods/whole_matrix.hpp"
 
 namespace ulpine {
 
@@ -38,6 +39,7 @@ protected:
 
     bool solve(const T& h, int most_rounds) {
         for (State& stage : z_) std::ranges::fill(stage, T(0));
+        if (whole_slopes_) z_slopes_ = z_;
         measure();
         double own_before = 0, overall_before = 0, relative = 0;
         for (int round = 0; round < most_rounds; ++round) {
@@ -110,6 +112,8 @@ private:
           corrections_(z_.size() * sizes_.size()) {
         for (const Mpfr& value : tableau.nodes) nodes_.push_back(from_mpfr<T>(value, NumberRole::clock));
         for (const Mpfr& value : tableau.slopes) slopes_.push_back(from_mpfr<T>(value, NumberRole::state));
+        if (std::same_as<T, Mpfr> && input.settings.arithmetic == Arithmetic::tuned)
+            whole_slopes_.emplace(tableau.slopes, scalar_bits<T>());
     }
 
     void measure() {
@@ -137,7 +141,8 @@ private:
             this->rhs_(when, point_, residual);
             if (renews_jacobians || renews_factors) read_jacobian(j, when, h);
             for (int i = 0; i < n; ++i) {
-                residual[i] = h * residual[i] - weighted(&slopes_[(j + 1) * stages_], i);
+                residual[i] = h * residual[i] -
+                              (whole_slopes_ ? z_slopes_[j][i] : weighted(&slopes_[(j + 1) * stages_], i));
                 if (residual[i] != 0) top = std::max(top, log_size(residual[i]) - units_[i]);
             }
         }
@@ -149,17 +154,29 @@ private:
         for (int place = 0; place < stages_ * n; ++place)
             corrections_[place] = scaled(residuals_[place / n][place % n], units_[place % n] + shift);
         solver_.solve(corrections_, from_log_size<double>(std::clamp(log_error - 6, -44.0, -10.0)));
-        for (int place = 0; place < stages_ * n; ++place) {
-            const int i = place % n;
-            if (!std::isfinite(corrections_[place])) return false;
-            int exponent = 0;
-            const T fraction(std::frexp(corrections_[place], &exponent));
-            const T correction = times_power_of_two(fraction, exponent + units_[i] + shift);
-            z_[place / n][i] += correction;
-            changes_[i] = std::max(changes_[i], log_size(correction));
-        }
+        if (!std::ranges::all_of(corrections_, [](double value) { return std::isfinite(value); }))
+            return false;
+        for (int i = 0; i < n; ++i) correct(i, units_[i] + shift);
         measure();
         return !is_infinite_size(largest_);
+    }
+
+    // Adds the corrections of variable i, which are in units of 2^unit.
+    void correct(int i, int unit) {
+        const auto correction = [&](int j) { return corrections_[j * this->size() + i]; };
+        double largest = 0;
+        for (int j = 0; j < stages_; ++j) largest = std::max(largest, std::abs(correction(j)));
+        if (largest == 0) return;
+        changes_[i] = log_size(largest) + unit;
+        const int top = floor_to_int(log_size(largest)) + 1;
+        for (int j = 0; j < stages_; ++j) {
+            wholes_[j] = std::lround(times_power_of_two(times_power_of_two(correction(j), -top), 52));
+            z_[j][i] += times_power_of_two(T(static_cast<double>(wholes_[j]) * 0x1p-52), top + unit);
+        }
+        if constexpr (std::same_as<T, Mpfr>) {
+            for (int j = 0; whole_slopes_ && j < stages_; ++j)
+                z_slopes_[j][i] += whole_slopes_->product(j + 1, wholes_, top + unit - 52);
+        }
     }
 
     void read_jacobian(int stage, const T& when, const T& h) {
@@ -176,7 +193,11 @@ private:
     State point_;
     std::vector<State> residuals_;
     std::vector<double> corrections_;
+    std::vector<long> wholes_ = std::vector<long>(stages_);
     T term_ = T(0);
+    // In tuned MPFR, the sums of D z are kept up to date from the corrections.
+    std::optional<detail::WholeMatrix> whole_slopes_;
+    std::vector<State> z_slopes_;
 };
 
 }  // namespace ulpine

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/integrate/tape_rhs.hpp"
+#include "lib/integrate/watched_values.hpp"
 #include "lib/series/roots.hpp"
 
 namespace ulpine {
@@ -47,8 +47,7 @@ public:
     T function_at(int function, const T& fraction) override {
         const T offset = fraction * length_;
         state_at(offset, inside_.data());
-        functions_.evaluate(this->time_after(offset), inside_.data());
-        return functions_[function];
+        return functions_(function, this->time_after(offset), inside_);
     }
 
     void commit(const T& offset) override {
@@ -65,6 +64,7 @@ public:
 
     void set_branch(int index, int side) override {
         rhs_.set_branch(index, side);
+        functions_.set_branch(index, side);
         has_slope_ = false;
     }
 
@@ -81,7 +81,7 @@ protected:
           end_remainder_(this->state),
           end_slope_(this->state),
           inside_(this->state),
-          functions_(input.system.size(), input.functions, input.round) {
+          functions_(input) {
         const std::string term = singular_start(input, this->time.high, this->state);
         if (!term.empty())
             this->warn(term + "; the solution may not be unique, and the method loses its order");
@@ -152,7 +152,7 @@ private:
     T reached_ = T(0);  // the offset that end_ belongs to
     bool has_slope_ = false;
     std::vector<T> inside_;
-    Functions<T> functions_;
+    WatchedValues<T> functions_;
 };
 
 }  // namespace ulpine

@@ -50,6 +50,8 @@ Planner::Planner(const Task& task, const ReferenceOptions& options, Judged judge
     const double stiff_steps =
         options.proof == ProofMode::required ? 0 : steps_if_stiff(task.problem, task.until);
     widths_.stiff = stiff_steps > 0;
+    // Its equations balance terms that are so many times its slopes.
+    if (widths_.stiff) widths_.cancelled += std::max(0, floor_to_int(log_size(stiff_steps)) - 4);
     widths_.estimate_suits_double_double =
         judged == Judged::all_rows && !widths_.stiff &&
         bits_for(options.digits) + 10 + widths_.cancelled < -Widths::double_double().drift() &&

@@ -40,7 +40,7 @@ RunPair::RunPair(const Task& task, const Widths& widths, Monitor monitor)
         }
         if (widths.stiff) {
             settings.method = method_named("radau").value();
-            settings.tolerance = pow(Expr(2), widths.drift() - widths.cancelled + (run == 0 ? 0 : 10));
+            settings.tolerance = pow(Expr(2), widths.drift() + (run == 0 ? 4 : 14));
         }
         settings.coinciding_bits = -3 * widths.drift() / 4;
         settings.step_factor = run == 0 ? 1 : coarse_step_factor;

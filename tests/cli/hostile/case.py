@@ -56,6 +56,7 @@ class Event:
     times: Sequence[mpf]  # in any order; those outside the span are ignored
     direction: str = "any"
     stop: bool = False
+    before: Callable[[mpf], Sequence[mpf]] | None = None  # the state that it meets, if it sets another
 
 
 @dataclass
@@ -71,6 +72,8 @@ class Case:
     marks: Sequence[object] = ()  # times at which a row is hard to get right
     limit: mpf | None = None  # no unique solution goes past this time, so the problem must be refused
     particle: dict[str, str] = field(default_factory=dict)  # scenario keys, which are sent in place of the equations
+    sensitivity: str = ""  # then `initial` also names the derivatives
+    toml: str = ""  # a whole scenario but for its end, which is sent in place of the equations and events
 
 
 def integral(

@@ -3,7 +3,7 @@
 import json
 import subprocess
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from mpmath import mp, mpf
@@ -81,9 +81,11 @@ def _claims(problem: Problem, answer: dict, finished: bool) -> Iterator[Claim]:
         end = events[-1][0]
         rows = [t for t in rows if sense * t < sense * end and not _same_time(t, end)]
 
-    def state(label: str, point: dict, t: mpf, radius: dict | None = None) -> Iterator[Claim]:
+    def state(
+        label: str, point: dict, t: mpf, radius: dict | None = None, solution: Callable = case.solution
+    ) -> Iterator[Claim]:
         _require(point["state"].keys() == case.initial.keys(), f"{label} has the variables {list(point['state'])}")
-        for name, truth in zip(case.initial, case.solution(t), strict=True):
+        for name, truth in zip(case.initial, solution(t), strict=True):
             _require(radius is None or name in radius, f"{name} is proved but has no radius")
             yield Claim(f"{name} at {label}", point["state"][name], mpf(truth), radius and radius[name])
 
@@ -124,7 +126,7 @@ def _claims(problem: Problem, answer: dict, finished: bool) -> Iterator[Claim]:
     for i, (point, (t, event)) in enumerate(zip(answer["events"], events, strict=True)):
         _require(point["name"] == event.when, f"event {i} is {point['name']}, not {event.when}")
         yield Claim(f"the time of event {i}", point["t"], t)
-        yield from state(f"event {i}", point, t)
+        yield from state(f"event {i}", point, t, solution=event.before or case.solution)
 
 
 def _settle(rough: mpf, fine: mpf, gained_bits: int) -> tuple[mpf, mpf]:

@@ -20,10 +20,15 @@ from . import (
     kinks,
     linear,
     no_series,
+    notation,
     particles,
     pulses,
     refusals,
+    resets,
     scales,
+    singular_starts,
+    stiff,
+    switches,
 )
 from .case import Case, Event, value
 
@@ -56,6 +61,7 @@ def _from_closed_form(family: Callable[[Random], closed_forms.Case]) -> Kind:
 
 SOLVABLE = _kinds_of(functions, branch_points, pulses, cancellation, scales, instability)
 SOLVABLE |= _kinds_of(kinks, no_series, events, particles, linear)
+SOLVABLE |= _kinds_of(switches, notation, resets, singular_starts, stiff)
 SOLVABLE |= {family.__name__: _from_closed_form(family) for family in closed_forms.FAMILIES}
 UNSOLVABLE = _kinds_of(refusals)
 KINDS = SOLVABLE | UNSOLVABLE
@@ -87,6 +93,8 @@ class Problem:
     def scenario(self) -> str | None:
         """TOML for standard input, if flags cannot say it all: they give no direction, nor the order of events."""
         case = self.case
+        if case.toml:
+            return case.toml
         if len(case.events) < 2 and all(event.direction == "any" for event in case.events):
             return None
         lines = [f'equations.{name} = "{text}"' for name, text in case.equations.items()]
@@ -100,6 +108,8 @@ class Problem:
 
     def arguments(self) -> list[str]:
         case, words = self.case, ["reference"]
+        if case.sensitivity:
+            words.append(f"--sensitivity={case.sensitivity}")
         if self.scenario():
             words.append("/dev/stdin")
         else:
