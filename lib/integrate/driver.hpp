@@ -267,6 +267,7 @@ private:
                          : 0;
         if (length_ != 0) ++stepper_->counts.steps;
         if (reaches_end_ || is_due_) stepper_->time = {reaches_end_ ? end_ : due_.value(), T(0)};
+        const std::size_t surfaces = motion_.surface_count();
         if (flipped >= 0) motion_.after_flip(flipped, idle_cuts_ >= 2, proposed_);
         if (!resetting.empty()) reset_at_zeros(resetting);
         if (is_due_) fire_due();
@@ -274,6 +275,8 @@ private:
             if (outcome_ == Outcome::running) outcome_ = Outcome::finished;
         } else if (steps_left_ == 0) {
             note_adaptive_steps(proposed_);
+            // Other equations start with a short step, which has not shrunk.
+            if (surfaces != motion_.surface_count()) log_longest_ = zero_log_size;
         } else if (!whole_) {
             rest_of_step_ -= length_;
         } else {

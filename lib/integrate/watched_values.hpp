@@ -27,11 +27,15 @@ public:
         if (frozen_) frozen_->set_branch(index, side);
     }
 
+    // Of all the switches; empty if none is inside another.
+    const std::vector<T>& nested_arguments(const Split<T>& time, const std::vector<T>& state) {
+        if (frozen_) (*frozen_)(time.high, state, arguments_);
+        return arguments_;
+    }
+
     T operator()(int function, const Split<T>& time, const std::vector<T>& state) {
-        if (frozen_ && function >= event_count_) {
-            (*frozen_)(time.high, state, arguments_);
-            return arguments_[function - event_count_];
-        }
+        if (frozen_ && function >= event_count_)
+            return nested_arguments(time, state)[function - event_count_];
         as_typed.evaluate(time, state.data());
         return as_typed[function];
     }

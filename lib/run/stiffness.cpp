@@ -1,4 +1,5 @@
-// A problem is stiff where Radau, in a few steps, gets further than PS did in ten times as many.
+// A problem is stiff where Radau, in a few steps, gets further than DOP853 did in ten times as many. PS is
+// bounded by stability to about the same steps, but in double its terms may cancel exactly and hide that.
 
 #include "lib/run/stiffness.hpp"
 
@@ -10,19 +11,20 @@
 namespace ulpine {
 
 double steps_if_stiff(const Problem& problem, const Expr& until) try {
-    constexpr long radau_steps = 40, ps_steps = 400;
+    constexpr long radau_steps = 40, explicit_steps = 400;
     if (problem.system.functor) return 0;
     Problem bare{integration_chart(problem, Formulation::velocity).system, {}, {}};
     std::erase_if(bare.system.events, std::mem_fn(&Event::is_observer));
     RunSettings settings;
     settings.until = until;
-    const auto ps = start_integration(bare, settings);
-    settings.method = method_named("radau").value();
     settings.tolerance = Expr("1e-10");
-    for (long steps = ps_steps / 2; steps < 100 * ps_steps && ps->advance(steps); steps *= 4) {
-        const Mpfr before = ps->present().t;
-        if (!ps->advance(ps_steps)) break;
-        const Sample now = ps->present();
+    settings.method = method_named("dop853").value();
+    const auto dop853 = start_integration(bare, settings);
+    settings.method = method_named("radau").value();
+    for (long steps = explicit_steps; steps < 100 * explicit_steps && dop853->advance(steps); steps *= 4) {
+        const Mpfr before = dop853->present().t;
+        if (!dop853->advance(explicit_steps)) break;
+        const Sample now = dop853->present();
         bare.system.start = exactly(now.t);
         std::ranges::transform(now.state, bare.system.initial.begin(), exactly);
         const auto radau = start_integration(bare, settings);
@@ -30,7 +32,7 @@ double steps_if_stiff(const Problem& problem, const Expr& until) try {
         const Mpfr explicit_way = abs(now.t - before);
         if (explicit_way != 0 && abs(radau->present().t - now.t) > explicit_way &&
             radau->outcome() != Outcome::failed)
-            return static_cast<double>(ps_steps * abs(evaluate(until, 53) - before) / explicit_way);
+            return static_cast<double>(explicit_steps * abs(evaluate(until, 53) - before) / explicit_way);
     }
     return 0;
 } catch (const Error&) {

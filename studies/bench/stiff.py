@@ -1,4 +1,7 @@
-"""stiff.py PROGRAM: stiff problems beside SciPy's Radau, which is given the Jacobian. Each side keeps its quickest turn."""
+"""stiff.py PROGRAM: stiff problems beside SciPy's Radau, which is given the Jacobian.
+
+Each side keeps its quickest turn.
+"""
 
 import json
 import subprocess

@@ -111,6 +111,15 @@ def test_an_interrupted_sweep_leaves_an_earlier_table_alone(ulpine):
     assert (ulpine.folder / "table.csv").read_text() == "earlier"
 
 
+def test_a_checkpoint_of_a_run_that_slides_goes_on(ulpine):
+    job = ["run", "-e", "w' = 1.1*cos(t) - sign(w)", "-i", "w=1", "--until", 200, "--samples", 11]
+    job += ["--arithmetic", "plain", "--method", "rk4", "--step", "0.01", "--precision", "mpfr:64"]
+    shutil.copy(HERE / "samples/run-sliding-v2.checkpoint", ulpine.folder / "saved")
+    resumed = ulpine(*job, "--checkpoint", "saved")
+    assert 0 < float(re.search(r"going on from t = ([\d.]+)", resumed.stderr)[1]) < 200
+    assert resumed.stdout == ulpine(*job).stdout
+
+
 def test_a_checkpoint_of_version_1_goes_on(ulpine):
     # Plain arithmetic has the same bits on every machine.
     arguments = [

@@ -67,23 +67,26 @@ BOOST_AUTO_TEST_CASE(arithmetic_holds_every_member) {
 BOOST_AUTO_TEST_CASE(functions_hold_every_member_or_are_unknown) {
     const WorkingBits width(200);
     Draws draws(3);
-    const std::array ops{Op::divide, Op::sqrt, Op::exp,  Op::sin,   Op::cos,  Op::sinh,        Op::cosh,
-                         Op::tan,    Op::log,  Op::atan, Op::atanh, Op::asin, Op::acos,        Op::asinh,
-                         Op::acosh,  Op::erf,  Op::cbrt, Op::power, Op::tanh, Op::sech_squared};
+    const std::array ops{Op::divide, Op::sqrt,         Op::exp,   Op::sin,   Op::cos,   Op::sinh,
+                         Op::cosh,   Op::tan,          Op::log,   Op::atan,  Op::atanh, Op::asin,
+                         Op::acos,   Op::asinh,        Op::acosh, Op::erf,   Op::cbrt,  Op::power,
+                         Op::tanh,   Op::sech_squared, Op::erfc,  Op::bessel};
     for (const Op op : ops) {
         int known = 0;
         for (int round = 0; round < (op <= Op::cosh ? 300 : 100); ++round) {
             BOOST_TEST_INFO_SCOPE(name_of(op) << ", round " << round);
             const ModelFunctions arithmetic = random_arithmetic(draws);
             const Model u = random_model(draws, draws.between(-1, 2), std::exp2(draws.between(-8, 2)));
-            const Model exponent = arithmetic.constant(to_ball(Interval::of(Rational(-7, 4))));
+            const Mpfr second(op == Op::bessel ? round % 4 : -1.75);
+            const Model exponent = arithmetic.constant(to_ball(Interval::of(second)));
             const Model result = op == Op::divide ? arithmetic.reciprocal(u, u.range())
                                                   : arithmetic.apply(op, u, u.range(), exponent);
             if (!result.remainder.is_finite() || (op == Op::power && u.range().sign() < 0)) continue;
             ++known;
             for (const double s : {0.0, 1.0, draws.between(0, 1)}) {
                 const Mpfr x = rounded(member_at(u, Mpfr(s), draws.sign()), 300);
-                Mpfr value = op == Op::divide ? 1 / x : apply(op, x, op == Op::power ? Mpfr(-1.75) : tanh(x));
+                Mpfr value =
+                    op == Op::divide ? 1 / x : apply(op, x, op == Op::sech_squared ? tanh(x) : second);
                 if (op == Op::cbrt) value = abs(value);
                 BOOST_REQUIRE(is_finite(value) && holds(result.at(Interval::of(Mpfr(s))), value));
             }

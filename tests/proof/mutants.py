@@ -57,6 +57,7 @@ TERMS = {
         "s.remainder += `shift`",
         "both + `shift`",
         "`slope.size() * u.remainder`",
+        "result.remainder += `rest`",
     ],
     "detail/formulas.cpp": ["`range.doubtful|false` &&"],
     "detail/growth.cpp": [
@@ -93,6 +94,9 @@ TERMS = {
         "start_(proof.box(`1|0`))",
         "Interval::of(proof.centre[i]) + `shifts_[i]|Interval::of(shifts_[i].middle())`",
         "`box_[i].low < inner.low && inner.high < box_[i].high|true`",
+        "`proof_->errors.transform(matrix)|void()`",
+        "std::ranges::copy(`is_smooth|true` ?",
+        "point[i] + `hull(shifts_[i], Interval())|Interval()`",
     ],
     "checker.cpp": [
         "given[i] = `Bound(to_ball(constants.enclose(initial_errors[i], 32)))`",

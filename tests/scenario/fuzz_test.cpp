@@ -61,7 +61,39 @@ constexpr std::array fragments{"(",
                                "[run]",
                                "[[events]]\nwhen=",
                                "[definitions]\na=\"a\"\n",
-                               "99999999999999999999"};
+                               "99999999999999999999",
+                               "<",
+                               "==",
+                               " and ",
+                               "not ",
+                               "if(",
+                               "sum(j = 1:9, ",
+                               "[j]",
+                               ":",
+                               "2i",
+                               "floor(",
+                               "diff(",
+                               "besselj(",
+                               "factorial(",
+                               "(0)",
+                               "/dt"};
+
+constexpr const char* indexed_scenario = R"toml(
+parameters = { n = 3, mass = [1, 2, 3] }
+ranges.i = "1:n"
+equations."u[i]" = "(u[i-1] - sum(j = 1:n, if(j == i, 0, u[j])))/mass[i] + f(t)"
+definitions."u[0]" = "0"
+initial."u[i]" = "sin(i)"
+tables.f = { x = [0, 1, "n"], y = [0, 2, 1], interpolation = "spline" }
+events = [{ every = "1/2", set = { "u[1]" = "u[1] + 1" } }]
+run.until = "2"
+)toml";
+
+constexpr const char* complex_scenario = R"toml(
+equations = { "dz/dx" = "2i*z*abs(z)^2 + conj(z)*x", "2*d2y/dx2 + y" = "re(z)" }
+initial = { "z(0)" = "1 + 2j", "y(0)" = "1", "y'(0)" = "0" }
+run.until = "2"
+)toml";
 
 long rounds(long usual) {
     const char* text = std::getenv("ULPINE_FUZZ_ROUNDS");
@@ -108,8 +140,12 @@ long count_loaded(const std::vector<std::string>& seeds, long count, Load load) 
 BOOST_AUTO_TEST_CASE(mutated_expressions_load_or_are_refused) {
     const Scope scope{{"x", Expr::variable(0)}, {"x'", Expr::variable(1)}, {"t", Expr::time()}};
     const std::vector<std::string> names{"x", "x'"};
-    const std::vector<std::string> seeds{"-x^2*sin(t)/(1 + x')", "atan2(x, 1.5e-3) - abs(x)**(2/3)",
-                                         "exp(-(t - pi)^2) + 8/3*cbrt(x)", "max(x, 2^-10)^t"};
+    const std::vector<std::string> seeds{"-x^2*sin(t)/(1 + x')",
+                                         "atan2(x, 1.5e-3) - abs(x)**(2/3)",
+                                         "exp(-(t - pi)^2) + 8/3*cbrt(x)",
+                                         "max(x, 2^-10)^t",
+                                         "if(x < 1 and not t >= 2, mod(x, 3), besselj(2, t))",
+                                         "sum(k = 1:4, diff(x^k, x)/factorial(k))"};
     const long count = rounds(4000);
     const long loaded = count_loaded(seeds, count, [&](const std::string& text) {
         const std::string printed = to_text(parse_expression(text, scope), names);
@@ -121,8 +157,12 @@ BOOST_AUTO_TEST_CASE(mutated_expressions_load_or_are_refused) {
 
 BOOST_AUTO_TEST_CASE(mutated_scenarios_load_or_are_refused) {
     std::vector<std::string> seeds;
-    for (const char* name : {"dipole-proton", "lorenz", "pendulum", "kepler", "tokamak", "exb-drift"})
+    for (const char* name : {"dipole-proton", "lorenz", "pendulum", "kepler", "tokamak", "exb-drift",
+                             "bouncing-ball", "dosing", "dry-friction", "lane-emden"})
         seeds.push_back(load_scenario(name).to_toml());
+    seeds.emplace_back(indexed_scenario);
+    seeds.emplace_back(complex_scenario);
+    for (const std::string& seed : seeds) BOOST_CHECK_NO_THROW(resolve(Scenario::from_toml(seed, "seed")));
     const long count = rounds(4000);
     const long loaded = count_loaded(seeds, count, [](const std::string& text) {
         const Scenario scenario = Scenario::from_toml(text, "fuzz.toml");

@@ -25,6 +25,7 @@ public:
     const StepperInput<T>& input() const { return held_ ? held_->input : input_; }
     Watch<T>& watch() { return watch_.value(); }
     const std::vector<Sliding>& slidings() const { return slidings_; }
+    std::size_t surface_count() const { return surfaces_.size(); }
 
     // Notes a crossing that the last step has reached.
     void cross(const Crossing<T>& crossing) {
@@ -39,7 +40,7 @@ public:
         if (rate >= 0 && rate < 2 * std::ssize(surfaces_))
             return leave(rate / 2, rate % 2 == 0 ? 1 : -1, step);
         if (chatters && rate < 0 && make_ && !watch().is_floor(function)) try_sliding(function, step);
-        watch().freeze(*stepper);
+        watch().freeze_after_flip(*stepper);
     }
 
     void set_state(const std::vector<T>& state) {

@@ -47,6 +47,20 @@ public:
         }
     }
 
+    // A flip makes the arguments that hold that switch jump, perhaps across a zero that they soon cross back.
+    void freeze_after_flip(Stepper<T>& stepper) {
+        for (bool flipped = true; std::exchange(flipped, false);) {
+            const std::vector<T> before = functions_->nested_arguments(stepper.time, stepper.state);
+            freeze(stepper);
+            const std::vector<T>& after = functions_->nested_arguments(stepper.time, stepper.state);
+            for (int k = 0, j = event_count_; k < std::ssize(after); ++k, ++j) {
+                if (after[k] == before[k] || after[k] == 0 || is_held[j] || levels[j] != 0) continue;
+                const int side = side_of_value(j, after[k]);
+                flipped |= std::exchange(sides[j], side) != side;
+            }
+        }
+    }
+
     // In the order met, for a proposed step of this length.
     void find(Stepper<T>& stepper, const T& length, std::vector<Crossing<T>>& found) {
         found.clear();
