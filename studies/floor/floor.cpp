@@ -183,7 +183,7 @@ FloorResult study_floor(const Job& job, const FloorOptions& options, const Progr
     }
     const bool is_left_open = grid.methods == FloorGrid().methods && grid.orders.empty();
     if (is_left_open && grid.steps.empty() && job.settings.until &&
-        steps_if_stiff(job.problem, *job.settings.until) > 1e4) {
+        needs_radau(job.problem, *job.settings.until)) {
         progress.note("the problem is stiff, so the method is radau");
         grid.methods = {method_named("radau").value()};
         if (grid.stages == FloorGrid().stages) grid.stages = {3, 5, 8};

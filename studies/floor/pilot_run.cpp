@@ -22,7 +22,7 @@ PilotRun pilot_run_in(const Job& job, const Precision& precision, const Monitor&
                                                               .tolerance = Expr("1e-13")}
                                                      : Recipe{.precision = precision, .order = 20};
     RunSettings settings = recipe.settings(job);
-    const bool is_stiff = steps_if_stiff(job.problem, settings.until.value()) > 1e4;
+    const bool is_stiff = needs_radau(job.problem, settings.until.value());
     if (is_stiff) settings.method = method_named("radau").value();
     const auto pilot = start_integration(without_observers(job.problem), settings, {.monitor = monitor});
     const Mpfr start = pilot->present().t;

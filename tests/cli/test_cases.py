@@ -99,7 +99,7 @@ def test_every_built_in_scenario_prints_loads_and_keeps_its_invariants(ulpine):
         flags = ["--until", 0.25, "--step", "adaptive", "--method", "ps", "--set=run.order=", "--set=run.tolerance="]
         result = ulpine.json("run", copy, *flags)
         assert result["state"] == ulpine.json("run", name, *flags)["state"]
-        assert result["warnings"] == [], name
+        assert ["is stiff" in warning for warning in result["warnings"]] == [True] * (name == "heat"), name
         for invariant, errors in result["invariants"].items():
             assert invariant == "moment" or float(errors["max"]) < 1e-12, (name, invariant)
 

@@ -27,7 +27,7 @@ def test_the_draw_has_every_kind_and_few_refusals():
     assert 0.01 < sum(kind in UNSOLVABLE for kind in kinds) / len(kinds) < 0.02
 
 
-def assert_closed_form_holds(problem):
+def assert_closed_form_holds(problem, sticks):
     """It has the starting values, satisfies the equations, and is zero at the events."""
     case, events = problem.case, true_events(problem)
     start, end = value(case.start), value(case.until) if case.limit is None else case.limit
@@ -47,18 +47,25 @@ def assert_closed_form_holds(problem):
         before, now, after = state(t - h), state(t), state(t + h)
         for name, text in case.equations.items():
             slope, f = (after[name] - before[name]) / (2 * h), value(text, t=t, **now)
+            if slope == 0 and now[name] == 0 and sticks:
+                assert value(text, t=t, **{name: h}) < 0 < value(text, t=t, **{name: -h})
+                continue
             assert abs(slope - f) <= close * (abs(f) + close * abs(now[name] / (end - start)) + close**9), name
     for t, event in events:
         before, after = (value(event.when, t=s, **state(s)) for s in (t - abs(h), t + abs(h)))
         assert before * after < 0 and event.direction in ("any", "up" if after > 0 else "down")
 
 
-# test_reference_digits.py covers the kinds of closed_forms.py.
-@pytest.mark.parametrize("kind", sorted(KINDS.keys() - {family.__name__ for family in FAMILIES}))
+# test_reference_digits.py covers the kinds of closed_forms.py. mpmath cannot read a scenario, so for those kinds the
+# evidence is that the closed form and the proof agree.
+@pytest.mark.parametrize(
+    "kind",
+    [kind for kind in sorted(KINDS.keys() - {family.__name__ for family in FAMILIES}) if not draw(kind, 0).case.toml],
+)
 def test_the_closed_form_solves_its_problem(kind):
     with mp.workprec(2000):
         for seed in range(2):
-            assert_closed_form_holds(draw(kind, seed))
+            assert_closed_form_holds(draw(kind, seed), sticks=kind == "sticking")
 
 
 def right_answer(kind, seed):

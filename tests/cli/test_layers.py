@@ -69,6 +69,7 @@ def test_the_checker_includes_no_kernel_and_no_stepper():
         reached.add(path := pending.pop())
         pending += [header for source, header in INCLUDES if source == path and header not in reached]
     allowed = ("precision/", "lib/base/", "lib/expr/", "lib/proof/", "lib/integrate/system.hpp")
+    allowed += ("lib/integrate/schedule.hpp",)
     assert len(reached) > 20
     assert [path for path in reached if not path.startswith(allowed)] == []
 

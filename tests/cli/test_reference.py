@@ -41,7 +41,7 @@ def test_a_row_close_to_a_pole_is_kept(ulpine):
         (typed("y' = 1/y", y=0), "until t = 0: '1/y' is not finite"),
         (typed("y' = -sqrt(2 - t)", y=1), "until t = 1.999: "),
         (typed("y' = 1 + 1e-40/(t - 1)^2", y=0), "until t = 0.999: "),
-        (typed("y' = -sign(y)", y=1), "trapped"),
+        (typed("y' = -1 - 2*floor(y)", y=1), "trapped"),
     ],
 )
 def test_no_digits_beyond_a_breakdown(ulpine, flags, cause):

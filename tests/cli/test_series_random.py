@@ -18,14 +18,22 @@ ORDER = 7
 BITS = 200
 NAMES = ["x", "y", "z"]
 
-PLAIN = "sqrt exp log ln log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf sign"
+PLAIN = "sqrt exp log ln log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf sign erfc expm1 log1p"
 FUNCTIONS = {name: getattr(mpmath, name) for name in f"{PLAIN} sec csc cot sech csch coth".split()}
 FUNCTIONS |= {"arc" + name[1:]: function for name, function in FUNCTIONS.items() if name[0] == "a"}
 FUNCTIONS |= {"abs": abs, "log2": lambda a: mpmath.log(a, 2), "cbrt": lambda a: mpmath.sign(a) * mpmath.cbrt(abs(a))}
+STEPS = {"floor": mpmath.floor, "ceil": mpmath.ceil, "heaviside": lambda a: (1 + mpmath.sign(a)) / 2}
 OF_TWO = {"atan2": mpmath.atan2, "arctan2": mpmath.atan2, "min": min, "max": max, "pow": pow}
+OF_TWO |= {"hypot": mpmath.hypot, "mod": lambda a, b: a % b}
+OTHERS = {"besselj": mpmath.besselj, "gamma": mpmath.gamma, "factorial": mpmath.factorial}
 FORMS = [f"{name}(@)" for name in FUNCTIONS] + [f"{name}(@, @)" for name in OF_TWO]
 FORMS += [f"(@)^({power})" for power in ("2", "3", "-2", "1/2", "5/2", "-5/2", "1/3", "0.37", "pi", "@")]
 FORMS += ["(@) + (@)", "(@) - (@)", "(@)*(@)", "(@)/(@)", "-(@)", "3/(@)", "(@)**2", "2^(@)", "atan2(2, @)"]
+FORMS += [f"{name}(x + 3*z)/7 + @" for name in STEPS] + [
+    "besselj(0, @)",
+    "besselj(2, @)",
+    "gamma(0.7)*factorial(2)*(@)",
+]
 PER_SYSTEM = 6
 SEEDS = int(os.environ.get("ULPINE_SEEDS", 2 * len(FORMS) // PER_SYSTEM))
 
@@ -36,7 +44,7 @@ def compiled(text):
 
 
 def value_of(text, scope):
-    return eval(compiled(text), FUNCTIONS | OF_TWO | {"mpf": mpf, "pi": mp.pi} | scope)
+    return eval(compiled(text), FUNCTIONS | STEPS | OF_TWO | OTHERS | {"mpf": mpf, "pi": mp.pi} | scope)
 
 
 def is_tame(text, start):
@@ -166,11 +174,12 @@ def test_random_equations_with_rational_series(ulpine, seed):
 
 
 def test_the_default_seeds_cover_every_function_of_the_parser(request):
-    source = (request.path.parents[2] / "lib/expr/parser.cpp").read_text()
-    named = set(re.findall(r'(?:unary\(|all\[)"(\w+)"[,\]]', source))
+    source = (request.path.parents[2] / "lib/expr/detail/functions.cpp").read_text()
+    source = source[: source.index("void add_complex_functions")]
+    named = set(re.findall(r'(?:nary\(|all\[)"(\w+)"[,\]]', source))
     operations = (request.path.parents[2] / "precision/operation.hpp").read_text()
     named |= set(re.findall(r"^    (\w+),", operations[operations.index("    sign,") :], flags=re.M))
     named.remove("signum")  # typed as sign
     assert len(named) > 30
-    assert named <= {*FUNCTIONS, *OF_TWO}
+    assert named <= {*FUNCTIONS, *STEPS, *OF_TWO, *OTHERS}
     assert len(FORMS) <= SEEDS * PER_SYSTEM

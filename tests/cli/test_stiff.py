@@ -115,3 +115,10 @@ def test_a_floor_study_changes_to_radau(ulpine):
     floors = ulpine.json("floor", *job)["floors"]
     assert [floor["method"] for floor in floors] == ["radau", "radau"]
     assert float(floors[1]["error"]) < 1e-14
+
+
+@pytest.mark.parametrize("method", ["rk45", "dop853"])
+def test_an_explicit_method_rejects_a_step_that_blows_up(ulpine, method):
+    job = ("run", "robertson", "--until", 1, "--tolerance", "1e-10", "--method")
+    found, right = (float(ulpine.json(*job, name)["state"]["y1"]) for name in (method, "radau"))
+    assert found == pytest.approx(right, rel=1e-8)

@@ -72,8 +72,10 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(operations_agree_with_wider_mpfr, T, Scalars) {
         const auto op = static_cast<Op>(code);
         for (int trial = 0; trial < 10; ++trial) {
             Mpfr a = abs(random_number(random, scalar_bits<T>(), 0));
-            if (op == Op::acosh || op == Op::sech_squared) a = ldexp(a, 2);
-            const Mpfr b = op == Op::sech_squared ? tanh(a) : random_number(random, scalar_bits<T>(), 2);
+            if (op == Op::acosh || op == Op::sech_squared || op == Op::floor) a = ldexp(a, 2);
+            const Mpfr b = op == Op::sech_squared ? tanh(a)
+                           : op == Op::bessel     ? Mpfr(trial)
+                                                  : random_number(random, scalar_bits<T>(), 2);
             const Mpfr found = to_mpfr(ulpine::apply(op, from_mpfr<T>(a), from_mpfr<T>(b)));
             const Mpfr exact = ulpine::apply(op, rounded(a, 400), rounded(b, 400));
             // Library functions are good to a few units; Boost's generic ones to a few tens.

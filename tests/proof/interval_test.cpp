@@ -20,7 +20,9 @@ BOOST_AUTO_TEST_CASE(every_operation_holds_its_values_and_doubts_its_domain) {
     for (int round = 0; round < 3000; ++round) {
         const auto op = static_cast<Op>(round % (static_cast<int>(Op::erf) + 1));
         const WorkingBits narrow(40);
-        const Interval a = random_interval(draws), b = random_interval(draws), result = enclose(op, a, b);
+        const Interval a = random_interval(draws),
+                       b = op == Op::bessel ? Interval::of(Rational(round % 5)) : random_interval(draws),
+                       result = enclose(op, a, b);
         BOOST_TEST_INFO_SCOPE("round " << round << ", " << name_of(op));
         const WorkingBits wide(exact_bits);
         for (const double share : {0.0, 1.0, draws.between(0, 1), draws.between(0, 1)}) {

@@ -29,6 +29,9 @@ Expr random_expression(std::mt19937& random, int depth) {
         case Op::sech_squared: return combine(op, a, tanh(a));
         case Op::signum: return a * sign(a - Expr::pi() / 7);
         case Op::sign: return abs(a - Expr::pi() / 7);
+        case Op::floor: return a * floor(a + Expr::pi() / 7);
+        case Op::bessel: return bessel_j(2, a);
+        case Op::gamma: return a * combine(op, Expr(1) / 3, Expr(1) / 3);
         case Op::sqrt:
         case Op::log:
         case Op::acosh: return combine(op, 2 + a * a, 0);

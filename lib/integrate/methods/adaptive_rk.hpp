@@ -88,6 +88,9 @@ protected:
     // zero, or nothing but round-off, borrows a scale; otherwise no step would be short enough.
     virtual double error_square(const T& step, const double* noise) const {
         double total = 0, coarse_total = 0;
+        T extent(0);
+        for (int i = 0; noise != nullptr && i < this->size(); ++i)
+            extent = std::max(extent, magnitude(this->state[i]));
         for (int i = 0; i < this->size(); ++i) {
             const T error = error_of(i, step);
             if (!is_finite(this->end_[i]) || !is_finite(error)) return 1e300;
@@ -95,8 +98,10 @@ protected:
             T allowed = absolute_ + relative_ * std::max(magnitude(this->state[i]), magnitude(this->end_[i]));
             if (noise != nullptr) {
                 if (this->state[i] == 0) allowed += relative_ * epsilon<T>() * smallest_variable();
-                allowed +=
+                const T round_off =
                     magnitude(step) * from_log_size<T>(std::max(noise[i], underflow_log_size<T>()) + 1);
+                // That of a step that has blown up excuses nothing.
+                if (extent == 0 || round_off < extent) allowed += round_off;
             }
             const auto square = [&](const T& part) {
                 const double ratio =

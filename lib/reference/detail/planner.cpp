@@ -16,7 +16,8 @@ constexpr double usual_proved_loss = 38;  // and their bound
 constexpr double spare_bits = 12;
 constexpr int fruitless_limit = 3;
 
-// Rows are put before or after a reset with this many bits, and those of their longest numbers.
+// Rows are put before or after a reset with this many bits, and those of their longest numbers. Radau
+// would be too slow with more than the latter.
 constexpr int reset_bits = 192;
 // Of PS, times the variables, beyond which a proof of a stiff problem is not begun.
 constexpr double most_stiff_steps = 3e4;
@@ -41,15 +42,16 @@ Planner::Planner(const Task& task, const ReferenceOptions& options, Judged judge
         throw InputError("max_bits: must be from " + std::to_string(ReferenceOptions::least_bits) + " to " +
                          std::to_string(Precision::max_bits));
     }
+    const double stiff_steps =
+        options.proof == ProofMode::required ? 0 : steps_if_stiff(task.problem, task.until);
+    widths_.stiff = stiff_steps > 0;
     if (task.problem.system.has_resets()) {
         times.push_back(task.until);
         for (const Event& event : task.problem.system.events)
             times.insert(times.end(), event.at.begin(), event.at.end());
-        deciding_bits_ = std::max(deciding_bits_, reset_bits + 2 * longest_in(std::move(times)));
+        deciding_bits_ =
+            std::max(deciding_bits_, (widths_.stiff ? 0 : reset_bits) + 2 * longest_in(std::move(times)));
     }
-    const double stiff_steps =
-        options.proof == ProofMode::required ? 0 : steps_if_stiff(task.problem, task.until);
-    widths_.stiff = stiff_steps > 0;
     // Its equations balance terms that are so many times its slopes.
     if (widths_.stiff) widths_.cancelled += std::max(0, floor_to_int(log_size(stiff_steps)) - 4);
     widths_.estimate_suits_double_double =

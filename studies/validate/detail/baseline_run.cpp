@@ -1,5 +1,7 @@
 #include "lib/expr/constant.hpp"
+#include "lib/integrate/method_table.hpp"
 #include "lib/run/integration.hpp"
+#include "lib/run/stiffness.hpp"
 #include "precision/errors.hpp"
 #include "studies/validate/detail/limit.hpp"
 
@@ -15,6 +17,10 @@ std::optional<BaselineRun> run_baseline(const Subject& subject, const Comparison
     const int direction = subject.scan.direction < 0 ? -1 : 1;
     const int bits = settings.input_bits.value_or(settings.precision.bits);
     settings.until = exactly(last + ldexp(abs(last), 3 - bits) * direction);
+    if (needs_radau(bare, *settings.until)) {
+        settings.method = method_named("radau").value();
+        settings.tolerance = pow(Expr(2), -settings.precision.bits);
+    }
     BaselineRun result{std::vector<double>(comparison.kept.size()), 0, HUGE_VAL};
     try {
         const auto run = start_integration(bare, settings, {.monitor = subject.progress.monitor});

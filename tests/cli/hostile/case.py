@@ -13,15 +13,20 @@ def cbrt(x: mpf) -> mpf:
 
 
 _SAME_IN_MPMATH = "pi sqrt exp log ln log10 erf sin cos tan sec csc cot asin acos atan atan2 sign"
+_FURTHER = "floor ceil hypot expm1 log1p erfc besselj gamma factorial diff"
 _HYPERBOLIC = "sinh cosh tanh sech csch coth asinh acosh atanh"
 NAMES = {name: getattr(mp, name) for name in f"{_SAME_IN_MPMATH} {_HYPERBOLIC}".split()}
 NAMES |= {f"arc{name}": NAMES[f"a{name}"] for name in ("sin", "cos", "tan")}
 NAMES |= {"cbrt": cbrt, "log2": lambda x: mp.log(x, 2), "pow": pow, "abs": abs, "min": min, "max": max}
+NAMES |= {name: getattr(mp, name) for name in _FURTHER.split()}
+NAMES |= {"mod": lambda a, b: a % b, "heaviside": lambda x: (1 + mp.sign(x)) / 2}
+NAMES |= {"choose": lambda condition, a, b: a if condition else b}
 
 
 def value(text: object, **variables: mpf) -> mpf:
     """An expression of ulpine's language, evaluated by mpmath."""
     source = re.sub(r"(?<![\w.])\d+\.?\d*(e-?\d+)?", r"mpf('\g<0>')", f"{text}").replace("^", "**")
+    source = re.sub(r"diff\((.*), t\)", r"diff(lambda t: \1, t)", source.replace("if(", "choose("))
     return +eval(source, {"mpf": mpf, **NAMES}, variables)
 
 
