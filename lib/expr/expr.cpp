@@ -27,6 +27,19 @@ Expr::Expr(const Rational& value) {
     node_ = std::move(node);
 }
 
+// Small whole numbers are most of those that setting up a run makes, so their nodes are shared, and not
+// counted.
+Expr Expr::of_whole(long value) {
+    constexpr long least = -4, count = 32;
+    static const auto* const nodes = [] {
+        auto* all = new std::array<Node, count>();
+        for (long i = 0; i < count; ++i) (*all)[i].value = least + i;
+        return all;
+    }();
+    if (value < least || value >= least + count) return Rational(value);
+    return Expr(std::shared_ptr<const Node>(std::shared_ptr<void>(), &(*nodes)[value - least]));
+}
+
 Expr::Expr(const char* text) : Expr(parse_constant(text)) {}
 
 Expr Expr::leaf(Kind kind, int index) {

@@ -31,7 +31,7 @@ public:
 
     Expr() : Expr(0) {}
     template <std::integral Integer>
-    Expr(Integer value) : Expr(Rational(static_cast<long>(value))) {}
+    Expr(Integer value) : Expr(of_whole(static_cast<long>(value))) {}
     Expr(const Rational& value);
     // A constant in text, such as "0.1" or "8/3".
     explicit Expr(const char* text);
@@ -95,6 +95,7 @@ private:
     friend class ParameterBinding;
     struct Node;
     struct Formula;
+    static Expr of_whole(long value);
     explicit Expr(std::shared_ptr<const Node> node) : node_(std::move(node)) {}
     static Expr leaf(Kind kind, int index);
 

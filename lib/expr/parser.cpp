@@ -44,7 +44,8 @@ Expr decimal_literal(std::string_view text) {
         exponent -= static_cast<long>(digits.size() - point - 1);
         digits.erase(point, 1);
     }
-    return Expr(Rational(mpz_class(digits, 10))) * pow(Expr(10), exponent);
+    const Expr whole = Rational(mpz_class(digits, 10));
+    return exponent == 0 ? whole : whole * pow(Expr(10), exponent);
 }
 
 // Recursive descent. Powers bind tightest and to the right; then signs, products, sums, comparisons, `not`,
