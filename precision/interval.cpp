@@ -97,7 +97,7 @@ Interval wave(UnaryFunction function, int peak, const Interval& a) {
 
 // MPFR's own takes seconds for a large argument at many bits.
 Interval error_function(const Interval& a, bool complement) {
-    const Interval range = complement ? between(0, 2) : between(-1, 1);
+    Interval range = complement ? between(0, 2) : between(-1, 1);
     const auto at = [&](const Mpfr& x) {
         if (mpfr_inf_p(raw(x))) return range;
         Ball value = to_ball(Interval::of(x));

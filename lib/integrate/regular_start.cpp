@@ -92,6 +92,7 @@ public:
         std::vector<Mpfr> c(size_);
         for (int round = 0; round < 40; ++round) {
             std::vector<Laurent> y;
+            y.reserve(terms_.size());
             for (int i = 0; i < size_; ++i)
                 y.push_back(arithmetic.polynomial(terms_[i], power_after(i), {-c[i], c[i]}));
             const std::vector<Laurent> defects =

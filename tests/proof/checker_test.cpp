@@ -157,19 +157,19 @@ BOOST_AUTO_TEST_CASE(a_step_ends_before_a_jump_and_a_bridge_encloses_the_crossin
 
 BOOST_AUTO_TEST_CASE(a_reset_takes_every_solution_to_its_new_state) {
     const WorkingBits width(exact_bits);
-    const Expr y = Expr::variable(0), blur = pow(Expr(2), -60), half = Expr(1) / 2;
-    // Solutions of y' = 1 from near 1/2 are near 1 when the state is set.
+    const Expr y = Expr::variable(0), blur = pow(Expr(2), -60), third = Expr(1) / 3;
+    // Solutions of y' = 1 from near 2/3 are near 1 when the state is set.
     for (const Expr& value : {1000 * y, 1000 * abs(y - 1), 1000 * sign(y - 1), Expr(0)}) {
-        System system = system_of({1}, {half});
-        system.events.push_back({.name = "set", .when = 1, .set = {{0, value}}, .at = {half}});
+        System system = system_of({1}, {2 * third});
+        system.events.push_back({.name = "set", .when = 1, .set = {{0, value}}, .at = {third}});
         Checker checker(system, 1, std::vector{blur}, proof_bits);
         const Rational length = checker.horizon();
         BOOST_REQUIRE(checker.check({length, {{Interval::of(length).low}}, 1, {-80}}).kind ==
                       StepVerdict::proved);
         BOOST_REQUIRE(!checker.bridge(0, std::vector{0.0}));
-        const Mpfr since = Interval::of(Rational(checker.clock() - Rational(1, 2))).low;
+        const Mpfr since = Interval::of(Rational(checker.clock() - Rational(1, 3))).low;
         for (const int off : {-1, 0, 1}) {
-            const Expr after = Substitution(std::vector{1 + off * blur}, half)(value);
+            const Expr after = Substitution(std::vector{1 + off * blur}, third)(value);
             BOOST_TEST(holds(Interval::around(checker.centre()[0], checker.radii()[0]),
                              evaluate(after, exact_bits) + since));
         }

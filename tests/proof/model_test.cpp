@@ -96,11 +96,13 @@ BOOST_AUTO_TEST_CASE(functions_hold_every_member_or_are_unknown) {
 }
 
 BOOST_AUTO_TEST_CASE(a_root_takes_its_branch_and_no_other) {
-    // sqrt((s - 1/2)^2 + 2^-30) is near the polynomial 1/2 - s at first, but does not follow it below zero.
+    // sqrt((s - 1/2)^2 + 2^-44) is near the polynomial 1/2 - s at first, but does not follow it below zero.
     const WorkingBits width(100);
-    const Model u = model_of({Mpfr(0.25 + 0x1p-30), Mpfr(-1), Mpfr(1)});
-    const Model root = ModelFunctions{{100, 1}}.apply(Op::sqrt, u, {Mpfr(0x1p-30), Mpfr(1)}, u);
-    BOOST_TEST(holds(root.at(Interval::of(Mpfr(1))), sqrt(Mpfr(0.25 + 0x1p-30))));
+    const Model u = model_of({Mpfr(0.25 + 0x1p-44), Mpfr(-1), Mpfr(1)});
+    for (int order = 1; order <= 8; ++order) {
+        const Model root = ModelFunctions{{100, order}}.apply(Op::sqrt, u, {Mpfr(0x1p-44), Mpfr(1)}, u);
+        BOOST_TEST(holds(root.at(Interval::of(Mpfr(1))), sqrt(Mpfr(0.25 + 0x1p-44))));
+    }
 }
 
 }  // namespace

@@ -234,6 +234,7 @@ private:
     bool fire_events(std::vector<Interval>& end) {
         Checker::Proof& proof = *proof_;
         std::vector<Interval> point;
+        point.reserve(size_ + 1);
         for (std::size_t i = 0; i < size_; ++i) point.push_back(hull(Interval::of(proof.centre[i]), end[i]));
         point.push_back(box_.back());
         for (const int j : fired_) {
