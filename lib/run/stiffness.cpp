@@ -4,11 +4,33 @@
 #include "lib/run/stiffness.hpp"
 
 #include "lib/expr/constant.hpp"
+#include "lib/expr/transform.hpp"
 #include "lib/integrate/method_table.hpp"
+#include "lib/kernels/bound_tape.hpp"
 #include "lib/run/integration.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine {
+namespace {
+
+// The largest row sum of the Jacobian, which bounds its eigenvalues. It is wide, so that its terms may
+// cancel.
+Mpfr fastest_rate(const System& system, const Sample& at) {
+    const WorkingBits width(1024);
+    const std::vector<JacobianEntry> entries = jacobian(system.derivatives);
+    std::vector<Expr> expressions;
+    std::ranges::transform(entries, std::back_inserter(expressions), &JacobianEntry::value);
+    Rounder<Mpfr> round;
+    Functions<Mpfr> values(system.size(), expressions, round);
+    std::vector<Mpfr> state, sums(system.size());
+    std::ranges::transform(at.state, std::back_inserter(state),
+                           [](const Mpfr& y) { return rounded(y, 1024); });
+    values.evaluate({rounded(at.t, 1024), Mpfr(0)}, state.data());
+    for (int k = 0; k < std::ssize(entries); ++k) sums[entries[k].row] += abs(values[k]);
+    return std::ranges::max(sums);
+}
+
+}  // namespace
 
 double steps_if_stiff(const Problem& problem, const Expr& until) try {
     constexpr long radau_steps = 40, explicit_steps = 400;
@@ -25,13 +47,14 @@ double steps_if_stiff(const Problem& problem, const Expr& until) try {
         const Mpfr before = dop853->present().t;
         if (!dop853->advance(explicit_steps)) break;
         const Sample now = dop853->present();
+        const Mpfr explicit_way = abs(now.t - before);
+        // Round-off in the equations, or a narrow pulse, also keeps steps short.
+        if (!(explicit_way * fastest_rate(bare.system, now) > explicit_steps / 4)) continue;
         bare.system.start = exactly(now.t);
         std::ranges::transform(now.state, bare.system.initial.begin(), exactly);
         const auto radau = start_integration(bare, settings);
         radau->advance(radau_steps);
-        const Mpfr explicit_way = abs(now.t - before);
-        if (explicit_way != 0 && abs(radau->present().t - now.t) > explicit_way &&
-            radau->outcome() != Outcome::failed)
+        if (abs(radau->present().t - now.t) > explicit_way && radau->outcome() != Outcome::failed)
             return static_cast<double>(explicit_steps * abs(evaluate(until, 53) - before) / explicit_way);
     }
     return 0;

@@ -177,3 +177,8 @@ def test_a_sweep_varies_the_method(ulpine):
     )
     alone = [float(ulpine.json("run", *job, "--method", method)["state"]["x"]) for method in methods]
     np.testing.assert_array_equal([float(row["x"]) for row in rows], alone)
+
+
+def test_dop853_passes_where_its_error_estimates_underflow(ulpine):
+    job = ("-e", "y' = -8.08/5.76*(1 + ((t - 1.019)/5.76e-2)^2)^-61.5", "-i", "y=30", "--until", 10)
+    assert ulpine.json("run", *job, "--method", "dop853", "--tolerance", "1e-10")["outcome"] == "finished"

@@ -122,3 +122,9 @@ def test_an_explicit_method_rejects_a_step_that_blows_up(ulpine, method):
     job = ("run", "robertson", "--until", 1, "--tolerance", "1e-10", "--method")
     found, right = (float(ulpine.json(*job, name)["state"]["y1"]) for name in (method, "radau"))
     assert found == pytest.approx(right, rel=1e-8)
+
+
+def test_round_off_in_the_equations_is_not_stiffness(ulpine):
+    job = ("-e", "y' = -y + 3e27*(sin(t)^2 + cos(t)^2 - 1)", "-i", "y=1", "--until", 1, "--digits", 7)
+    answer = ulpine.json("reference", *job)
+    assert answer["proved"] and float(answer["state"]["y"]) == 0.3678794

@@ -113,7 +113,7 @@ protected:
                 coarse_total += square(step * this->weighted_slopes(coarse_weights_, i));
         }
         // DOP853's two estimates, of orders 5 and 3, make one of order 7.
-        if (coarse_total > 0) total *= total / (total + 0.01 * coarse_total);
+        if (total > 0) total *= total / (total + 0.01 * coarse_total);
         return total / static_cast<double>(this->end_.size());
     }
 
