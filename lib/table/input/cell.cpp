@@ -10,7 +10,6 @@
 namespace ulpine {
 namespace {
 
-
 constexpr std::size_t max_exponent_digits = 8;
 
 // Returns true for a minus.
