@@ -7,9 +7,12 @@ from hostile.judge import find_fault, trial, true_events
 from hostile.problems import KINDS, SOLVABLE, UNSOLVABLE, draw, kind_of
 from mpmath import mp, mpf
 
+# Tests share the machine, so only `python3 -m hostile` judges speed.
+UNTIMED = {"timeout": 120, "slow": 120}
+
 
 def test_no_digit_is_wrong_and_most_are_proved(ulpine):
-    verdicts = [trial(ulpine.path, kind, 0) for kind in SOLVABLE]
+    verdicts = [trial(ulpine.path, kind, 0, **UNTIMED) for kind in SOLVABLE]
     assert [str(verdict) for verdict in verdicts if verdict.outcome == "wrong"] == []
     unproved = [str(verdict) for verdict in verdicts if verdict.outcome != "proved"]
     assert len(unproved) <= len(verdicts) / 10, "\n".join(unproved)
@@ -17,7 +20,7 @@ def test_no_digit_is_wrong_and_most_are_proved(ulpine):
 
 @pytest.mark.parametrize("kind", UNSOLVABLE)
 def test_a_problem_without_a_unique_solution_is_refused(ulpine, kind):
-    verdict = trial(ulpine.path, kind, 0)
+    verdict = trial(ulpine.path, kind, 0, **UNTIMED)
     assert verdict.outcome == "refused" and verdict.reason.startswith("exit status 3"), str(verdict)
 
 

@@ -193,7 +193,14 @@ class Verdict:
         return f"{self.outcome} {self.kind} {self.seed}: {self.reason}  ::  {self.command}"
 
 
-def trial(program: str, kind: str, seed: int, flags: Sequence[str] = (), timeout: float = KILL_SECONDS) -> Verdict:
+def trial(
+    program: str,
+    kind: str,
+    seed: int,
+    flags: Sequence[str] = (),
+    timeout: float = KILL_SECONDS,
+    slow: float = SLOW_SECONDS,
+) -> Verdict:
     """Runs one problem and judges it. A crash is wrong, and a wrong answer is wrong however long it took."""
     with mp.workprec(PRECISIONS[0][0]):
         problem = draw(kind, seed)
@@ -224,7 +231,7 @@ def trial(program: str, kind: str, seed: int, flags: Sequence[str] = (), timeout
 
     if fault:
         outcome, reason = "wrong", fault
-    elif seconds > SLOW_SECONDS:
+    elif seconds > slow:
         outcome, reason = "slow", f"{seconds:.1f} s"
     elif status != 0:
         outcome, reason = "refused", f"exit status {status}: {answer.get('failure') or message}"
