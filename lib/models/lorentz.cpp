@@ -4,6 +4,7 @@
 #include "lib/expr/transform.hpp"
 #include "lib/integrate/method_table.hpp"
 #include "lib/integrate/partition.hpp"
+#include "lib/models/detail/gyration.hpp"
 #include "lib/models/field_model.hpp"
 #include "lib/models/units.hpp"
 #include "precision/errors.hpp"
@@ -85,6 +86,29 @@ Chart relativistic_chart(const Problem& problem) {
 
 }  // namespace
 
+Expr detail::magnetic_moment(const Vector& field) {
+    const Vector across = cross(velocity_variables(), field);
+    return dot(across, across) * pow(dot(field, field), Expr(-3) / 2);
+}
+
+// The particle circles in the frame of the E x B drift, in which the force across the field is v x B plus the
+// part of E across B.
+Vector detail::guiding_centre(const Particle& particle) {
+    const Vector v = velocity_variables();
+    const Vector &field = particle.field.magnetic, &electric = particle.field.electric;
+    const Expr square = dot(field, field);
+    const Vector force = cross(v, field) + electric + -(dot(electric, field) / square) * field;
+    const auto inertia = [](const std::vector<Expr>& values) {
+        return std::vector{Field{.electric = {values[1], values[2], values[3]}}.has_electric() ? values[0]
+                                                                                               : 1};
+    };
+    const Expr growth = particle.relativistic
+                            ? Expr::deferred(inertia, {1 / gamma_ratio(particle, v), electric[0], electric[1],
+                                                       electric[2]})[0]
+                            : 1;
+    return position_variables() + exact_sign(particle.charge) * growth / square * force;
+}
+
 Problem lorentz_problem(const Particle& particle, const Vector& position, const Vector& velocity,
                         const Expr& start) {
     const Vector v = velocity_variables();
@@ -101,7 +125,7 @@ Problem lorentz_problem(const Particle& particle, const Vector& position, const 
     problem.invariants.push_back({"energy", dot(v, v), true});
     const Expr perpendicular = dot(cross(v, field), cross(v, field));
     if (theory.has_null || !nonzero_at_start(problem.system, perpendicular)) return problem;
-    problem.invariants.push_back({"moment", perpendicular * pow(dot(field, field), Expr(-3) / 2), true});
+    problem.invariants.push_back({"moment", detail::magnetic_moment(field), true});
     if (theory.orbit_error)
         problem.invariants.push_back(
             {"position", theory.orbit_error(exact_sign(particle.charge), start), true});

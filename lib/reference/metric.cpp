@@ -3,6 +3,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
 #include "lib/expr/transform.hpp"
+#include "lib/models/particle_quantities.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine {
@@ -20,6 +21,11 @@ const Invariant* find_metric(const Problem& problem, const std::string& name) {
     for (const Invariant& invariant : problem.invariants) {
         if (invariant.name == name) return &invariant;
         choices.push_back(invariant.name);
+    }
+    for (const NamedQuantity& quantity : particle_quantities(problem)) {
+        thread_local Invariant found;
+        if (quantity.name == name) return &(found = {quantity.name, quantity.value});
+        if (std::ranges::count(choices, quantity.name) == 0) choices.push_back(quantity.name);
     }
     throw InputError("--metric: must be " + alternatives(choices) + ", not " + in_quotes(name) +
                      suggestion(name, choices));

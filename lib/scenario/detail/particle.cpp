@@ -2,6 +2,7 @@
 #include "lib/expr/print.hpp"
 #include "lib/expr/transform.hpp"
 #include "lib/models/field_model.hpp"
+#include "lib/models/particle_quantities.hpp"
 #include "lib/scenario/detail/parts.hpp"
 
 namespace ulpine::detail::inline of_scenario {
@@ -192,6 +193,7 @@ void read_particle(const Scenario& scenario, Names& names, Job& job) {
         job.scope.emplace("B" + particle_variables[i], particle.field.magnetic[i]);
         job.scope.emplace("E" + particle_variables[i], particle.field.electric[i]);
     }
+    for (const auto& [name, value] : particle_quantities(job.problem)) job.scope.emplace(name, value);
 }
 
 }  // namespace ulpine::detail::inline of_scenario
