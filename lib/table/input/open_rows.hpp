@@ -21,6 +21,17 @@ struct TableHints {
     // then those that give the most such names, and every cell's `text` is its field.
     std::function<bool(const std::string&)> is_column_name{};
     std::function<bool(std::string_view)> is_unit_name = [](std::string_view) { return false; };
+
+    // False if the times come from elsewhere, so that a table may be a single column.
+    bool has_times = true;
+
+    // The first time and then each variable's first value, if known. They tell which way round a square
+    // array lies.
+    std::vector<double> start{};
+
+    // Whether the caller would use an array of this name and width, so that it must not be passed over if it
+    // does not fit the times. By default, those named as a variable, and `y` or `u` with all of them.
+    std::function<bool(const std::string&, std::size_t)> holds_variables{};
 };
 
 // Opens a text, JSON, NumPy or HDF5 table, known by its contents; "-" is standard input. A pipe is first

@@ -23,6 +23,13 @@ struct TableLayout {
     std::string format;  // in words: "text, comma-separated"
     std::vector<InputColumn> columns;
     std::map<std::string, std::string> metadata;  // "key: value" comments, or attributes
+
+    // A clause for each piece of data that could not be read, such as "/v cannot be opened". Missing or bad
+    // rows are not here, but in InputRow::fault.
+    std::vector<std::string> unreadable{};
+    // Empty unless the file records that its solver failed; then what it records, as "success is false".
+    std::string solver_failure{};
+    bool times_appended = false;  // the last column is the time, and is not the file's own
 };
 
 struct InputRow {

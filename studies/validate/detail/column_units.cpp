@@ -1,5 +1,6 @@
 #include <map>
 
+#include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
 #include "studies/validate/detail/columns.hpp"
@@ -62,6 +63,17 @@ void set_unit(ColumnUse& use, const std::string& unit, const Problem& problem, b
     }
     use.unit = *name;
     use.factor = *find_unit(*name, dimension) / normalised_unit(*problem.particle, use.variable);
+}
+
+std::vector<double> start_in_file_units(const Problem& problem, bool si) {
+    std::vector<double> start;
+    for (int variable = -1; variable < problem.system.size(); ++variable) {
+        ColumnUse use{.variable = variable};
+        set_unit(use, "", problem, si, "");
+        const Expr& exact = variable < 0 ? problem.system.start : problem.system.initial[variable];
+        start.push_back(approximate(exact / use.factor));
+    }
+    return start;
 }
 
 }  // namespace ulpine::detail::validation

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <span>
 
-#include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
 #include "studies/validate/detail/words.hpp"
@@ -18,7 +18,8 @@ public:
         : problem_(problem),
           layout_(rows.layout()),
           options_(options),
-          width_(static_cast<int>(layout_.columns.size())),
+          own_times_(layout_.times_appended ? 0 : 1),
+          width_(static_cast<int>(layout_.columns.size()) - 1 + own_times_),
           meanings_(width_) {
         for (int i = 0; i < width_; ++i) headings_.push_back(heading_of(layout_, i));
         rows.rewind();
@@ -38,6 +39,7 @@ public:
         } else {
             read_headings();
         }
+        if (layout_.times_appended) add_appended_times();
         return collect();
     }
 
@@ -47,15 +49,26 @@ private:
     }
 
     std::string example() const {
-        std::string text = "--columns t";
-        for (int i = 0; i < std::min({width_ - 1, problem_.system.size(), 6}); ++i)
+        std::string text = own_times_ > 0 ? ",t" : "";
+        for (int i = 0; i < std::min({width_ - own_times_, problem_.system.size(), 6}); ++i)
             text += "," + problem_.system.names[i];
-        return text + " (with _ for a column to skip)";
+        return "--columns " + text.substr(1) + " (with _ for a column to skip)";
+    }
+
+    std::string times_advice() const {
+        return own_times_ > 0 ? ", or give the times with --times or --row-step" : "";
+    }
+
+    // They take the place of any that the file has.
+    void add_appended_times() {
+        meanings_.push_back({Meaning::time, -3, layout_.columns.back().unit});
+        headings_.emplace_back("t");
+        map_.by_position = false;
     }
 
     // The columns of one matrix all carry its name, which says nothing about any of them.
     bool has_no_headings() const {
-        return std::ranges::all_of(layout_.columns, [&](const InputColumn& column) {
+        return std::ranges::all_of(std::span(layout_.columns).first(width_), [&](const InputColumn& column) {
             return column.name.empty() || (column.component >= 0 && column.name == layout_.columns[0].name);
         });
     }
@@ -98,6 +111,7 @@ private:
     void read_headings() {
         std::map<int, Meaning> said;
         TableLayout rest = layout_;
+        rest.columns.resize(width_);
         for (const std::string& item : options_.columns) {
             const std::size_t equals = item.find('=');
             const int column = column_called(item.substr(equals + 1));
@@ -108,6 +122,7 @@ private:
         meanings_ = meanings_of(rest, problem_);
         for (const auto& [column, meaning] : said) meanings_[column] = meaning;
         const bool has_time =
+            layout_.times_appended ||
             std::ranges::any_of(meanings_, [](const Meaning& one) { return one.variable == Meaning::time; });
         // pandas leaves its index unnamed, and that may be the time.
         if (has_time || !layout_.columns[0].name.empty() || said.contains(0) || counts_rows(0)) return;
@@ -125,41 +140,39 @@ private:
     // Whether the first row, from this column on, is the start and the initial state.
     bool starts_at(int offset) const {
         if (head_.empty()) return false;
-        for (int variable = -1; variable < problem_.system.size(); ++variable) {
-            ColumnUse use{.variable = variable};
-            set_unit(use, "", problem_, options_.si, layout_.name);
-            const Expr& exact = variable < 0 ? problem_.system.start : problem_.system.initial[variable];
-            const double expected = approximate(exact / use.factor);
-            const double found = head_[0].cells[offset + 1 + variable].approximate();
-            if (!(std::abs(found - expected) <= 1e-3 * std::abs(expected) + 1e-9)) return false;
-        }
-        return true;
+        const std::vector<double> start = start_in_file_units(problem_, options_.si);
+        const Cell* cell = &head_[0].cells[offset];
+        return std::all_of(start.begin() + 1 - own_times_, start.end(), [&](double expected) {
+            return std::abs((cell++)->approximate() - expected) <= 1e-3 * std::abs(expected) + 1e-9;
+        });
     }
 
     void take_by_position() {
-        const int size = problem_.system.size();
-        const bool plain = width_ == size + 1 || (width_ > size + 1 && starts_at(0));
-        const bool numbered = width_ > size + 1 && counts_rows(0) && starts_at(1);
+        const int needed = problem_.system.size() + own_times_;
+        const bool plain = width_ == needed || (width_ > needed && starts_at(0));
+        const bool numbered = width_ > needed && counts_rows(0) && starts_at(1);
         if (plain == numbered) {
-            refuse("has no header and " + counted(width_, "column") + ", where the time and " +
-                   listed(problem_.system.names) + " would make " + std::to_string(size + 1) +
-                   "; say what they hold, as in " + example());
+            refuse("has no header and " + counted(width_, "column") + ", where " +
+                   (own_times_ > 0 ? "the time and " : "") + listed(problem_.system.names) + " would make " +
+                   std::to_string(needed) + "; say what they hold, as in " + example() +
+                   (width_ < needed ? times_advice() : ""));
         }
         const int offset = numbered ? 1 : 0;
-        for (int variable = -1; variable < size; ++variable)
-            meanings_[offset + 1 + variable].variable = variable;
+        for (int i = 0; i < needed; ++i) meanings_[offset + i].variable = i - own_times_;
         map_.by_position = true;
-        if (width_ == size + 1) return;
+        if (width_ == needed) return;
         map_.warnings.push_back(
-            "with no header, columns " + std::to_string(offset + 1) + " to " +
-            std::to_string(offset + 1 + size) +
-            " were taken as the time and the variables, since they begin with the initial state");
+            fmt::format("with no header, columns {} to {} were taken as {}the variables, since they begin "
+                        "with the initial "
+                        "state",
+                        offset + 1, offset + needed, own_times_ > 0 ? "the time and " : ""));
     }
 
     // For each variable and the time, the column whose heading is closest.
     std::map<int, int> best_columns() const {
         std::map<int, std::multimap<int, int>> rivals;
-        for (int i = 0; i < width_; ++i) rivals[meanings_[i].variable].emplace(meanings_[i].looseness, i);
+        for (int i = 0; i < std::ssize(meanings_); ++i)
+            rivals[meanings_[i].variable].emplace(meanings_[i].looseness, i);
         rivals.erase(Meaning::nothing);
         std::map<int, int> best;
         for (const auto& [variable, columns] : rivals) {
@@ -190,7 +203,7 @@ private:
         }
         if (!best.contains(Meaning::time))
             refuse("none of its columns (" + listed(headings_) +
-                   ") is named as the time; say which, as in --columns t=1");
+                   ") is named as the time; say which, as in --columns t=1" + times_advice());
         for (const auto& [variable, column] : best) {
             ColumnUse use{column, variable, headings_[column]};
             set_unit(use, meanings_[column].unit, problem_, options_.si, layout_.name);
@@ -206,7 +219,8 @@ private:
     const Problem& problem_;
     const TableLayout& layout_;
     const ValidateOptions& options_;
-    int width_;
+    int own_times_;  // how many columns of times the file should have
+    int width_;      // of the file itself
     std::vector<std::string> headings_;
     std::vector<InputRow> head_;
     std::vector<Meaning> meanings_;

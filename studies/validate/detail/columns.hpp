@@ -11,6 +11,9 @@ namespace ulpine::detail::validation {
 // From the user's word, else the headings, else the order. Throws InputError rather than guess.
 ColumnMap map_columns(const Problem& problem, RowSource& rows, const ValidateOptions& options);
 
+// The start time and the initial state, as columns without a unit would hold them.
+std::vector<double> start_in_file_units(const Problem& problem, bool si);
+
 // Of a particle's variable; -1 is the time.
 Dimension dimension_of(int variable);
 // The normalised unit of that variable, in SI.
@@ -27,6 +30,7 @@ std::optional<std::string> standard_unit(const std::string& spelling, Dimension 
 struct Meaning {
     static constexpr int time = -1;
     static constexpr int nothing = -2;
+    static constexpr int by_shape_alone = 5;  // the looseness of an array whose name says nothing
 
     int variable = nothing;
     int looseness = 0;  // 0 for the very name; of two columns for one variable, the closer one is taken

@@ -141,7 +141,9 @@ std::vector<Meaning> meanings_of(const TableLayout& layout, const Problem& probl
         int variable = first_variable_of(name, family, problem, !any_named);
         if (variable == Meaning::nothing) continue;
         // Beside SciPy's y there may be a yp or a dydt of the same shape.
-        const int looseness = name == "y" || name == "u" || name.starts_with("state") ? 4 : 5;
+        const int looseness = name == "y" || name == "u" || name.starts_with("state")
+                                  ? Meaning::by_shape_alone - 1
+                                  : Meaning::by_shape_alone;
         for (const auto& [index, column] : family)
             meanings[column] = {variable++, looseness, layout.columns[column].unit};
     }
