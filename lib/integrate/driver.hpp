@@ -50,6 +50,15 @@ public:
         read_due();
     }
 
+    // A driver at the start of the input, whose initial values and end may have changed. It takes over this
+    // one's stepper. Null if that cannot restart.
+    std::unique_ptr<Driver> restarted(typename detail::Motion<T>::StepperMaker make) {
+        if (!slidings().empty() || !stepper_->restart(input_)) return nullptr;
+        auto next = std::make_unique<Driver>(input_, std::move(motion_.stepper), on_event_, std::move(make));
+        next->rhs_ = std::move(rhs_);
+        return next;
+    }
+
     Outcome outcome() const { return outcome_; }
     const std::string& failure() const { return failure_; }
     const Stepper<T>& stepper() const { return *stepper_; }
@@ -130,6 +139,8 @@ public:
             archive(mark);
             if (mark != "version 2") Archive::refuse();
             motion_.transfer_sliding(archive);
+        } else if (!slidings().empty()) {
+            motion_.forget_sliding();
         }
         const long rejected = stepper_->counts.rejected;
         if (prepared_) stepper_->counts.rejected = rejected_before_;

@@ -75,6 +75,10 @@ public:
         state_changed();
     }
 
+    // Becomes what a new stepper of `input` would be, where only the initial values and the end differ from
+    // those that it was made for. False, with nothing changed, if this method must be made anew.
+    virtual bool restart(const StepperInput<T>& /*input*/) { return false; }
+
     virtual void transfer(Archive& archive) {
         archive(time, state, remainder, counts.steps, counts.rejected, counts.lowest_order,
                 counts.highest_order, counts.order_sum);
@@ -119,6 +123,16 @@ protected:
     int size() const { return static_cast<int>(state.size()); }
 
     bool is_compensated() const { return compensated_; }
+
+    // This class's part of restart(), for a T that is not emulated.
+    void return_to_start(const StepperInput<T>& input) {
+        time = {input.round(input.system.start, NumberRole::clock), T(0)};
+        for (int i = 0; i < size(); ++i) state[i] = input.round(input.system.initial[i], NumberRole::state);
+        std::ranges::fill(remainder, T(0));
+        counts = {};
+        warnings.clear();
+        bridging = false;
+    }
 
     // Before the state is moved from the start of the step, so that output cannot change the trajectory.
     void open_move() {

@@ -5,124 +5,189 @@
 
 #include "lib/run/detail/batched_integration.hpp"
 #include "lib/run/detail/timers.hpp"
+#include "precision/errors.hpp"
 
 namespace ulpine {
 namespace {
 
-// Keeps the lanes of a batch loop filled with the next jobs, for as long as it can carry them.
+// Keeps the lanes of a batch loop filled with the next members, for as long as it can carry them.
 class LaneScheduler {
 public:
-    LaneScheduler(std::span<const Job> jobs, const Monitor& monitor)
-        : jobs_(jobs), monitor_(monitor), results_(jobs.size()) {
+    LaneScheduler(const MemberStream& stream, const Monitor& monitor)
+        : stream_(stream),
+          monitor_(monitor),
+          most_lanes_(std::clamp<std::size_t>(stream.lanes, 1, BatchLoop::most_lanes)) {
         if (monitor) hooks_.monitor = [this](double fraction) { report(fraction); };
     }
 
-    std::vector<RunResult> run() {
-        for (start_jobs(); !members_.empty(); start_jobs()) {
-            if (members_.size() == 1) {
-                members_[0].integration->advance(std::numeric_limits<long>::max());
-            } else {
+    void run() {
+        for (fill_lanes(); !lanes_.empty(); fill_lanes()) {
+            if (lanes_.size() > 1) {
                 run_batches();
+            } else {
+                run_alone(*lanes_[0]);
             }
             collect_ended();
         }
-        return std::move(results_);
     }
 
 private:
-    struct Member {
-        std::size_t job = 0;
-        std::unique_ptr<Integration> integration;
-        detail::BatchedIntegration* batched = nullptr;
+    using Run = std::unique_ptr<detail::BatchedIntegration>;
+
+    struct Lane {
+        EnsembleMember member;
+        Run integration;
+        std::vector<Sample> rows{};
+        std::optional<Mpfr> next_row{};
+
+        void find_next_row() {
+            next_row.reset();
+            if (std::ssize(rows) < member.times.size())
+                next_row = member.times.rounded_to(std::ssize(rows), member.settings.row_bits());
+        }
+
+        void take_row() {
+            if (integration->sample_at(next_row.value(), rows.emplace_back())) return find_next_row();
+            rows.pop_back();
+            next_row.reset();
+        }
+
+        bool is_running() const { return integration->outcome() == Outcome::running; }
     };
 
-    bool fits(const Member& member) const {
-        if (members_.empty()) return true;
-        BatchLoop* const first = members_[0].batched->batch_loop();
-        const BatchLoop* const other = member.batched->batch_loop();
-        return first != nullptr && other != nullptr && first->can_share_lanes(*other);
+    Run start(const EnsembleMember& member) try {
+        if (member.has_common_equations && !spares_.empty()) {
+            Run spare = std::move(spares_.back());
+            spares_.pop_back();
+            if (spare->restart(member.problem.system.initial, member.settings.until.value())) return spare;
+        }
+        return Run(&dynamic_cast<detail::BatchedIntegration&>(
+            *start_integration(member.problem, member.settings, hooks_).release()));
+    } catch (const InputError& error) {
+        if (member.place.empty()) throw;
+        throw InputError(member.place + ": " + error.what());
     }
 
-    void start_jobs() {
-        // A job that cannot share does not make the next one take up its memory early.
-        while (members_.size() < BatchLoop::most_lanes && (members_.empty() || fits(members_[0]))) {
-            if (!waiting_.integration) {
-                if (next_job_ == jobs_.size()) return;
-                const Job& job = jobs_[next_job_];
-                waiting_ = {next_job_++, start_integration(job.problem, job.settings, hooks_)};
-                waiting_.batched = &dynamic_cast<detail::BatchedIntegration&>(*waiting_.integration);
+    bool fits(const Run& other) const {
+        if (lanes_.empty()) return true;
+        BatchLoop* const first = lanes_[0]->integration->batch_loop();
+        return first != nullptr && other->batch_loop() != nullptr &&
+               first->can_share_lanes(*other->batch_loop());
+    }
+
+    void fill_lanes() {
+        // A member that cannot share does not make the next one take up its memory early.
+        while (lanes_.size() < most_lanes_ && (lanes_.empty() || fits(lanes_[0]->integration))) {
+            if (!waiting_) {
+                std::optional<EnsembleMember> member = stream_.next();
+                if (!member) return;
+                Run integration = start(*member);
+                waiting_ = std::make_unique<Lane>(Lane{std::move(*member), std::move(integration)});
+                waiting_->find_next_row();
             }
-            if (!fits(waiting_)) return;
-            members_.push_back(std::exchange(waiting_, {}));
+            if (!fits(waiting_->integration)) return;
+            lanes_.push_back(std::exchange(waiting_, nullptr));
         }
     }
 
-    // A job that has ended lends its batch loop, whose lanes are set up, for as long as that fits.
+    // A run that has ended lends its batch loop, whose lanes are set up, for as long as that fits.
     BatchLoop& shared_loop() {
-        if (retired_.integration && !fits(retired_)) retired_ = {};
-        return *(retired_.integration ? retired_ : members_[0]).batched->batch_loop();
+        if (retired_ && !fits(retired_)) retired_.reset();
+        return *(retired_ ? retired_ : lanes_[0]->integration)->batch_loop();
+    }
+
+    static void run_alone(Lane& lane) {
+        while (lane.next_row) lane.take_row();
+        lane.integration->advance(std::numeric_limits<long>::max());
+    }
+
+    // Takes the rows and the steps that come before the next batch. False if the run ends first.
+    static bool begin_batch(Lane& lane, Batch& batch) {
+        while (lane.is_running()) {
+            if (lane.integration->begin_batch(batch, lane.next_row ? &*lane.next_row : nullptr)) return true;
+            if (lane.next_row && lane.integration->next_step_holds(*lane.next_row)) {
+                lane.take_row();
+            } else {
+                lane.integration->advance(1);
+            }
+        }
+        return false;
     }
 
     void run_batches() {
         std::array<Batch, BatchLoop::most_lanes> batches;
-        for (std::size_t lane = 0; lane < members_.size(); ++lane) {
-            while (!members_[lane].batched->begin_batch(batches[lane])) {
-                if (!members_[lane].integration->advance(1)) return;
-            }
+        for (std::size_t i = 0; i < lanes_.size(); ++i) {
+            if (!begin_batch(*lanes_[i], batches[i])) return;
         }
         double seconds = 0;
         {
             const detail::Stopwatch watch(seconds);
-            shared_loop().run(std::span(batches).first(members_.size()));
+            shared_loop().run(std::span(batches).first(lanes_.size()));
         }
         const auto is_moved = [](const Batch& batch) { return batch.steps > 0 || batch.declined; };
         const auto moved = static_cast<double>(std::max(std::ranges::count_if(batches, is_moved), 1L));
-        for (std::size_t lane = 0; lane < members_.size(); ++lane)
-            members_[lane].batched->end_batch(batches[lane], is_moved(batches[lane]) ? seconds / moved : 0);
+        for (std::size_t i = 0; i < lanes_.size(); ++i) {
+            if (is_moved(batches[i])) lanes_[i]->integration->end_batch(batches[i], seconds / moved);
+        }
     }
 
     void collect_ended() {
-        const auto has_ended = [](const Member& member) {
-            return member.integration->outcome() != Outcome::running;
-        };
-        for (const Member& member : members_) {
-            if (!has_ended(member)) continue;
-            results_[member.job] = member.integration->result();
+        for (const std::unique_ptr<Lane>& lane : lanes_) {
+            if (lane->is_running()) continue;
+            while (lane->next_row) lane->take_row();
+            RunResult result = lane->integration->result();
+            result.samples = std::move(lane->rows);
+            stream_.on_result(lane->member, std::move(result));
+            if (!retired_ && lanes_.size() > 1 && lane == lanes_[0]) {
+                retired_ = std::move(lane->integration);
+            } else if (lane->member.has_common_equations) {
+                spares_.push_back(std::move(lane->integration));
+            }
+            lane->integration = nullptr;
             ++ended_;
-            // A short job ends before it ever calls its own monitor.
+            // A short run ends before it ever calls its own monitor.
             if (monitor_ && timer_.due()) report(0);
         }
-        if (!retired_.integration && members_.size() > 1 && has_ended(members_[0])) {
-            retired_ = std::move(members_[0]);
-            members_.erase(members_.begin());
-        }
-        std::erase_if(members_, has_ended);
+        std::erase_if(lanes_, [](const std::unique_ptr<Lane>& lane) { return !lane->integration; });
     }
 
     // One member's progress stands for that of all.
     void report(double fraction) {
-        const double done = static_cast<double>(ended_) + fraction * static_cast<double>(members_.size());
-        reported_ = std::clamp(done / static_cast<double>(jobs_.size()), reported_, 1.0);
+        const double done = static_cast<double>(ended_) + fraction * static_cast<double>(lanes_.size());
+        reported_ = std::clamp(done / static_cast<double>(stream_.expected), reported_, 1.0);
         monitor_(reported_);
     }
 
-    std::span<const Job> jobs_;
+    const MemberStream& stream_;
     const Monitor& monitor_;
+    std::size_t most_lanes_;
     IntegrationHooks hooks_;
-    std::vector<RunResult> results_;
-    std::vector<Member> members_;
-    Member waiting_;
-    Member retired_;
-    std::size_t next_job_ = 0;
-    std::size_t ended_ = 0;
+    std::vector<std::unique_ptr<Lane>> lanes_;
+    std::unique_ptr<Lane> waiting_;
+    Run retired_;
+    std::vector<Run> spares_;  // with the common equations
+    long ended_ = 0;
     double reported_ = 0;
     detail::MonitorTimer timer_;
 };
 
 }  // namespace
 
+void run_members(const MemberStream& stream, const Monitor& monitor) { LaneScheduler(stream, monitor).run(); }
+
 std::vector<RunResult> run_together(std::span<const Job> jobs, const Monitor& monitor) {
-    return LaneScheduler(jobs, monitor).run();
+    std::vector<RunResult> results(jobs.size());
+    long started = 0;
+    const auto next = [&]() -> std::optional<EnsembleMember> {
+        if (started == std::ssize(jobs)) return std::nullopt;
+        const Job& job = jobs[started];
+        return EnsembleMember{started++, job.problem, job.settings};
+    };
+    const auto keep = [&](const EnsembleMember& member, RunResult result) {
+        results[member.index] = std::move(result);
+    };
+    run_members({next, keep, std::ssize(jobs)}, monitor);
+    return results;
 }
 
 }  // namespace ulpine

@@ -31,17 +31,17 @@ public:
           functions_(watched_functions(chart_.system)),
           round_(settings.input_bits),
           input_{chart_.system, settings_, functions_, round_, emulation_.get()},
-          driver_(
+          driver_(std::make_unique<Driver<T>>(
               input_, make_stepper(input_),
               [this](int event, const Split<T>& time, const std::vector<T>& state) {
                   record(event, time, state);
               },
-              make_stepper<T>),
+              make_stepper<T>)),
           invariants_(InvariantPlan(problem, chart_), stepper().time, stepper().state, round_),
           reported_(chart_.system.size(), chart_.reported, round_, NumberRole::clock),
           start_(stepper().time.high),
           last_target_(start_),
-          tail_start_(driver_.end() - (driver_.end() - start_) / 100),
+          tail_start_(driver_->end() - (driver_->end() - start_) / 100),
           inside_(stepper().state) {
         if (chart_.system.functor) on_step_ = chart_.system.functor->template in<T>().observer;
         if (emulation_) emulation_->overflowed = false;
@@ -53,7 +53,7 @@ public:
         const Scope scope(*this);
         Split<T> target{from_mpfr<T>(time, NumberRole::clock), T(0)};
         if (bits_of(time) > bits_) target.low = from_mpfr<T>(time - to_mpfr(target.high), NumberRole::clock);
-        if (!is_finite(target.high) || driver_.direction() * sign_of(T(target.high - last_target_)) < 0) {
+        if (!is_finite(target.high) || driver_->direction() * sign_of(T(target.high - last_target_)) < 0) {
             throw InputError("output times must go from the start toward the end, but " + to_decimal(time) +
                              " comes after " + to_decimal(to_mpfr(last_target_)));
         }
@@ -61,15 +61,15 @@ public:
         Stopwatch watch(seconds_);
         while (outcome() == Outcome::running) {
             if (take_batch(longest_batch, target.high, watch) > 0) continue;
-            if (driver_.step_holds(target)) {
-                if (!driver_.state_at(target, inside_.data())) return false;
+            if (driver_->step_holds(target)) {
+                if (!driver_->state_at(target, inside_.data())) return false;
                 poll(watch);
                 fill(sample, target, inside_, with_invariants);
                 return true;
             }
             if (outcome() == Outcome::running) step(watch);
         }
-        if (outcome() != Outcome::finished || target.high != driver_.end()) return false;
+        if (outcome() != Outcome::finished || target.high != driver_->end()) return false;
         fill(sample, stepper().time, stepper().state, with_invariants);
         return true;
     }
@@ -78,7 +78,7 @@ public:
         const Scope scope(*this);
         Stopwatch watch(seconds_);
         while (steps > 0 && outcome() == Outcome::running) {
-            const long batched_steps = take_batch(steps, driver_.end(), watch);
+            const long batched_steps = take_batch(steps, driver_->end(), watch);
             if (batched_steps == 0) step(watch);
             steps -= std::max(batched_steps, 1L);
         }
@@ -95,11 +95,11 @@ public:
         if (values.size() != inside_.size() ||
             !std::ranges::all_of(values, [](const T& x) { return is_finite(x); }))
             throw InputError("a new state needs a finite value for each variable");
-        driver_.set_state(values);
+        driver_->set_state(values);
         last_target_ = stepper().time.high;
     }
 
-    Outcome outcome() const override { return driver_.outcome(); }
+    Outcome outcome() const override { return driver_->outcome(); }
 
     Sample present(bool with_invariants) override {
         const Scope scope(*this);
@@ -116,7 +116,7 @@ public:
             outcome() == Outcome::failed
                 ? "cannot go on at t = " + to_decimal(now.t) + ": " +
                       (stepper().counts.steps == 0 && !chart_.start_fault.empty() ? chart_.start_fault
-                                                                                  : driver_.failure()) +
+                                                                                  : driver_->failure()) +
                       (overflowed ? ", after an overflow" : "")
                 : "";
         return {outcome(),
@@ -132,7 +132,7 @@ public:
                 stepper().warnings,
                 overflowed,
                 stepper().lost_increments,
-                driver_.slidings()};
+                driver_->slidings()};
     }
 
     std::string save() override {
@@ -148,9 +148,33 @@ public:
         last_target_ = start_;
     }
 
-    BatchLoop* batch_loop() override { return driver_.batch_loop(); }
+    BatchLoop* batch_loop() override { return driver_->batch_loop(); }
 
-    bool begin_batch(Batch& batch) override { return begin_batch(batch, longest_batch, driver_.end()); }
+    bool restart(const std::vector<Expr>& initial, const Expr& until) override {
+        if (!invariants_.empty() || !chart_.reported.empty()) return false;
+        const Scope scope(*this);
+        chart_.system.initial = initial;
+        settings_.until = until;
+        round_ = Rounder<T>(settings_.input_bits);  // or it would remember every start
+        driver_ = driver_->restarted(make_stepper<T>);
+        last_target_ = start_;
+        events_.clear();
+        backoff_ = {};
+        seconds_ = 0;
+        told_ = 0;
+        return driver_ != nullptr;
+    }
+
+    bool next_step_holds(const Mpfr& time) override {
+        const Scope scope(*this);
+        const Stopwatch watch(seconds_);
+        return driver_->step_holds({from_mpfr<T>(time, NumberRole::clock), T(0)});
+    }
+
+    bool begin_batch(Batch& batch, const Mpfr* row) override {
+        return begin_batch(batch, longest_batch,
+                           row == nullptr ? driver_->end() : from_mpfr<T>(*row, NumberRole::clock));
+    }
 
     void end_batch(const Batch& batch, double seconds) override {
         const Scope scope(*this);
@@ -173,10 +197,10 @@ private:
 
     bool is_observed() const { return !invariants_.empty() || on_step_; }
 
-    const Stepper<T>& stepper() const { return driver_.stepper(); }
+    const Stepper<T>& stepper() const { return driver_->stepper(); }
 
     void step(Stopwatch& watch) {
-        if (!driver_.advance()) return;
+        if (!driver_->advance()) return;
         backoff_.after_step();
         if (is_observed()) observe();
         poll(watch);
@@ -187,7 +211,7 @@ private:
         if (on_step_) on_step_(time.high, stepper().state.data());
         if (invariants_.empty()) return;
         invariants_.observe(time, stepper().state,
-                            driver_.direction() > 0 ? time.high >= tail_start_ : time.high <= tail_start_);
+                            driver_->direction() > 0 ? time.high >= tail_start_ : time.high <= tail_start_);
     }
 
     // Takes as many ordinary steps as it may, and returns their number.
@@ -202,14 +226,14 @@ private:
     bool begin_batch(Batch& batch, long most, const T& horizon) {
         if constexpr (has_batch_loops<T>) {
             most = std::min({most, longest_batch, hooks_.monitor ? timer_.allowance() : most});
-            if (backoff_.is_resting() || !driver_.begin_batch(batch, most, horizon)) return false;
+            if (backoff_.is_resting() || !driver_->begin_batch(batch, most, horizon)) return false;
             if (is_observed()) batch.observer = &observer_;
         }
         return has_batch_loops<T>;
     }
 
     void end_batch(const Batch& batch, Stopwatch& watch) {
-        if constexpr (has_batch_loops<T>) driver_.end_batch(batch);
+        if constexpr (has_batch_loops<T>) driver_->end_batch(batch);
         backoff_.after(batch);
         poll(watch, batch.steps);
     }
@@ -219,7 +243,7 @@ private:
         watch.lap();
         for (; hooks_.on_warning && seconds_ > 1 && told_ < stepper().warnings.size(); ++told_)
             hooks_.on_warning(stepper().warnings[told_]);
-        hooks_.monitor(static_cast<double>((stepper().time.high - start_) / (driver_.end() - start_)));
+        hooks_.monitor(static_cast<double>((stepper().time.high - start_) / (driver_->end() - start_)));
         watch.restart();
     }
 
@@ -245,7 +269,7 @@ private:
 
     void transfer(Archive& archive) {
         const Scope scope(*this);
-        driver_.transfer(archive);
+        driver_->transfer(archive);
         invariants_.transfer(archive);
         archive(seconds_);
         archive.resize(events_);
@@ -268,7 +292,7 @@ private:
     std::vector<Expr> functions_;
     Rounder<T> round_;
     StepperInput<T> input_;
-    Driver<T> driver_;
+    std::unique_ptr<Driver<T>> driver_;
     InvariantTracker<T> invariants_;
     Functions<T> reported_;
     T start_;

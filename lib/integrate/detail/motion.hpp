@@ -114,6 +114,13 @@ public:
         }
     }
 
+    // For a return to a state from before any sliding.
+    void forget_sliding() {
+        hold_on({});
+        std::ranges::fill(watch().levels, T(0));
+        slidings_.clear();
+    }
+
     std::unique_ptr<Stepper<T>> stepper;
 
 private:

@@ -65,6 +65,15 @@ public:
         plan_ = next_;
     }
 
+    bool restart([[maybe_unused]] const StepperInput<T>& input) override {
+        if constexpr (!EmulatedScalar<T>) {
+            this->return_to_start(input);
+            this->note_start();
+            plan_ = {best_order_, 0};
+        }
+        return !EmulatedScalar<T>;
+    }
+
     void transfer(Archive& archive) override {
         PsStepper<T>::transfer(archive);
         archive(plan_.order, plan_.log_step);

@@ -17,7 +17,14 @@ protected:
         : PsStepper<T>(input),
           has_steep_power_(has_steep_power(this->plan().tape)),
           requires_uniqueness_(input.settings.requires_uniqueness) {
+        note_start();
+    }
+
+    void note_start() {
+        log_initial_ = zero_log_size;
         for (const T& value : this->state) log_initial_ = std::max(log_initial_, log_size(value));
+        forced_steps_ = 0;
+        resting_.clear();
     }
 
     // The log size of the shortest step that is of use: an ulp of the time, with a stand-in near t = 0.

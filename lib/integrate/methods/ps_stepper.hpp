@@ -54,8 +54,7 @@ public:
     // Auxiliaries that are carried start again from their formulas.
     void set_state(const std::vector<T>& values) override {
         Stepper<T>::set_state(values);
-        load_state();
-        GenericEvaluator<T>(plan_.tape.instructions()).evaluate(slots_.data());
+        evaluate_whole_tape();
     }
 
     void transfer(Archive& archive) override {
@@ -80,8 +79,7 @@ protected:
           polynomials_(input.functions.size()),
           sizes_(plan_.output_slots),
           arithmetic_(input.settings.arithmetic) {
-        load_state();
-        GenericEvaluator<T>(plan_.tape.instructions()).evaluate(slots_.data());
+        evaluate_whole_tape();
         end_slots_ = slots_;
         if constexpr (EmulatedScalar<T>) end_state_ = this->state;
         std::vector<int> frozen = switches_.slots();
@@ -92,6 +90,15 @@ protected:
             std::ranges::any_of(instructions_, [](const auto& step) { return step.op == Op::angle; });
         whole_kernel_ = make_kernel<T>(plan_.program, arithmetic_);
         kernel_ = whole_kernel_.get();
+        read_tolerances(input.settings);
+    }
+
+    void return_to_start(const StepperInput<T>& input) {
+        Stepper<T>::return_to_start(input);
+        release();
+        evaluate_whole_tape();
+        end_slots_ = slots_;
+        stale_ = false;
         read_tolerances(input.settings);
     }
 
@@ -320,6 +327,11 @@ private:
     void load_state() {
         for (int i = 0; i < this->size(); ++i) slots_[i] = recast(this->state[i], NumberRole::equations);
         slots_[plan_.tape.time_slot()] = time_for(this->time.high, plan_.tape.reads_time());
+    }
+
+    void evaluate_whole_tape() {
+        load_state();
+        GenericEvaluator<T>(plan_.tape.instructions()).evaluate(slots_.data());
     }
 
     T tau_of(const T& offset) const { return working_step(T(times_power_of_two(offset, -scale_exponent_))); }

@@ -11,8 +11,16 @@ public:
     // Null if it has none.
     virtual BatchLoop* batch_loop() = 0;
 
-    // Fills in a batch toward the end time. False if the next step is one for advance().
-    virtual bool begin_batch(Batch& batch) = 0;
+    // Becomes, to the bit, a new integration of the same equations from another regular start. After false or
+    // an exception it can only be destroyed.
+    virtual bool restart(const std::vector<Expr>& initial, const Expr& until) = 0;
+
+    // Whether sample_at() would complete no step. The run must not have ended.
+    virtual bool next_step_holds(const Mpfr& time) = 0;
+
+    // Fills in a batch toward the time of the next row, or else the end. False if the next step is one for
+    // advance().
+    virtual bool begin_batch(Batch& batch, const Mpfr* row) = 0;
     virtual void end_batch(const Batch& batch, double seconds) = 0;
 };
 
