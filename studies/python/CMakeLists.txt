@@ -17,7 +17,8 @@ if(NOT pybind11_FOUND)
     return()
 endif()
 
-pybind11_add_module(ulpine_python MODULE NO_EXTRAS module.cpp)
+pybind11_add_module(ulpine_python MODULE NO_EXTRAS module.cpp ensemble_answer.cpp stepping.cpp)
+set_source_files_properties(module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(ulpine_python PRIVATE ulpine_api)
 ulpine_configure(ulpine_python)
 

@@ -4,30 +4,54 @@ A Python float means its exact binary value, and a string its exact decimal: 0.1
 """
 
 from . import _core, testing
+from ._catalog import examples, methods, paper
+from ._dense import DenseOutput
+from ._ensemble import Ensemble, Occurrences, ensemble
 from ._errors import Error, InputError, IntegrationError, OutputError, RequirementError, UlpineWarning
+from ._integrator import Integrator
+from ._measures import compare, floor, validate
 from ._problem import Problem
-from ._results import Floors, Result, Series, Solution, Validation
-from ._studies import floor, reference, run, series, validate
+from ._result import Result
+from ._results import Comparison, Exponents, Floors, Periods, Series, Validation
+from ._solution import Solution
+from ._studies import lyapunov, periods, reference, run, series
+from ._sweep import Sweep, sweep
 
 __version__ = _core.version()
 
 __all__ = [
+    "Comparison",
+    "DenseOutput",
+    "Ensemble",
     "Error",
+    "Exponents",
     "Floors",
     "InputError",
     "IntegrationError",
+    "Integrator",
+    "Occurrences",
     "OutputError",
+    "Periods",
     "Problem",
     "RequirementError",
     "Result",
     "Series",
     "Solution",
+    "Sweep",
     "UlpineWarning",
     "Validation",
+    "compare",
+    "ensemble",
+    "examples",
     "floor",
+    "lyapunov",
+    "methods",
+    "paper",
+    "periods",
     "reference",
     "run",
     "series",
+    "sweep",
     "testing",
     "validate",
 ]

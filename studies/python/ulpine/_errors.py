@@ -1,10 +1,13 @@
-from ._results import Result
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._result import Result
 
 
 class Error(Exception):
     """The base of ulpine's exceptions. `result` holds what was computed before it, if anything."""
 
-    result: Result | None = None
+    result: "Result | None" = None
 
 
 class InputError(Error, ValueError):

@@ -1,154 +1,33 @@
-"""What the studies return."""
+"""What the studies of one problem return."""
 
-import html
-import json
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from decimal import Decimal
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy
 from numpy.typing import NDArray
 
-from ._core import TypedData
+from . import _plots
+from ._result import Result, Table, _mpmath_number, joined
+from ._solution import Solution
 
-_Self = TypeVar("_Self", bound="Result")
+# Pickles of release 0.1 look for the first three here.
+__all__ = [
+    "Result",
+    "Solution",
+    "_mpmath_number",
+    "Comparison",
+    "Exponents",
+    "Floors",
+    "Periods",
+    "Series",
+    "Validation",
+]
 
-
-def _mpmath_number(text: str) -> Any:
-    import mpmath
-
-    with mpmath.workdps(len(text) + 5):
-        return mpmath.mpf(text)
-
-
-@dataclass(frozen=True, repr=False)
-class _Fields:
-    data: dict[str, Any]
-    text: str
-    report: str | None = None
-    _number: Callable[[Any], Any] = float
-    _typed: TypedData | None = field(default=None, compare=False)
-
-
-class Result(_Fields):
-    """`data` is the object that the command prints with --json, `text` its summary, and `report` its HTML page."""
-
-    @classmethod
-    def _of(cls: type[_Self], typed: TypedData | None, text: str, report: str | None, number: Any = float) -> _Self:
-        result = cls({}, text, report, number, typed)
-        del vars(result)["data"]
-        return result
-
-    @cached_property
-    def data(self) -> dict[str, Any]:
-        assert self._typed is not None
-        return dict(json.loads(self._typed.json()))
-
-    @cached_property
-    def _values(self) -> dict[str, Any]:
-        """`data`, with NumPy's numbers in place of decimal strings where those are what is wanted."""
-        if self._typed is None or self._number not in (float, numpy.longdouble):
-            return self.data
-        return self._typed.doubles() if self._number is float else self._typed.long_doubles()
-
-    def _as(self: _Self, number: Callable[[Any], Any]) -> _Self:
-        if self._typed is None:
-            return type(self)(self.data, self.text, self.report, number)
-        return self._of(self._typed, self.text, self.report, number)
-
-    def as_longdouble(self: _Self) -> _Self:
-        """The same result with numpy.longdouble numbers, which hold every bit of a run in up to 64."""
-        return self._as(numpy.longdouble)
-
-    def as_decimal(self: _Self) -> _Self:
-        """The same result, with every digit, as decimal.Decimal numbers in place of floats."""
-        return self._as(Decimal)
-
-    def as_mpmath(self: _Self) -> _Self:
-        """The same result, with every digit, as mpmath numbers in place of floats."""
-        return self._as(_mpmath_number)
-
-    def _array(self, values: list[Any]) -> NDArray[Any]:
-        dtype: Any = self._number if self._number in (float, numpy.longdouble) else object
-        return numpy.array([self._number(value) for value in values], dtype=dtype)
-
-    def __repr__(self) -> str:
-        return self.text
-
-    def _repr_html_(self) -> str:
-        if self.report is None:
-            return f"<pre>{html.escape(self.text)}</pre>"
-        # A frame keeps the page's style and script apart from the notebook's.
-        page = html.escape(self.report)
-        return f'<iframe sandbox="allow-scripts" style="width:100%;height:45em;border:0" srcdoc="{page}"></iframe>'
-
-
-class Solution(Result):
-    """From `run` and `reference`. `t` and `y` are laid out as SciPy's, with the end alone if no rows were asked for."""
-
-    @property
-    def names(self) -> list[str]:
-        return list(self._values["state"])
-
-    @property
-    def state(self) -> dict[str, Any]:
-        """Each variable at the end."""
-        return {name: self._number(value) for name, value in self._values["state"].items()}
-
-    @property
-    def proved(self) -> bool:
-        """Whether every digit is proved. Those of `run` never are."""
-        return bool(self._values.get("proved", False))
-
-    @property
-    def proof_failure(self) -> str | None:
-        """From `reference`: why it is not proved."""
-        reason = self._values.get("proof_failure")
-        return None if reason is None else str(reason)
-
-    @property
-    def radius(self) -> dict[str, Any]:
-        """From `reference`: how far each true value at the end can be from the decimal one, `as_decimal().state`."""
-        return {name: self._number(value) for name, value in self._values.get("radius", {}).items()}
-
-    @cached_property
-    def _rows(self) -> NDArray[Any]:
-        """A row for each time: t, then the variables."""
-        rows = self._values.get("samples", [self._values])
-        if isinstance(rows, numpy.ndarray):
-            return rows
-        values = [value for row in rows for value in (row["t"], *row["state"].values())]
-        return self._array(values).reshape(-1, 1 + len(self.names))
-
-    @cached_property
-    def t(self) -> NDArray[Any]:
-        return self._rows[:, 0].copy()
-
-    @cached_property
-    def y(self) -> NDArray[Any]:
-        return self._rows[:, 1 : 1 + len(self.names)].T.copy()
-
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        return numpy.asarray(self.y[{known: i for i, known in enumerate(self.names)}[name]])
-
-    @property
-    def events(self) -> dict[str, NDArray[Any]]:
-        """The times of each event that took place."""
-        times: dict[str, list[Any]] = {}
-        for event in self._values.get("events", []):
-            times.setdefault(event["name"], []).append(event["t"])
-        return {name: self._array(values) for name, values in times.items()}
-
-    @property
-    def invariants(self) -> dict[str, dict[str, Any]]:
-        """From `run`: each invariant's `final`, `max`, `tail_mean` and `tail_max` error."""
-        return {
-            name: {kind: self._number(value) for kind, value in errors.items()}
-            for name, errors in self._values.get("invariants", {}).items()
-        }
+# What tells one run of `floor` or `compare` from another.
+_SETTINGS = (
+    "precision", "method", "stages", "arithmetic", "rounding", "compensated", "subnormals", "state_precision",
+)  # fmt: skip
 
 
 class _Measured(Result):
@@ -184,7 +63,7 @@ class Validation(_Measured):
 
     @property
     def limit(self) -> str:
-        """print, input, roundoff, chaos or truncation."""
+        """What limits the digits, such as truncation or roundoff."""
         return str(self.data["limit"])
 
     @property
@@ -192,26 +71,90 @@ class Validation(_Measured):
         """Cause and detail of each way in which the rows solve another problem."""
         return {entry["cause"]: entry["detail"] for entry in self.data["diagnosis"]}
 
+    def _history(self) -> Table:
+        return {name: numpy.array(values, dtype=float) for name, values in self.data["history"].items()}
+
+    def _variables(self) -> Table:
+        rows = [
+            {
+                "variable": name,
+                "scale": one["scale"],
+                "digits": one["digits"]["min"],
+                "last_digits": one["digits"]["last"],
+            }
+            for name, one in self.data["variables"].items()
+        ]
+        return self._table(rows)
+
+    def _tables(self) -> Mapping[str, Callable[[], Table]]:
+        return {"history": self._history, "variables": self._variables}
+
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """Draws the correct digits against time."""
+        ax = _plots.curves(ax, self._history(), "t", "digits", [], {"marker": ""} | style)
+        return _plots.finish(ax, "t", "correct digits")
+
 
 class Floors(_Measured):
     """From `floor`. Each table is a dict of columns, as pandas.DataFrame takes it."""
 
-    def _columns(self, rows: list[dict[str, Any]]) -> dict[str, NDArray[Any]]:
-        numeric = ("step", "error", "truncation", "roundoff", "input")
-        return {
-            key: self._array(["nan" if row.get(key) is None else row[key] for row in rows])
-            if key in numeric
-            else numpy.array([row.get(key) for row in rows])
-            for key in {key: None for row in rows for key in row}
-        }
+    def _listed(self, name: str) -> Table:
+        return self._table(self._values.get(name, []), ("step", "error", "truncation", "roundoff", "input"))
 
     @property
-    def cells(self) -> dict[str, NDArray[Any]]:
-        return self._columns(self._values.get("cells", []))
+    def cells(self) -> Table:
+        return self._listed("cells")
 
     @property
-    def floors(self) -> dict[str, NDArray[Any]]:
-        return self._columns(self._values.get("floors", []))
+    def floors(self) -> Table:
+        return self._listed("floors")
+
+    @property
+    def growth(self) -> Table:
+        """With growth=True: the error against the elapsed time, for each choice of settings."""
+        rows = [
+            {key: value for key, value in curve.items() if key != "points"} | point
+            for curve in self._values.get("growth", [])
+            for point in curve["points"]
+        ]
+        return self._table(rows, ["step"])
+
+    def _tables(self) -> Mapping[str, Callable[[], Table]]:
+        if "growth" in self._values:
+            return {"growth": lambda: self.growth}
+        return {"cells": lambda: self.cells, "floors": lambda: self.floors, "laws": lambda: self._listed("laws")}
+
+    def plot(self, ax: Any = None, *, x: str | None = None, y: str | None = None, **style: Any) -> Any:
+        """Draws the error against the first of order, step and bits that varies, or its growth against time."""
+        table, by = self.to_dict(), [*_SETTINGS, "order", "step"]
+        if "growth" in self._values:
+            return _plots.curves(ax, table, x or "elapsed", y or "rms", by, {"marker": ""} | style, "xy")
+        counts = {name: len({str(value) for value in table[name]} - {"None", "nan"}) for name in ("order", "step")}
+        across = x if x else next((name for name, count in counts.items() if count > 1), "bits")
+        if across == "bits":
+            by = [name for name in by if not name.endswith("precision")]
+        return _plots.curves(ax, table, across, y or "error", by, style, "xy" if across == "step" else "y")
+
+
+class Comparison(_Measured):
+    """From `compare`. Each table is a dict of columns."""
+
+    @property
+    def cells(self) -> Table:
+        """Every run, with its error and its cost."""
+        return self._table(self._values.get("cells", []), ("step", "tolerance", "error"))
+
+    @property
+    def matched(self) -> Table:
+        """The cheapest run of each method that reaches each target."""
+        return self._table(self._values.get("matched", []), ("step", "tolerance", "error", "target"))
+
+    def _tables(self) -> Mapping[str, Callable[[], Table]]:
+        return {"cells": lambda: self.cells, "matched": lambda: self.matched}
+
+    def plot(self, ax: Any = None, *, y: str = "seconds", **style: Any) -> Any:
+        """Draws the cost, in seconds or steps, against the error."""
+        return _plots.curves(ax, self.cells, "error", y, _SETTINGS, style, "xy")
 
 
 class Series(Result):
@@ -227,3 +170,86 @@ class Series(Result):
 
     def _exact(self, text: str) -> Any:
         return self._number(text) if "." in text or "e" in text else Fraction(text)
+
+    def _tables(self) -> Mapping[str, Callable[[], Table]]:
+        return {"coefficients": lambda: joined({"order": numpy.arange(self._values["order"] + 1)}, self.coefficients)}
+
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """Draws the sizes of the first six variables' coefficients against the order. Zeros are left out."""
+        rows = [
+            {"variable": name, "order": order, "size of the coefficient": abs(float(value))}
+            for name, values in list(self.coefficients.items())[:6]
+            for order, value in enumerate(values)
+            if value != 0
+        ]
+        return _plots.curves(ax, self._table(rows), "order", "size of the coefficient", ["variable"], style, "y")
+
+
+class Exponents(Result):
+    """From `lyapunov`."""
+
+    @property
+    def exponents(self) -> NDArray[Any]:
+        """The largest first."""
+        return self._array(self._values["exponents"])
+
+    @property
+    def uncertainties(self) -> NDArray[Any]:
+        return self._array(self._values["uncertainties"])
+
+    def _tables(self) -> Mapping[str, Callable[[], Table]]:
+        return {"exponents": lambda: {"exponent": self.exponents, "uncertainty": self.uncertainties}}
+
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """Draws the exponents with their uncertainties."""
+        ax, numbers = _plots.axis(ax), numpy.arange(1, len(self.exponents) + 1)
+        ax.axhline(0, color="0.5", linewidth=0.8)
+        ax.errorbar(
+            numbers,
+            self.exponents.astype(float),
+            self.uncertainties.astype(float),
+            **{"fmt": "o", "capsize": 3} | style,
+        )
+        ax.xaxis.get_major_locator().set_params(integer=True)
+        return _plots.finish(ax, "number", "Lyapunov exponent")
+
+
+class Periods(Result):
+    """From `periods`. Each period is in seconds, or None if it was not measured."""
+
+    def _seconds(self, motion: str) -> float | None:
+        seconds = (self._values.get(motion) or {}).get("seconds")
+        return None if seconds is None else float(seconds)
+
+    @property
+    def gyration(self) -> float | None:
+        return self._seconds("gyration")
+
+    @property
+    def bounce(self) -> float | None:
+        return self._seconds("bounce")
+
+    @property
+    def drift(self) -> float | None:
+        return self._seconds("drift")
+
+    @property
+    def fate(self) -> str:
+        """Whether the particle is trapped, or what else becomes of it."""
+        return str(self._values["fate"])
+
+    def _periods(self) -> Table:
+        rows = [{"period": name} | (self._values.get(name) or {}) for name in ("gyration", "bounce", "drift")]
+        return self._table(rows, ("seconds", "theory_seconds", "uncertainty_seconds"))
+
+    def _tables(self) -> Mapping[str, Callable[[], Table]]:
+        return {"periods": self._periods}
+
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """Draws the measured periods beside their formulas."""
+        ax, table = _plots.axis(ax), self._periods()
+        ax.plot(table["period"], abs(_plots.floats(table, "theory_seconds")), "_k", markersize=22, label="formula")
+        ax.plot(table["period"], abs(_plots.floats(table, "seconds")), "o", **{"label": "measured"} | style)
+        ax.set_yscale("log")
+        ax.margins(0.15)
+        return _plots.finish(ax, "", "period (s)")

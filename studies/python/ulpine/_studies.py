@@ -1,93 +1,168 @@
-"""The studies. Keyword arguments are the command's flags: `ulpine COMMAND --help` lists them."""
+"""The studies of one problem. Keyword arguments are the command's flags: `ulpine COMMAND --help` explains them.
 
-import os
-import sys
-import tempfile
-import warnings
-from collections.abc import Sequence
-from contextlib import ExitStack
-from pathlib import Path
-from typing import Any, TypeVar
+Each function ends in `**more: Never`, so that a misspelt keyword is an error to a type checker, and an InputError
+with a suggestion at run time.
+"""
 
-from numpy.typing import NDArray
+from typing import Never
 
-from . import _core
-from ._arrays import columns_of
-from ._errors import InputError, IntegrationError, RequirementError, UlpineWarning
-from ._problem import Problem, flags_for, scenario_of
-from ._results import Floors, Result, Series, Solution, Validation
-
-_Kind = TypeVar("_Kind", bound=Result)
+from ._ask import ask, keywords
+from ._exact import Number
+from ._problem import Arithmetic, Assignments, Expressions, File, Names, Numbers, Problem, Proof, Rounding, Units
+from ._results import Exponents, Periods, Series
+from ._solution import Solution
 
 
-def _ask(
-    kind: type[_Kind],
-    study: str,
+def run(
     problem: Problem,
-    options: dict[str, Any],
-    plot: bool | None,
-    file: str | None = None,
-    columns: Sequence[tuple[str, NDArray[Any], str]] = (),
-) -> _Kind:
-    if plot is None:
-        plot = "ipykernel" in sys.modules
-    with ExitStack() as stack:
-        if plot and not options.get("report"):
-            options["report"] = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "report.html"
-        flags = flags_for(study, options) + ([] if file is None else [("FILE", file)])
-        data, text, status, failure = _core.answer(study, scenario_of(problem), flags, list(columns))
-        page = Path(options.get("report") or "")
-        result = kind._of(data, text, page.read_text("utf-8") if page.is_file() else None)
-    for warning in result._values["warnings"]:
-        warnings.warn(warning, UlpineWarning, stacklevel=3)
-    if status != 0:
-        error = {1: RequirementError, 2: InputError}.get(status, IntegrationError)(failure)
-        error.result = result
-        raise error
-    return result
-
-
-def run(problem: Problem, *, plot: bool | None = None, **options: Any) -> Solution:
+    *,
+    samples: int | None = None,
+    at: Numbers | None = None,
+    units: Units | None = None,
+    invariants: bool = False,
+    sensitivity: Names | None = None,
+    output: File | None = None,
+    report: File | None = None,
+    plot: bool | None = None,
+    checkpoint: File | None = None,
+    checkpoint_every: float | None = None,
+    initial: Assignments | None = None,
+    parameters: Assignments | None = None,
+    equation: Expressions | None = None,
+    event: Expressions | None = None,
+    stop_when: Expressions | None = None,
+    set: Assignments | None = None,
+    until: Number | None = None,
+    method: File | None = None,
+    precision: str | None = None,
+    rounding: Rounding | None = None,
+    arithmetic: Arithmetic | None = None,
+    step: Number | None = None,
+    order: int | None = None,
+    tolerance: Number | None = None,
+    threads: int | None = None,
+    **more: Never,
+) -> Solution:
     """Integrates once: run("x'' = -sin(x)", initial={"x": 1, "x'": 0}, until=10, samples=101).
 
     `plot` also makes the HTML report, which a notebook shows; by default it is made in a notebook only.
     """
-    return _ask(Solution, "run", problem, options, plot)
+    return ask(Solution, "run", problem, keywords(locals()))
 
 
-def reference(problem: Problem, digits: int, **options: Any) -> Solution:
-    """The solution to this many correct digits. `as_decimal()` or `as_mpmath()` gives them all."""
-    return _ask(Solution, "reference", problem, options | {"digits": digits}, False)
-
-
-def validate(
+def reference(
     problem: Problem,
-    t: Any,
-    y: Any = None,
+    digits: int,
     *,
-    names: Sequence[str] | None = None,
+    samples: int | None = None,
+    at: Numbers | None = None,
+    units: Units | None = None,
+    sensitivity: Names | None = None,
+    proof: Proof | None = None,
+    max_bits: int | None = None,
+    output: File | None = None,
+    checkpoint: File | None = None,
+    checkpoint_every: float | None = None,
+    initial: Assignments | None = None,
+    parameters: Assignments | None = None,
+    equation: Expressions | None = None,
+    event: Expressions | None = None,
+    stop_when: Expressions | None = None,
+    set: Assignments | None = None,
+    until: Number | None = None,
+    method: File | None = None,
+    precision: str | None = None,
+    rounding: Rounding | None = None,
+    arithmetic: Arithmetic | None = None,
+    step: Number | None = None,
+    order: int | None = None,
+    tolerance: Number | None = None,
+    threads: int | None = None,
+    **more: Never,
+) -> Solution:
+    """The solution to this many correct digits. `as_decimal()` or `as_mpmath()` gives them all."""
+    return ask(Solution, "reference", problem, keywords(locals()))
+
+
+def series(
+    problem: Problem,
+    order: int | None = None,
+    *,
+    exact: bool = False,
+    latex: bool = False,
+    show_steps: int | None = None,
+    variables: Names | None = None,
+    output: File | None = None,
+    report: File | None = None,
     plot: bool | None = None,
-    **options: Any,
-) -> Validation:
-    """How many digits of another solver's result are right: validate(problem, sol.t, sol.y).
-
-    `y` has a row for each variable, as solve_ivp gives it, or a row for each time if only that fits. For some of
-    the variables, or another order, give `names` or a dict. In place of both arrays, give a file or `sol` itself.
-    """
-    if isinstance(t, str | os.PathLike):
-        return _ask(Validation, "validate", problem, options, plot, file=os.fsdecode(t))
-    if y is None:
-        if not (hasattr(t, "t") and hasattr(t, "y")):
-            raise InputError("validate() needs times and values, a result that has .t and .y, or a file")
-        t, y = t.t, t.y
-    return _ask(Validation, "validate", problem, options, plot, columns=columns_of(t, y, names))
-
-
-def floor(problem: Problem, *, plot: bool | None = None, **options: Any) -> Floors:
-    """The error floor against precision and order: floor("lorenz", precisions=["double", "float128"])."""
-    return _ask(Floors, "floor", problem, options, plot)
-
-
-def series(problem: Problem, order: int | None = None, *, plot: bool | None = None, **options: Any) -> Series:
+    initial: Assignments | None = None,
+    parameters: Assignments | None = None,
+    equation: Expressions | None = None,
+    event: Expressions | None = None,
+    stop_when: Expressions | None = None,
+    set: Assignments | None = None,
+    until: Number | None = None,
+    method: File | None = None,
+    precision: str | None = None,
+    rounding: Rounding | None = None,
+    arithmetic: Arithmetic | None = None,
+    step: Number | None = None,
+    tolerance: Number | None = None,
+    threads: int | None = None,
+    **more: Never,
+) -> Series:
     """The power series at the start: series("y' = 1 + y^2", 9, initial={"y": 0}, exact=True)."""
-    return _ask(Series, "series", problem, options | {"order": order}, plot)
+    return ask(Series, "series", problem, keywords(locals()))
+
+
+def lyapunov(
+    problem: Problem,
+    *,
+    output: File | None = None,
+    report: File | None = None,
+    plot: bool | None = None,
+    initial: Assignments | None = None,
+    parameters: Assignments | None = None,
+    equation: Expressions | None = None,
+    event: Expressions | None = None,
+    stop_when: Expressions | None = None,
+    set: Assignments | None = None,
+    until: Number | None = None,
+    method: File | None = None,
+    precision: str | None = None,
+    rounding: Rounding | None = None,
+    arithmetic: Arithmetic | None = None,
+    step: Number | None = None,
+    order: int | None = None,
+    tolerance: Number | None = None,
+    threads: int | None = None,
+    **more: Never,
+) -> Exponents:
+    """How fast nearby solutions part: lyapunov("lorenz", until=1000).exponents."""
+    return ask(Exponents, "lyapunov", problem, keywords(locals()))
+
+
+def periods(
+    problem: Problem,
+    *,
+    gyroperiods: Number | None = None,
+    surface: Number | None = None,
+    initial: Assignments | None = None,
+    parameters: Assignments | None = None,
+    equation: Expressions | None = None,
+    event: Expressions | None = None,
+    stop_when: Expressions | None = None,
+    set: Assignments | None = None,
+    until: Number | None = None,
+    method: File | None = None,
+    precision: str | None = None,
+    rounding: Rounding | None = None,
+    arithmetic: Arithmetic | None = None,
+    step: Number | None = None,
+    order: int | None = None,
+    tolerance: Number | None = None,
+    threads: int | None = None,
+    **more: Never,
+) -> Periods:
+    """A particle's gyration, bounce and drift periods: periods("dipole-proton").bounce."""
+    return ask(Periods, "periods", problem, keywords(locals()))

@@ -1,5 +1,6 @@
 """SymPy expressions as ulpine's text."""
 
+from collections.abc import Set
 from typing import Any
 
 import sympy
@@ -10,20 +11,25 @@ from ._errors import InputError
 _RENAMED = {sympy.Abs: "abs", sympy.Max: "max", sympy.Min: "min"}
 
 
-def _time_of(expression: Any) -> set[Any]:
+def time_of(expression: Any) -> set[Any]:
+    """The symbol, if any, that its unknowns are functions of."""
     arguments = {call.args for call in expression.atoms(AppliedUndef)}
     if len(arguments) > 1 or any(len(given) != 1 or not given[0].is_Symbol for given in arguments):
         raise InputError(f"{expression}: every unknown must be a function of the time alone")
     return {given[0] for given in arguments}
 
 
-def _text(node: Any, times: set[Any]) -> str:
+def _text(node: Any, times: Set[Any]) -> str:
     if node in times:
         return "t"
-    if isinstance(node, AppliedUndef):
-        return str(node.func)
-    if node.is_Symbol or node is sympy.pi:
-        return str(node)
+    if node.is_Symbol or isinstance(node, AppliedUndef):
+        name = str(node if node.is_Symbol else node.func)
+        # The core's own t is the time.
+        return "t_" if name == "t" and times else name
+    if node is sympy.pi:
+        return "pi"
+    if node is sympy.I:
+        return "1i"
     if node.is_Rational or node.is_Float:
         return f"({sympy.Rational(node)})"  # of a Float, its exact binary value
     if node is sympy.E:
@@ -45,11 +51,11 @@ def _text(node: Any, times: set[Any]) -> str:
     return f"{name}({', '.join(parts)})"
 
 
-def expression_text(expression: Any) -> str:
-    return _text(expression, _time_of(expression))
+def expression_text(expression: Any, times: Set[Any]) -> str:
+    return _text(expression, times | time_of(expression))
 
 
-def equation_text(equation: Any) -> str:
+def equation_text(equation: Any, times: Set[Any]) -> str:
     """An Eq, or an expression that is zero, solved for its highest derivative, in which it must be linear."""
     left, right = equation.args if equation.is_Equality else (equation, sympy.Integer(0))
     if not left.is_Derivative or right.has(left):
@@ -60,5 +66,5 @@ def equation_text(equation: Any) -> str:
         if len(highest) != 1 or residual.diff(highest[0]).has(highest[0]):
             raise InputError(f"{equation}: write it as Eq(derivative, expression)")
         left, right = highest[0], -residual.xreplace({highest[0]: 0}) / residual.diff(highest[0])
-    times = _time_of(sympy.Tuple(left, right))
+    times = times | time_of(sympy.Tuple(left, right))
     return f"{_text(left, times)} = {_text(right, times)}"
