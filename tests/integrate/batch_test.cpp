@@ -5,7 +5,7 @@
 #include "lib/integrate/methods/step_growth.hpp"
 #include "lib/kernels/instruction_set.hpp"
 #include "lib/run/detail/batched_integration.hpp"
-#include "lib/run/ensemble.hpp"
+#include "lib/run/member_maker.hpp"
 #include "precision/errors.hpp"
 #include "precision/scalar.hpp"
 #include "tests/integrate/jobs.hpp"
@@ -41,7 +41,7 @@ double share_batched(const Job& job, long most = 1500) {
     auto& batched = dynamic_cast<detail::BatchedIntegration&>(*integration);
     long batched_steps = 0;
     for (long taken = 0; taken < most && batched.outcome() == Outcome::running;) {
-        if (Batch batch; batched.begin_batch(batch)) {
+        if (Batch batch; batched.begin_batch(batch, nullptr)) {
             batch.most_steps = std::min(batch.most_steps, most - taken);
             batched.batch_loop()->run({&batch, 1});
             batched.end_batch(batch, 0);
@@ -196,13 +196,39 @@ BOOST_AUTO_TEST_CASE(four_large_jobs_or_eight_small_ones_share_a_batch) {
             auto& batched = dynamic_cast<detail::BatchedIntegration&>(
                 *runs.emplace_back(start_integration(job.problem, job.settings)));
             batched.advance(3);
-            BOOST_REQUIRE(batched.begin_batch(batch));
+            BOOST_REQUIRE(batched.begin_batch(batch, nullptr));
             if (shared_loop == nullptr) shared_loop = batched.batch_loop();
             BOOST_REQUIRE(shared_loop->can_share_lanes(*batched.batch_loop()));
         }
         shared_loop->run(batches);
         BOOST_TEST(std::ranges::count_if(batches, [](const Batch& batch) { return batch.steps > 20; }) ==
                    lanes);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(members_that_take_over_a_stepper_have_the_bits_of_their_own_runs) {
+    for (const auto& [key, is_common] : {std::pair("initial.x", true), std::pair("parameters.rho", false)}) {
+        const auto job_at = [&, path = key](long k) {
+            return built_in_job("lorenz",
+                                {{"parameters.k", std::to_string(k)}, {path, "k"}, {"run.until", "k/4"}});
+        };
+        const MemberMaker maker(job_at(1), {"k"}, false, 5);
+        BOOST_TEST(maker.has_common_equations() == is_common);
+        long started = 0, ended = 0;
+        const auto next = [&]() -> std::optional<EnsembleMember> {
+            if (++started > 30) return std::nullopt;
+            return maker(started, std::array{Expr(started)});
+        };
+        const auto check = [&](const EnsembleMember& member, const RunResult& result) {
+            const Job job = job_at(member.index);
+            const RunResult alone =
+                run(job.problem, job.settings, {SampleTimes::evenly(0, job.settings.until.value(), 5)});
+            BOOST_TEST(account_of(result) == account_of(alone));
+            BOOST_TEST(std::ranges::equal(result.samples, alone.samples, {}, &Sample::state, &Sample::state));
+            ++ended;
+        };
+        run_members({next, check});
+        BOOST_TEST(ended == 30);
     }
 }
 

@@ -159,6 +159,10 @@ def test_an_orbit_is_drawn_to_scale_in_its_units():
         orbit.plot(ax, y="w")
 
 
+def test_a_floor_is_drawn_against_what_varies():
+    assert [RESULTS[name]().plot().get_xlabel() for name in ("floor", "steps")] == ["order", "step"]
+
+
 def test_a_users_name_keeps_its_column():
     table = ulpine.ensemble("steps' = 1", [[5]], until=1).to_dict()
     assert table["steps"] == 6 and "steps_" in table

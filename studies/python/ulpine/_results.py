@@ -129,8 +129,14 @@ class Floors(_Measured):
         table, by = self.to_dict(), [*_SETTINGS, "order", "step"]
         if "growth" in self._values:
             return _plots.curves(ax, table, x or "elapsed", y or "rms", by, {"marker": ""} | style, "xy")
-        counts = {name: len({str(value) for value in table[name]} - {"None", "nan"}) for name in ("order", "step")}
-        across = x if x else next((name for name, count in counts.items() if count > 1), "bits")
+        # Each method but PS has an order of its own, which is no axis.
+        methods = len({*table["method"]})
+        varying = (
+            name
+            for name in ("order", "step")
+            if len({*zip(table["method"], map(str, table[name]), strict=True)}) > methods
+        )
+        across = x if x else next(varying, "bits")
         if across == "bits":
             by = [name for name in by if not name.endswith("precision")]
         return _plots.curves(ax, table, across, y or "error", by, style, "xy" if across == "step" else "y")
