@@ -38,13 +38,18 @@ def delivered(result: _Kind, status: int, failure: str, stacklevel: int = 4) -> 
     return result
 
 
+def _is_in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
 def ask(
     kind: type[_Kind], study: str, problem: Any, options: dict[str, Any], solutions: Sequence[tuple[Columns, str]] = ()
 ) -> _Kind:
     """`plot=True` makes the HTML page, as None does in a notebook. A string is the flag --plot."""
     plot = None if isinstance(options.get("plot"), str) else options.pop("plot", False)
     if plot is None:
-        plot = "ipykernel" in sys.modules and "plot" not in options
+        plot = _is_in_notebook() and "plot" not in options
     with ExitStack() as stack:
         if plot and not options.get("report"):
             options["report"] = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "report.html"
