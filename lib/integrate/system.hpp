@@ -44,7 +44,7 @@ struct Event {
 // The equations of a particle, with variables x and u: x' = u / G and u' = E + x' cross B. G is 1, or if it
 // is relativistic the root of rest + per_square u.u.
 struct LorentzForm {
-    std::vector<Expr> fields;  // E, then B, each with the sign of the charge
+    std::vector<Expr> fields;  // E and B, with the sign of the charge; then the further variables' slopes
     bool relativistic = false;
     Expr rest = 1;
     Expr per_square = 0;

@@ -20,8 +20,15 @@ Vector operator+(const Vector& a, const Vector& b) { return {a[0] + b[0], a[1] +
 Vector position_variables() { return {Expr::variable(0), Expr::variable(1), Expr::variable(2)}; }
 Vector velocity_variables() { return {Expr::variable(3), Expr::variable(4), Expr::variable(5)}; }
 
-bool Field::has_electric() const {
-    return std::any_of(electric.begin(), electric.end(), [](const Expr& part) { return !part.is_number(0); });
+bool is_zero(const Vector& a) {
+    return std::ranges::all_of(a, [](const Expr& part) { return part.is_number(0); });
+}
+
+bool Field::has_electric() const { return !is_zero(electric); }
+
+Vector curl(const Vector& field) {
+    const auto slope = [&](int part, int by) { return derivative(field[part], Expr::variable(by)); };
+    return {slope(2, 1) - slope(1, 2), slope(0, 2) - slope(2, 0), slope(1, 0) - slope(0, 1)};
 }
 
 Expr divergence(const Vector& field) {

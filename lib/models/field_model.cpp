@@ -1,9 +1,11 @@
 #include "lib/models/field_model.hpp"
 
 #include "lib/base/text.hpp"
+#include "lib/models/field_sum.hpp"
 #include "lib/models/fields/custom.hpp"
 #include "lib/models/fields/dipole.hpp"
 #include "lib/models/fields/harris.hpp"
+#include "lib/models/fields/igrf.hpp"
 #include "lib/models/fields/uniform.hpp"
 
 namespace ulpine {
@@ -12,10 +14,8 @@ namespace {
 // A new row goes last, since FieldKind holds the positions.
 std::deque<FieldModel>& field_table() {
     static std::deque<FieldModel> rows{
-        detail::uniform_field(),
-        detail::harris_field(),
-        detail::dipole_field(),
-        detail::custom_field(),
+        detail::uniform_field(), detail::harris_field(), detail::dipole_field(),
+        detail::custom_field(),  detail::igrf_field(),
     };
     return rows;
 }
@@ -39,10 +39,6 @@ std::vector<std::string> field_names(const std::function<bool(const FieldModel&)
     return names;
 }
 
-std::vector<std::string> fields_with_potential() {
-    return field_names([](const FieldModel& model) { return model.potential != nullptr; });
-}
-
 FieldKind add_field_model(FieldModel model) {
     const bool is_taken = std::ranges::count(field_table(), model.name, &FieldModel::name) > 0;
     if (is_taken || model.name.empty() || model.name != lowered(model.name))
@@ -53,14 +49,21 @@ FieldKind add_field_model(FieldModel model) {
 
 Field built_in_field(FieldKind kind) {
     const FieldModel& model = field_model(kind);
-    if (model.read) throw InputError("the " + model.name + " field needs the keys of a scenario");
+    if (model.read && is_zero(model.magnetic))
+        throw InputError("the " + model.name + " field needs the keys of a scenario");
     return {kind, model.magnetic, model.electric};
 }
 
+bool is_cylindrical(const KeyReader& table) {
+    return table.has("coordinates") && table.choice("coordinates", {"cartesian", "cylindrical"}) == 1;
+}
+
 Vector vector_potential(const Field& field, std::span<const Expr> start) {
-    if (const auto& potential = field_model(field.kind).potential) return potential(field, start);
-    throw InputError("the hamiltonian formulation needs a vector potential, as in the " +
-                     alternatives(fields_with_potential()) + " field");
+    if (!field.terms.empty()) return potential_of_terms(field, start);
+    const FieldModel& model = field_model(field.kind);
+    if (model.potential) return model.potential(field, start);
+    throw InputError("the hamiltonian formulation needs a vector potential, and the " + model.name +
+                     " field has none");
 }
 
 Vector vector_potential(FieldKind kind, bool far_from_sheet) {

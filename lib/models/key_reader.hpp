@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 
@@ -31,6 +32,15 @@ public:
     virtual Expr expression(const std::string& key) const = 0;
     virtual Measure measure(const std::string& key,
                             std::optional<Dimension> dimension = std::nullopt) const = 0;
+    // As measure(), but it may depend on the variables and the time.
+    virtual Measure function(const std::string& key, Dimension dimension) const = 0;
+    virtual std::array<Measure, 3> vector(const std::string& key, Dimension dimension) const = 0;
+    virtual std::size_t choice(const std::string& key, const std::vector<std::string>& names) const = 0;
+    // Of the file that the key names.
+    virtual std::string path(const std::string& key) const = 0;
+    // Nothing if the key is absent.
+    virtual std::optional<int> whole_number(const std::string& key, int lowest, int highest) const = 0;
+
     Measure positive(const std::string& key, std::optional<Dimension> dimension = std::nullopt) const {
         const auto [value, has_unit] = measure(key, dimension);
         return {guarded(

@@ -50,12 +50,16 @@ Chart with_momentum(const Problem& problem, const Vector& momentum, const Vector
         throw InputError(
             "events cannot set the state where a momentum is integrated in place of the velocity");
     Chart chart{problem.system, joined(position_variables(), velocity)};
-    chart.system.derivatives = joined(velocity, force);
+    std::ranges::copy(joined(velocity, force), chart.system.derivatives.begin());
     for (int i = 0; i < 3; ++i) {
         chart.system.names[3 + i][0] = 'p';
         chart.system.initial[3 + i] = at_start(problem.system, momentum[i]);
     }
     Substitution in_momentum(chart.reported);
+    for (int i = particle_size; i < chart.system.size(); ++i) {
+        chart.system.derivatives[i] = in_momentum(chart.system.derivatives[i]);
+        chart.reported.push_back(Expr::variable(i));
+    }
     for (Event& event : chart.system.events) event.when = in_momentum(event.when);
     return chart;
 }
@@ -99,8 +103,7 @@ Vector detail::guiding_centre(const Particle& particle) {
     const Expr square = dot(field, field);
     const Vector force = cross(v, field) + electric + -(dot(electric, field) / square) * field;
     const auto inertia = [](const std::vector<Expr>& values) {
-        return std::vector{Field{.electric = {values[1], values[2], values[3]}}.has_electric() ? values[0]
-                                                                                               : 1};
+        return std::vector{is_zero({values[1], values[2], values[3]}) ? 1 : values[0]};
     };
     const Expr growth = particle.relativistic
                             ? Expr::deferred(inertia, {1 / gamma_ratio(particle, v), electric[0], electric[1],

@@ -6,6 +6,7 @@
 #include "lib/expr/suggest.hpp"
 #include "lib/expr/transform.hpp"
 #include "lib/models/lorentz.hpp"
+#include "lib/models/particle_quantities.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine {
@@ -40,9 +41,15 @@ void rebind_particle(Problem& problem, const std::function<void(Expr&)>& rebind)
     std::ranges::for_each(particle.field.magnetic, rebind);
     std::ranges::for_each(particle.field.electric, rebind);
     std::ranges::for_each(particle.field.inputs, rebind);
+    for (auto& [kind, magnetic, inputs, placement] : particle.field.terms) {
+        std::ranges::for_each(magnetic, rebind);
+        std::ranges::for_each(inputs, rebind);
+        for (Expr* constant : {&placement.strength, &placement.length, &placement.tilt}) rebind(*constant);
+    }
     const std::vector<Expr>& y = problem.system.initial;
     Problem motion = lorentz_problem(particle, {y[0], y[1], y[2]}, {y[3], y[4], y[5]}, problem.system.start);
     std::ranges::copy(motion.system.derivatives, problem.system.derivatives.begin());
+    write_azimuth_equation(problem);
     std::erase_if(motion.invariants, [&](const Invariant& built_in) {
         return std::ranges::count(problem.invariants, built_in.name, &Invariant::name) > 0;
     });

@@ -29,11 +29,15 @@ struct Particle {
     Expr gamma = 1;  // at the start; 1 if not relativistic
     bool relativistic = true;
     Field field;
+    std::optional<int> azimuth_variable{};  // the further variable that follows gc_phi, if there is one
 
     int charge_sign() const;
     Expr time_unit() const;  // gamma m / (|q| B0)
     Expr speed_unit() const { return length_unit / time_unit(); }
 };
+
+// A particle's own variables. Any further ones follow them.
+inline constexpr int particle_size = 6;
 
 // An initial value problem, with exact numbers and no precision.
 struct Problem {

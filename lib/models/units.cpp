@@ -33,6 +33,10 @@ const std::vector<Unit>& all_units() {
         with_prefixes("eV", energy, Expr(elementary_charge), 0, 12);
         with_prefixes("T", magnetic_field, 1, -12, 0);
         with_prefixes("V/m", electric_field, 1, -6, 6);
+        with_prefixes("T m", vector_potential, 1, -9, 0);
+        with_prefixes("T*m", vector_potential, 1, -9, 0);
+        with_prefixes("Wb/m", vector_potential, 1, 0, 0);
+        with_prefixes("V", rigidity, 1, 0, 12);
         all.insert(all.end(), {{"min", time, 60},
                                {"h", time, 3600},
                                {"day", time, 86400},

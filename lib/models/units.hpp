@@ -9,7 +9,19 @@
 
 namespace ulpine {
 
-enum class Dimension { time, length, speed, energy, angle, mass, charge, magnetic_field, electric_field };
+enum class Dimension {
+    time,
+    length,
+    speed,
+    energy,
+    angle,
+    mass,
+    charge,
+    magnetic_field,
+    electric_field,
+    vector_potential,
+    rigidity
+};
 
 // The unit's exact size in SI, if it is one of that dimension.
 std::optional<Expr> find_unit(std::string_view name, Dimension dimension);

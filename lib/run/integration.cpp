@@ -41,7 +41,11 @@ Chart detail::chart_for(const Problem& problem, const RunSettings& settings, int
         if (!start.derivatives.empty()) chart.system.derivatives = std::move(start.derivatives);
         chart.start_fault = std::move(start.fault);
     }
-    if (info_of(settings.method).pusher) chart.system.lorentz = lorentz_form(problem.particle.value());
+    if (info_of(settings.method).pusher) {
+        LorentzForm& form = chart.system.lorentz.emplace(lorentz_form(problem.particle.value()));
+        const std::vector<Expr>& derivatives = chart.system.derivatives;
+        form.fields.insert(form.fields.end(), derivatives.begin() + particle_size, derivatives.end());
+    }
     return chart;
 }
 

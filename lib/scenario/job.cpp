@@ -18,22 +18,20 @@ void read_invariants(const Scenario& scenario, Job& job) {
 
 Job resolve(const Scenario& scenario, EndTime end_time) {
     const bool has_equations = !scenario.table("equations").entries.empty();
-    const bool has_particle =
-        !scenario.table("particle").entries.empty() || !scenario.table("field").entries.empty();
-    if (has_equations == has_particle) {
+    const bool has_particle = std::ranges::any_of(scenario.tables(), [](const Scenario::Table& table) {
+        return (table.name == "particle" || table.name.starts_with("field")) && !table.entries.empty();
+    });
+    if (!has_equations && !has_particle)
         throw InputError(scenario.name() +
-                         ": a scenario needs either [equations], or [particle] and [field]" +
-                         (has_particle ? ", not both" : ""));
-    }
+                         ": a scenario needs either [equations], or [particle] and [field]");
     for (std::set<std::string> complex;;) {
         Job job;
         job.scope["t"] = Expr::time();
         detail::Names names(scenario, job.scope);
-        if (has_particle) {
-            detail::read_particle(scenario, names, job);
-        } else if (!detail::read_equations(scenario, names, complex, job)) {
+        const auto define_names = [&] { job.problem.parameters = names.define_all(); };
+        if (!(has_particle ? detail::read_particle(scenario, names, complex, job)
+                           : detail::read_equations(scenario, names, complex, job, define_names)))
             continue;
-        }
         read_invariants(scenario, job);
         detail::read_events(scenario, names, job);
         job.problem.system.start = names.guarding_structure(job.problem.system.start);

@@ -26,9 +26,9 @@ const std::map<std::string, std::vector<std::string>>& schema() {
         {"tables", {"x", "y", "file", "interpolation"}},
         {"events", {"name", "when", "direction", "stop", "at", "every", "set"}},
         {"particle",
-         {"species", "mass", "charge", "energy", "pitch", "gyrophase", "velocity", "position",
-          "relativistic"}},
-        {"field", {"type", "B0", "length"}},
+         {"species", "mass", "charge", "energy", "pitch", "gyrophase", "velocity", "position", "relativistic",
+          "gc_phi"}},
+        {"field", {"type", "B0", "length", "tilt"}},
         {"run",
          {"method", "precision", "arithmetic", "step", "order", "max_order", "tolerance",
           "absolute_tolerance", "stages", "formulation", "tether", "until", "rounding", "seed", "subnormals",
@@ -39,7 +39,7 @@ const std::map<std::string, std::vector<std::string>>& schema() {
 
 std::vector<std::string> fixed_keys(const std::string& table) {
     std::vector<std::string> keys = schema().at(table.substr(0, table.find('.')));
-    if (table != "field") return keys;
+    if (!table.starts_with("field")) return keys;
     for (const FieldModel& model : field_models()) {
         for (const std::string& key : model.keys) {
             if (std::ranges::count(keys, key) == 0) keys.push_back(key);
@@ -65,7 +65,10 @@ std::string known_key(const std::string& table, const std::string& key, const st
 }
 
 std::size_t end_of_table(std::string_view path) {
-    return path.find('.', lowered(path).starts_with("tables.") ? 7 : 0);
+    for (const std::string_view group : {"tables.", "field.add."}) {
+        if (lowered(path).starts_with(group)) return path.find('.', group.size());
+    }
+    return path.find('.');
 }
 
 // That of the equation itself: one in brackets belongs to a sum or a comparison.
@@ -125,10 +128,19 @@ void Scenario::Table::put(Entry entry) {
 Scenario::Table& Scenario::open(std::string_view table, const std::string& place) {
     // Each of [tables] has a name of its own.
     const bool is_data = lowered(table).starts_with("tables.");
-    const std::string name = is_data ? "tables" + std::string(table.substr(6)) : lowered(table);
+    std::string name = is_data ? "tables" + std::string(table.substr(6)) : lowered(table);
+    if (name == "field.add") {
+        const auto is_term = [](const Table& other) { return other.name.starts_with("field.add."); };
+        name += "." + std::to_string(std::ranges::count_if(tables_, is_term) + 1);
+    }
+    std::string_view number = name;
+    const bool is_added = take(number, "field.add.") && number.size() < 5 && !number.starts_with('0') &&
+                          !take_digits(number).empty() && number.empty();
     if (name == "tables")
         throw InputError(lead(place) + "a table of values needs a name, as in [tables.inflow]");
-    if (!is_data && !schema().contains(name)) {
+    if (name.starts_with("field.add.") && !is_added)
+        throw InputError(lead(place) + "added fields are numbered from 1 to 9999, as in field.add.1.B0");
+    if (!is_data && !is_added && !schema().contains(name)) {
         std::vector<std::string> known;
         for (const auto& entry : schema()) known.push_back(entry.first);
         const std::string hint = suggestion(name, known);
@@ -160,7 +172,9 @@ void Scenario::set(std::string_view path, std::string_view value, const std::str
     value = trimmed(value);
     const std::size_t dot = end_of_table(path);
     if (dot == std::string_view::npos)
-        throw InputError(lead(place) + "expected TABLE.KEY, such as run.step, not " + in_quotes(path));
+        throw InputError(lead(place) + "expected TABLE.KEY, such as " +
+                         (lowered(path).starts_with("field.add.") ? "field.add.1.B0" : "run.step") +
+                         ", not " + in_quotes(path));
     const std::string_view table_name = path.substr(0, dot);
     if (lowered(table_name) == "events")
         throw InputError(lead(place) + "an event cannot be changed by key; give it a parameter and set that");
@@ -211,6 +225,7 @@ std::string Scenario::to_toml() const {
         if (table.entries.empty()) continue;
         text += std::string(text.empty() ? "" : "\n") +
                 (table.name == "events"              ? "[[events]]\n"
+                 : table.name.starts_with("field.")  ? "[[field.add]]\n"
                  : table.name.starts_with("tables.") ? "[tables." + toml_key(table.name.substr(7)) + "]\n"
                                                      : "[" + table.name + "]\n");
         for (const Entry& entry : table.entries) {

@@ -43,7 +43,8 @@ public:
     void add_equation(std::string_view equation, const std::string& place = {});
 
     // The named table, made if need be; "events" gives a new one each time, whose assignments have keys such
-    // as "set.v". A table of values is "tables.NAME".
+    // as "set.v". A table of values is "tables.NAME". The added fields are "field.add.1" and so on, and
+    // "field.add" gives the next.
     Table& open(std::string_view table, const std::string& place = {});
     // Empty if absent.
     const Table& table(std::string_view name) const;

@@ -93,6 +93,7 @@ public:
                 }
             } else if (const auto* table = node->as_table()) {
                 read_table(*table, scenario_.open(key->str(), place));
+                if (lowered(key->str()) == "field") read_added_fields(*table);
             } else if (is_events && node->is_array_of_tables()) {
                 for (const toml::node& event : *node->as_array())
                     read_table(*event.as_table(), scenario_.open("events", place_of(event.source())));
@@ -157,8 +158,27 @@ private:
         }
     }
 
+    static bool holds_added_fields(const toml::key& key, const toml::node& node) {
+        return lowered(key.str()) == "add" && (node.is_table() || node.is_array_of_tables());
+    }
+
+    void read_added_fields(const toml::table& field) {
+        const auto add = [&](const toml::node& term) {
+            read_table(*term.as_table(), scenario_.open("field.add", place_of(term.source())));
+        };
+        for (const auto& [key, node] : in_source_order(field)) {
+            if (!holds_added_fields(*key, *node)) continue;
+            if (node->is_table()) {
+                add(*node);
+            } else {
+                std::for_each(node->as_array()->begin(), node->as_array()->end(), add);
+            }
+        }
+    }
+
     void read_table(const toml::table& source, Scenario::Table& target, const std::string& prefix = {}) {
         for (const auto& [key, node] : in_source_order(source)) {
+            if (target.name == "field" && holds_added_fields(*key, *node)) continue;
             Scenario::Entry entry{
                 prefix + std::string(key->str()), {}, node->is_array(), place_of(key->source())};
             // An event's assignments, or the parts of a complex value.

@@ -20,7 +20,7 @@ from standalone import (
 from timing import Record, time_in_turns
 
 HERE = Path(__file__).resolve().parent
-SCRIPTS = {"validate": "validate_scale.py", "sweep": "sweep_scale.py"}
+SCRIPTS = {"validate": "validate_scale.py", "sweep": "sweep_scale.py", "igrf": "igrf.py"}
 SIDES = ["ulpine", "odeint", "functor", "peak"]
 ALL_WORK = [*WORK, "half", "stiff", "peak", "reference", "proof", "proof-growth", *SCRIPTS]
 PROBLEMS = sorted({name for _, names in WORK.values() for name in names})

@@ -9,7 +9,8 @@ OutputUnits::OutputUnits(const Problem& problem, bool si) : si_(si) {
     if (!si) return;
     if (!problem.particle)
         throw InputError("--units: si is for a particle; equations have the units that they are written in");
-    exact_ = {problem.particle->time_unit(), problem.particle->length_unit, problem.particle->speed_unit()};
+    exact_ = {problem.particle->time_unit(), problem.particle->length_unit, problem.particle->speed_unit(),
+              1};
 }
 
 std::vector<TableColumn> OutputUnits::columns(const System& system) const {
@@ -27,7 +28,7 @@ void OutputUnits::convert(Mpfr& time, std::vector<Mpfr>& state) const {
         mpfr_mul(raw(value), raw(value), raw(rounded_[kind]), MPFR_RNDN);
     };
     scale(time, 0);
-    for (std::size_t i = 0; i < state.size(); ++i) scale(state[i], 1 + i / 3);
+    for (int i = 0; i < particle_size; ++i) scale(state.at(i), kind_of(i));
 }
 
 }  // namespace ulpine

@@ -7,6 +7,7 @@
 
 #include "lib/base/number_text.hpp"
 #include "lib/models/field_model.hpp"
+#include "lib/models/field_sum.hpp"
 #include "lib/run/run.hpp"
 #include "studies/periods/detail/track.hpp"
 #include "studies/periods/walt.hpp"
@@ -26,6 +27,9 @@ public:
           progress_(progress),
           particle_(*job.problem.particle),
           theory_(field_model(particle_.field.kind).theory),
+          surface_(options.surface_is_given || options.surface != 1
+                       ? exactly(Mpfr(options.surface))
+                       : planet_radius(particle_.field).value_or(0)),
           second_(approximate(particle_.time_unit())),
           probe_(job.problem),
           start_(probe_.start()),
@@ -38,7 +42,7 @@ public:
             throw InputError(
                 "the particle is at rest, so it has no periods; give it an energy or a velocity");
         add_theory();
-        if (has_planet() && start_.radius() <= options_.surface) {
+        if (has_planet() && start_.radius() <= approximate(surface_)) {
             conclude(Fate::hits_planet,
                      "The particle starts at r = {:.4g}, which is not above the planet's surface; "
                      "--surface 0 removes the planet.",
@@ -46,11 +50,8 @@ public:
             return result_;
         }
         measure_gyration();
-        if (!theory_.untrapped_drift.empty()) {
-            conclude(Fate::not_trapped,
-                     "The particle is not trapped: the field does not change along its lines.");
-            result_.bounce.note = "no mirror points";
-            result_.drift.note = theory_.untrapped_drift;
+        if (!theory_.untrapped_drift.empty() && !has_planet()) {
+            conclude_untrapped();
         } else {
             follow_orbit();
         }
@@ -64,12 +65,19 @@ public:
     }
 
 private:
-    bool has_planet() const { return theory_.has_planet && options_.surface > 0; }
+    bool has_planet() const { return constant_sign(surface_) > 0; }
 
     template <class... Values>
     void conclude(Fate fate, fmt::format_string<Values...> answer, Values&&... values) {
         result_.fate = fate;
         result_.answer = fmt::format(answer, std::forward<Values>(values)...);
+    }
+
+    void conclude_untrapped() {
+        conclude(Fate::not_trapped,
+                 "The particle is not trapped: the field does not change along its lines.");
+        result_.bounce.note = "no mirror points";
+        result_.drift.note = theory_.untrapped_drift;
     }
 
     void add_theory() {
@@ -95,8 +103,8 @@ private:
         if (!event.when.is_constant()) problem.system.events.push_back(event);
         if (has_planet()) {
             const Vector r = position_variables();
-            const Expr radius = exactly(Mpfr(options_.surface));
-            problem.system.events.push_back({"surface", dot(r, r) - radius * radius, Direction::down, true});
+            problem.system.events.push_back(
+                {"surface", dot(r, r) - surface_ * surface_, Direction::down, true});
         }
         RunSettings settings = job_.settings;
         settings.until = until;
@@ -201,6 +209,7 @@ private:
                             "The particle hits the planet after {:.4g} s, at latitude {:.1f} deg.", elapsed,
                             std::asin(end.position[2] / end.radius()) * degrees_per_radian);
         }
+        if (!theory_.untrapped_drift.empty()) return conclude_untrapped();
         if (has_escaped(end)) {
             return conclude(Fate::not_trapped,
                             "The particle is not trapped: after {:.4g} s it is at r = {:.4g} and leaving.",
@@ -245,6 +254,7 @@ private:
     const Progress& progress_;
     const Particle& particle_;
     const FieldTheory& theory_;
+    Expr surface_;
     double second_;  // the unit of time, in seconds
     detail::OrbitProbe probe_;
     OrbitPoint start_;

@@ -15,8 +15,10 @@ struct PeriodsOptions {
     double gyroperiods = 1e4;
     // The run ends here at the latest. If absent, it lasts long enough for a trapped particle to bounce.
     std::optional<Expr> limit{};
-    // The radius of the planet in a dipole field; 0 for none.
+    // The radius of the planet; 0 for none.
     double surface = 1;
+    // Without this, a `surface` of 1 stands for the field's own planet, and a field may have none.
+    bool surface_is_given = false;
 };
 
 struct Period {

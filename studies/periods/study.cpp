@@ -71,6 +71,7 @@ Answer answer_periods(const Request& request) {
     const Job job = resolve(request.scenario, EndTime::optional);
     PeriodsOptions options;
     options.surface = request.options.estimate("--surface", 0, 1e6).value_or(options.surface);
+    options.surface_is_given = request.options.has("--surface");
     const std::optional<double> gyroperiods = request.options.estimate("--gyroperiods", 1, 1e12);
     options.gyroperiods = gyroperiods.value_or(options.gyroperiods);
     // A scenario's own end time is chosen for `run`, and is often shorter than a bounce.
@@ -99,7 +100,8 @@ Study periods_study() {
             "  ulpine periods dipole-electron --set \"particle.energy=1 MeV\" --json\n",
         .options = {{"--gyroperiods", "N",
                      "Follow the particle for a bounce and at least this long (default 1e4)"},
-                    {"--surface", "R", "The planet's radius in a dipole field (default 1; 0 for no planet)"}},
+                    {"--surface", "R",
+                     "The planet's radius (default: that of a dipole or the IGRF; 0 for no planet)"}},
         .answer = answer_periods};
 }
 

@@ -10,11 +10,6 @@ using namespace ulpine;
 
 namespace {
 
-Vector curl(const Vector& a) {
-    const auto slope = [&](int part, int by) { return derivative(a[part], Expr::variable(by)); };
-    return {slope(2, 1) - slope(1, 2), slope(0, 2) - slope(2, 0), slope(1, 0) - slope(0, 1)};
-}
-
 // Exactly, as far as thousands of bits can tell, at seeded points.
 bool vanishes(const Expr& function) {
     std::mt19937 random(1);
@@ -29,7 +24,8 @@ bool vanishes(const Expr& function) {
 std::vector<Field> fields_without_keys() {
     std::vector<Field> fields;
     for (std::size_t row = 0; row < field_models().size(); ++row) {
-        if (!field_models()[row].read) fields.push_back(built_in_field(static_cast<FieldKind>(row)));
+        if (!is_zero(field_models()[row].magnetic))
+            fields.push_back(built_in_field(static_cast<FieldKind>(row)));
     }
     BOOST_TEST(fields.size() >= 3);
     return fields;
@@ -83,7 +79,7 @@ BOOST_AUTO_TEST_CASE(the_released_kinds_are_rows_and_others_are_refused) {
     ULPINE_CHECK_REFUSED(built_in_field(static_cast<FieldKind>(field_models().size())),
                          "expected uniform, harris");
     ULPINE_CHECK_REFUSED(built_in_field(FieldKind::custom), "needs the keys");
-    ULPINE_CHECK_REFUSED(vector_potential(Field{}, {}), "needs a vector potential");
+    ULPINE_CHECK_REFUSED(vector_potential(Field{.magnetic = {0, 0, 1}}, {}), "needs a vector potential");
     for (const char* name : {"dipole", "", "Mirror"})
         ULPINE_CHECK_REFUSED(add_field_model({.name = name}), "a new name");
 }

@@ -14,7 +14,7 @@ FieldModel crossed_field() {
     return {.name = "crossed",
             .keys = {"strength"},
             .read =
-                [](const KeyReader& table, const Particle&) {
+                [](const KeyReader& table, const FieldUnits&) {
                     const Expr b = table.positive("strength").value;
                     return Field{.magnetic = {0, 0, b}, .electric = {0, Expr(1) / 2, 0}, .inputs = {b}};
                 },
@@ -51,7 +51,7 @@ BOOST_AUTO_TEST_CASE(a_new_field_gives_its_cycloid_in_both_formulations) {
 }
 
 BOOST_AUTO_TEST_CASE(messages_know_a_new_field) {
-    ULPINE_CHECK_REFUSED(in_crossed_field("field.type", "cross"), "custom or crossed, not 'cross'");
+    ULPINE_CHECK_REFUSED(in_crossed_field("field.type", "cross"), "igrf or crossed, not 'cross'");
     ULPINE_CHECK_REFUSED(in_crossed_field("field.strenght", "1"), "did you mean 'strength'");
     ULPINE_CHECK_REFUSED(in_crossed_field("run.strength", "1"), "it belongs in [field]");
     ULPINE_CHECK_REFUSED(in_crossed_field("field.type", "dipole"), "is only for type = \"crossed\"");

@@ -10,6 +10,7 @@ namespace ulpine {
 //
 // Synchronised, a step is half a drift, the push, and half a drift. Staggered, it is the push and a whole
 // drift, from a velocity that lives half a step behind; half a push then gives the velocity that is reported.
+// Further variables take Heun's step between the reported states, which is of the second order too.
 template <class T>
 class PusherStepper final : public RkStepper<T> {
 public:
@@ -23,7 +24,7 @@ public:
         const Expr& per_square = input.system.lorentz->per_square;
         if (log_size(evaluate(per_square, 24)) > underflow_log_size<T>())
             per_square_ = input.round(per_square);
-        this->needs_slope_ = staggered_;
+        this->needs_slope_ = staggered_ || this->size() > 6;
     }
 
     void commit(const T& offset) override {
@@ -52,9 +53,21 @@ private:
     };
 
     void step_to(const T& h) override {
-        const T half = h / 2;
         this->end_ = this->state;
         this->end_remainder_ = this->remainder;
+        move_particle(h);
+        if (this->size() == 6) return;
+        for (int i = 6; i < this->size(); ++i) this->set_end(i, h * this->slope_[i]);
+        this->rhs_(this->end_time(), this->end_, this->end_slope_);
+        for (int i = 6; i < this->size(); ++i) {
+            const T both = this->slope_[i] + this->end_slope_[i];
+            this->set_end(i, h / 2 * both);
+        }
+        this->has_end_slope_ = false;
+    }
+
+    void move_particle(const T& h) {
+        const T half = h / 2;
         if (!staggered_) {
             drift(half);
             this->rhs_(this->time_at(T(1) / 2), this->end_, this->end_slope_);

@@ -16,11 +16,23 @@ inline Expr distance_from_circle(const Expr& charge_sign, const Expr& start) {
     return sqrt((dx * dx + dy * dy) / (first(3) * first(3) + first(4) * first(4)));
 }
 
+inline Field read_uniform_field(const KeyReader& table, const FieldUnits& units) {
+    const auto vector = [&](const std::string& key, Dimension dimension, const Expr& unit) {
+        const auto [x, y, z] = table.vector(key, dimension);
+        return Vector{x.in(unit), y.in(unit), z.in(unit)};
+    };
+    return {
+        .magnetic = table.has("B") ? vector("B", Dimension::magnetic_field, units.magnetic) : Vector{0, 0, 1},
+        .electric = table.has("E") ? vector("E", Dimension::electric_field, units.electric()) : Vector{}};
+}
+
 inline FieldModel uniform_field() {
-    const auto [x, y, z] = position_variables();
     return {.name = "uniform",
             .magnetic = {0, 0, 1},
-            .potential = [a = Vector{-y / 2, x / 2, 0}](const Field&, auto) { return a; },
+            .keys = {"B", "E"},
+            .read = read_uniform_field,
+            .potential = [](const Field& field,
+                            auto) { return Expr(1) / 2 * cross(field.magnetic, position_variables()); },
             .theory = {.untrapped_drift = "no drift", .orbit_error = distance_from_circle}};
 }
 

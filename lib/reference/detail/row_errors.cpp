@@ -3,19 +3,16 @@
 namespace ulpine::detail::reference {
 
 RowErrors::RowErrors(const Problem& problem, int digits)
-    : group_size_(problem.particle ? 3 : 1),
+    : vectors_(problem.particle ? 2 : 0),
       digits_(digits),
-      largest_squares_(problem.system.size() / group_size_, mpfr_zero(128)),
+      largest_squares_(problem.system.size() - 2 * vectors_, mpfr_zero(128)),
       largest_errors_(largest_squares_.size(), zero_log_size) {}
 
 void RowErrors::add(const Sample& row) {
-    for (std::size_t g = 0; g < largest_squares_.size(); ++g) {
+    for (std::size_t g = 0, i = 0; g < largest_squares_.size(); ++g) {
         mpfr_ptr square = raw(square_);
-        mpfr_sqr(square, raw(row.state[g * group_size_]), MPFR_RNDN);
-        for (std::size_t i = 1; i < group_size_; ++i) {
-            mpfr_srcptr component = raw(row.state[g * group_size_ + i]);
-            mpfr_fma(square, component, component, square, MPFR_RNDN);
-        }
+        mpfr_sqr(square, raw(row.state[i]), MPFR_RNDN);
+        while (group_of(++i) == g) mpfr_fma(square, raw(row.state[i]), raw(row.state[i]), square, MPFR_RNDN);
         mpfr_max(raw(largest_squares_[g]), raw(largest_squares_[g]), square, MPFR_RNDN);
     }
     if (leading_rows_ == rows_++) ++leading_rows_;
@@ -24,7 +21,7 @@ void RowErrors::add(const Sample& row) {
 void RowErrors::add(const Sample& row, const Point& checked) {
     add(row);
     for (std::size_t i = 0; i < checked.state.size(); ++i) {
-        double& largest = largest_errors_[i / group_size_];
+        double& largest = largest_errors_[group_of(i)];
         largest = std::max(largest, checked.state[i].error);
     }
     if (leading_rows_ < rows_) return;
@@ -65,7 +62,7 @@ ScaledAccuracy RowErrors::accuracy(const Widths& widths) const {
     for (std::size_t g = 0; g < largest_errors_.size(); ++g) {
         const Estimate largest = group(g);
         accuracy.scales.insert(
-            accuracy.scales.end(), group_size_,
+            accuracy.scales.end(), g < vectors_ ? 3 : 1,
             largest.value != 0 && largest.is_resolved() ? largest.value : mpfr_zero(128) + 1);
     }
     accuracy.digits = -error / bits_per_digit;

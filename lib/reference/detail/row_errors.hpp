@@ -21,11 +21,14 @@ public:
 
 private:
     // A variable, or a particle's vector.
+    std::size_t group_of(std::size_t variable) const {
+        return variable < 3 * vectors_ ? variable / 3 : variable - 2 * vectors_;
+    }
     Estimate group(std::size_t index) const;
     double scale_of(std::size_t index) const;
     double worst_error() const;
 
-    std::size_t group_size_;
+    std::size_t vectors_;  // the first groups, of three variables each
     int digits_;
     std::vector<Mpfr> largest_squares_;
     std::vector<double> largest_errors_;

@@ -1,7 +1,5 @@
 #include "lib/scenario/detail/data_table.hpp"
 
-#include <filesystem>
-
 #include "lib/expr/interpolation.hpp"
 #include "lib/expr/notation.hpp"
 #include "lib/table/input/open_rows.hpp"
@@ -54,7 +52,7 @@ Points read_points(const std::string& path, const std::string& name) {
 }  // namespace
 
 std::optional<Expr> read_data_table(
-    const Scenario& scenario, const TableReader& table,
+    const TableReader& table,
     const std::function<std::optional<std::vector<Expr>>(const std::string& key)>& constants_of) {
     const auto kind = static_cast<Interpolation>(
         table.has("interpolation") ? table.choice("interpolation", {"hold", "linear", "spline"}) : 1);
@@ -65,8 +63,8 @@ std::optional<Expr> read_data_table(
             table.fail(list, table.has(list) ? "does not go with file" : "is missing; give x and y, or file");
     }
     if (table.has("file")) {
-        const auto path = std::filesystem::path(folder_for(scenario, *table.find(key))) / table.text(key);
-        points = table.at(key, [&] { return read_points(path.string(), table.name().substr(7)); });
+        const std::string path = table.path(key);
+        points = table.at(key, [&] { return read_points(path, table.name().substr(7)); });
     } else {
         const auto x = constants_of("x"), y = constants_of("y");
         if (!x || !y) return std::nullopt;

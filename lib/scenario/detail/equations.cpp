@@ -16,17 +16,18 @@ public:
           job_(job),
           system_(job.problem.system),
           equations_(scenario, "equations", job.scope),
-          initial_(scenario, "initial", job.scope) {}
+          initial_(scenario, "initial", job.scope),
+          given_(system_.size()) {}
 
-    bool read() {
+    bool read(const std::function<void()>& define_names) {
         const std::vector<Instance> instances =
             names_.expand(equations_, [&](const auto& entry) { return read_key(entry); });
-        if (instances.empty())
+        if (instances.empty() && given_ == 0)
             equations_.fail(equations_.entries()[0].key, "its range is empty, so there is no equation");
         std::vector<int> last_variables(instances.size());
         std::ranges::transform(instances, last_variables.begin(),
                                [&](const Instance& one) { return add_variables(one); });
-        job_.problem.parameters = names_.define_all();
+        define_names();
         for (std::size_t k = 0; k < instances.size(); ++k) read_equation(instances[k], last_variables[k]);
         read_initial();
         return complex_.size() == known_.size();
@@ -38,12 +39,16 @@ private:
         const LeftSide& left = left_sides_.try_emplace(&entry, entry.key).first->second;
         if (!is_indexed_name(left.unknown)) equations_.fail(entry.key, "is not a valid name for a variable");
         if (!left.independent.empty() && left.independent != time_name_) {
-            if (time_name_ != "t")
+            if (time_name_ != "t" || given_ > 0)
                 equations_.fail(entry.key, "the independent variable is already " + in_quotes(time_name_));
             names_.reserve(time_name_ = left.independent);
             job_.scope[time_name_] = Expr::time();
         }
         return left.unknown;
+    }
+
+    bool is_given(const std::string& name) const {
+        return std::count(system_.names.begin(), system_.names.begin() + given_, name) > 0;
     }
 
     std::vector<const char*> parts_of(const std::string& name) const {
@@ -62,6 +67,7 @@ private:
             for (const char* part : parts) {
                 if (name == "t" || name == time_name_)
                     equation.fail(name + " is the time, and needs no equation");
+                if (is_given(name)) equation.fail(in_quotes(name) + " already moves with the particle");
                 if (!job_.scope.emplace(name + part, Expr::variable(system_.size())).second)
                     equation.fail(in_quotes(name) + " has two equations");
                 positions_.emplace(system_.names.emplace_back(name + part), system_.size());
@@ -95,10 +101,17 @@ private:
         if (!is_indexed_name(name))
             initial_.fail(entry.key, "is not a variable" + suggestion(entry.key, system_.names));
         const bool is_time = name == "t" || name == time_name_;
+        if (is_given(name))
+            initial_.fail(entry.key,
+                          "a particle starts from particle.position and its energy or velocity; only t and "
+                          "further variables belong here");
+        if (is_time && given_ > 0) return "";
         if (!is_time && opening == std::string::npos) return name;
         const std::string text = is_time ? initial_.text(entry.key) : entry.key.substr(opening);
         const Expr start =
             initial_.at(entry.key, [&] { return parse_measure(text, job_.scope, std::nullopt).value; });
+        if (given_ > 0 && constant_sign(start - system_.start) != 0)
+            initial_.fail(entry.key, "is not at the particle's start, which initial.t gives");
         if (start_key_ != nullptr && constant_sign(start - system_.start) != 0)
             initial_.fail(entry.key, "is at another time than " + in_quotes(*start_key_) +
                                          "; all starting values are at one time");
@@ -124,7 +137,7 @@ private:
             values[found->second + (is_complex && given.name.ends_with(".im") ? 1 : 0)] = value.re;
             if (is_complex && !is_part) values[found->second + 1] = value.im_or_zero();
         }
-        for (int i = 0; i < system_.size(); ++i) {
+        for (int i = given_; i < system_.size(); ++i) {
             if (!values[i]) initial_.fail(system_.names[i], "is missing");
             system_.initial.push_back(values[i].value());
         }
@@ -136,6 +149,7 @@ private:
     Job& job_;
     System& system_;
     TableReader equations_, initial_;
+    int given_;  // the variables of a particle, which come first
     std::unordered_map<const Scenario::Entry*, LeftSide> left_sides_;
     std::unordered_map<std::string, int> positions_;
     std::string time_name_ = "t";
@@ -144,8 +158,9 @@ private:
 
 }  // namespace
 
-bool read_equations(const Scenario& scenario, Names& names, std::set<std::string>& complex, Job& job) {
-    return EquationReader(scenario, names, complex, job).read();
+bool read_equations(const Scenario& scenario, Names& names, std::set<std::string>& complex, Job& job,
+                    const std::function<void()>& define_names) {
+    return EquationReader(scenario, names, complex, job).read(define_names);
 }
 
 }  // namespace ulpine::detail::inline of_scenario

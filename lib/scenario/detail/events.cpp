@@ -31,6 +31,19 @@ std::vector<Assignment> read_assignments(const TableReader& table, Names& names,
     return all;
 }
 
+// The variable that counts the turns of gc_phi jumps with the guiding centre.
+void move_azimuth(const Job& job, Event& event) {
+    const std::optional<int> variable =
+        job.problem.particle ? job.problem.particle->azimuth_variable : std::nullopt;
+    if (!variable || event.set.empty()) return;
+    std::vector<Expr> operands = event.state_after(job.problem.system.size());
+    operands.push_back(job.scope.at("gc_phi"));
+    const auto step = [](const std::vector<Expr>& values) {
+        return std::vector{Substitution({values.begin(), values.end() - 1})(values.back())};
+    };
+    event.set.push_back({*variable, Expr::deferred(step, operands)[0]});
+}
+
 void read_event_times(const TableReader& table, const Job& job, Event& event) {
     for (const char* key : {"when", "direction"}) {
         if (table.has(key)) table.fail(key, "does not go with at or every");
@@ -92,6 +105,7 @@ void read_events(const Scenario& scenario, Names& names, Job& job) {
         event.stop = table.flag("stop", false);
         event.set = read_assignments(table, names, job);
         if (event.stop && !event.set.empty()) table.fail("stop", "does not go with set");
+        move_azimuth(job, event);
         if (table.has("at")) table.at("at", [&] { apply_at_start(event, job.problem.system); });
         job.problem.system.events.push_back(std::move(event));
     }

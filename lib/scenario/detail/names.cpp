@@ -1,5 +1,7 @@
 #include "lib/scenario/detail/names.hpp"
 
+#include <utility>
+
 #include "lib/scenario/detail/data_table.hpp"
 
 namespace ulpine::detail::inline of_scenario {
@@ -128,7 +130,7 @@ std::vector<std::string> Names::attempt(const Instance& instance, const Read& re
             return ComplexExpr(found->second, unknowns.contains(name + ".im")
                                                   ? std::optional(unknowns.at(name + ".im"))
                                                   : std::nullopt);
-        if (!declared_.contains(name)) return std::nullopt;
+        if (!declared_.contains(name) && !waiting_.contains(name)) return std::nullopt;
         lacking.push_back(name);
         return function_argument();
     };
@@ -153,10 +155,14 @@ void Names::define(std::vector<std::string> pending) {
     while (!pending.empty()) {
         Declared& name = declared_.at(pending.back());
         name.is_open = true;
-        const std::vector<std::string> lacking =
-            name.is_defined ? std::vector<std::string>() : try_to_define(name);
+        std::vector<std::string> lacking;
+        if (!name.is_defined && !waiting_.contains(pending.back())) lacking = try_to_define(name);
+        if (std::ranges::any_of(lacking, [&](const std::string& used) { return waiting_.contains(used); })) {
+            waiting_.insert(pending.back());
+            lacking.clear();
+        }
         if (lacking.empty()) {
-            name.is_defined = true;
+            name.is_open = name.is_defined = !waiting_.contains(pending.back());
             pending.pop_back();
         }
         for (const std::string& used : lacking) {
@@ -186,7 +192,7 @@ std::vector<std::string> Names::try_to_define(Declared& name) {
             }
             return lacking.empty() ? std::optional(values) : std::nullopt;
         };
-        value = read_data_table(scenario_, *instance.table, constants_of).value_or(0);
+        value = read_data_table(*instance.table, constants_of).value_or(0);
     } else {
         lacking = attempt(instance, [&](const ParseContext& context) {
             value = parse_value(instance.text(), context);
@@ -207,6 +213,19 @@ std::vector<std::string> Names::try_to_define(Declared& name) {
     scope_[real_name] = value.re;
     if (value.im) scope_[instance.name + ".im"] = *value.im;
     return {};
+}
+
+bool Names::is_parameter(const std::string& name) const {
+    return declares(name) && declared_.at(name).kind == Kind::parameter;
+}
+
+std::set<std::string> Names::define_all_but_users_of(const std::vector<std::string>& later) {
+    for (const std::string& name : later) {
+        if (!declares(name) && !scope_.contains(name)) waiting_.insert(name);
+    }
+    define_all();
+    std::erase_if(waiting_, [&](const std::string& name) { return !declares(name); });
+    return std::exchange(waiting_, {});
 }
 
 std::vector<Parameter> Names::define_all() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <set>
 
 #include "lib/expr/notation.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
@@ -37,6 +38,11 @@ public:
     // Refuses a variable's name if it is one of these.
     void reserve(const std::string& name) const;
 
+    bool declares(const std::string& name) const { return declared_.contains(name); }
+    bool is_parameter(const std::string& name) const;
+
+    // Leaves what needs one of these names, which are not yet in the scope, for define_all(). Returns that.
+    std::set<std::string> define_all_but_users_of(const std::vector<std::string>& later);
     // Once the variables are in the scope. Returns the parameters.
     std::vector<Parameter> define_all();
 
@@ -74,6 +80,7 @@ private:
     std::deque<TableReader> tables_;
     std::unordered_map<std::string, Declared> declared_;
     std::vector<std::string> order_;
+    std::set<std::string> waiting_;  // the later names, and those that need them
     std::vector<Parameter> values_;
     std::vector<Expr> structure_;
 };

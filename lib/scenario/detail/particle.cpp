@@ -1,8 +1,12 @@
+#include <utility>
+
 #include "lib/expr/constant.hpp"
 #include "lib/expr/print.hpp"
 #include "lib/expr/transform.hpp"
+#include "lib/models/cylindrical.hpp"
 #include "lib/models/field_model.hpp"
 #include "lib/models/particle_quantities.hpp"
+#include "lib/scenario/detail/fields.hpp"
 #include "lib/scenario/detail/parts.hpp"
 
 namespace ulpine::detail::inline of_scenario {
@@ -11,15 +15,6 @@ namespace {
 const std::vector<std::string> particle_variables{"x", "y", "z", "vx", "vy", "vz"};
 
 bool is_exact_zero(const Expr& value) { return value.is_number(0); }
-
-// For quantities whose usual unit is not the SI one, so that a bare number could mean either.
-Expr measure_with_unit(const TableReader& table, const std::string& key, Dimension dimension,
-                       const std::string& example) {
-    const Measure measure = table.measure(key, dimension);
-    if (measure.has_unit) return measure.value;
-    return guarded(measure.value, is_exact_zero,
-                   table.must_be(key, "given with its unit, such as \"" + example + "\""));
-}
 
 void read_species(const TableReader& table, Particle& particle) {
     if (!table.has("species") && !table.has("mass") && !table.has("charge"))
@@ -42,15 +37,18 @@ void read_species(const TableReader& table, Particle& particle) {
         table.must_be("charge", "other than zero"));
 }
 
-// Sets gamma, and returns the normalised speed.
+// Sets gamma, and returns the normalised speed. A rigidity is pc/|q|.
 Expr read_energy(const TableReader& table, Particle& particle, std::vector<std::string>& warnings) {
-    Expr energy = measure_with_unit(table, "energy", Dimension::energy, "100 keV");
-    energy = guarded(
-        energy, [](const Expr& e) { return constant_sign(e) >= 0; },
-        table.must_be("energy", "zero or positive"));
-    const Expr excess = energy / (particle.mass * light_speed() * light_speed());
-    if (particle.relativistic) particle.gamma = 1 + excess;
-    const Expr beta = particle.relativistic ? sqrt(excess * (excess + 2)) / particle.gamma : sqrt(2 * excess);
+    const bool is_rigidity = table.has_unit_of("energy", Dimension::rigidity);
+    const Expr given = guarded(
+        table.measure_with_unit("energy", is_rigidity ? Dimension::rigidity : Dimension::energy, "100 keV"),
+        [](const Expr& e) { return constant_sign(e) >= 0; }, table.must_be("energy", "zero or positive"));
+    const Expr share = given / (particle.mass * light_speed() * light_speed());
+    const Expr momentum = is_rigidity
+                              ? share * (exact_sign(particle.charge) * particle.charge)
+                              : sqrt(particle.relativistic ? share * (share + 2) : 2 * share);  // over mc
+    if (particle.relativistic) particle.gamma = is_rigidity ? sqrt(1 + momentum * momentum) : 1 + share;
+    const Expr beta = momentum / particle.gamma;
     if (constant_sign(beta - 1) > 0)
         warnings.emplace_back("with relativistic = false this energy gives a speed above that of light");
     return beta * (light_speed() / particle.speed_unit());
@@ -84,23 +82,6 @@ Vector read_velocity(const TableReader& table, Particle& particle) {
     return 1 / particle.speed_unit() * given;
 }
 
-Field read_field(const TableReader& table, const Particle& particle) {
-    const auto kind = static_cast<FieldKind>(table.choice("type", field_names()));
-    const FieldModel& model = field_model(kind);
-    for (const FieldModel& other : field_models()) {
-        for (const std::string& key : other.keys) {
-            const auto takes_key = [&](const FieldModel& row) {
-                return std::ranges::count(row.keys, key) > 0;
-            };
-            if (table.has(key) && !takes_key(model))
-                table.fail(key, "is only for type = \"" + alternatives(field_names(takes_key)) + "\"");
-        }
-    }
-    Field field = model.read ? model.read(table, particle) : built_in_field(kind);
-    field.kind = kind;
-    return field;
-}
-
 Vector field_at(const Vector& field, const Vector& position, const Expr& time) {
     Substitution there({position.begin(), position.end()}, time);
     Vector values;
@@ -121,8 +102,8 @@ Vector read_launch(const TableReader& table, Expr speed, const Vector& field, co
     Expr pitch;
     Expr phase;
     try {
-        pitch = measure_with_unit(table, "pitch", Dimension::angle, "30 deg");
-        if (table.has("gyrophase")) phase = measure_with_unit(table, "gyrophase", Dimension::angle, "90 deg");
+        pitch = table.measure_with_unit("pitch", Dimension::angle, "30 deg");
+        if (table.has("gyrophase")) phase = table.measure_with_unit("gyrophase", Dimension::angle, "90 deg");
     } catch (const InputError& error) {
         speed = guarded(speed, is_exact_zero, error.what());  // a particle at rest needs no angles
     }
@@ -138,29 +119,11 @@ Vector read_launch(const TableReader& table, Expr speed, const Vector& field, co
     return {velocity[0], velocity[1], velocity[2]};
 }
 
-void check_divergence(Job& job) {
-    try {
-        const Mpfr value =
-            evaluate(at_start(job.problem.system, divergence(job.problem.particle->field.magnetic)), 24);
-        if (value != 0)
-            job.warnings.push_back("div B is " + to_decimal(value, 3) +
-                                   " at the start, not zero: no real magnetic field has this form");
-    } catch (const InputError&) {
-        job.warnings.emplace_back("div B has no finite value at the start");
-    }
-}
-
-}  // namespace
-
-void read_particle(const Scenario& scenario, Names& names, Job& job) {
-    for (int i = 0; i < 6; ++i) {
-        names.reserve(particle_variables[i]);
-        job.scope[particle_variables[i]] = Expr::variable(i);
-    }
-    std::vector<Parameter> parameters = names.define_all();
+// The six equations of motion take the place of those that the job has.
+void read_motion(const Scenario& scenario, const std::deque<TableReader>& fields, Job& job) {
     const TableReader table(scenario, "particle", job.scope);
-    const TableReader field(scenario, "field", job.scope);
     const TableReader initial(scenario, "initial", job.scope);
+    const TableReader& field = fields[0];
 
     Particle particle;
     read_species(table, particle);
@@ -171,14 +134,8 @@ void read_particle(const Scenario& scenario, Names& names, Job& job) {
         table.fail("energy", "is missing; give it with pitch, or give velocity");
     Vector velocity = table.has("velocity") ? read_velocity(table, particle) : Vector{};
     const Expr speed = table.has("energy") ? read_energy(table, particle, job.warnings) : 0;
-    particle.field = read_field(field, particle);
+    particle.field = read_field(fields, particle);
 
-    for (const Scenario::Entry& entry : initial.entries()) {
-        if (entry.key != "t")
-            initial.fail(
-                entry.key,
-                "a particle starts from particle.position and its energy or velocity; only t belongs here");
-    }
     const Expr start = initial.has("t") ? initial.measure("t", Dimension::time).in(particle.time_unit()) : 0;
     Vector position;
     if (table.has("position")) {
@@ -186,14 +143,85 @@ void read_particle(const Scenario& scenario, Names& names, Job& job) {
         for (int i = 0; i < 3; ++i) position[i] = parts[i].in(particle.length_unit);
     }
     if (table.has("energy")) velocity = read_launch(table, speed, particle.field.magnetic, position, start);
-    job.problem = lorentz_problem(particle, position, velocity, start);
-    job.problem.parameters = std::move(parameters);
-    if (field_model(particle.field.kind).is_typed) check_divergence(job);
+    const System all =
+        std::exchange(job.problem, lorentz_problem(particle, position, velocity, start)).system;
+    System& system = job.problem.system;
+    system.names = all.names;
+    system.derivatives.insert(system.derivatives.end(), all.derivatives.begin() + particle_size,
+                              all.derivatives.end());
+    check_field(job);
+}
+
+// A definition may stand for one of them, as R = "sqrt(x^2 + y^2)" does. A constant would hide it unseen.
+void add_cylindrical_names(const Names& names, Scope& scope) {
+    const std::array<std::string, 3> coordinates{"R", "phi", "Z"};
     for (int i = 0; i < 3; ++i) {
-        job.scope.emplace("B" + particle_variables[i], particle.field.magnetic[i]);
-        job.scope.emplace("E" + particle_variables[i], particle.field.electric[i]);
+        if (names.is_parameter(coordinates[i])) names.reserve(coordinates[i]);
+        if (!names.declares(coordinates[i])) scope.emplace(coordinates[i], cylindrical_coordinates()[i]);
     }
-    for (const auto& [name, value] : particle_quantities(job.problem)) job.scope.emplace(name, value);
+}
+
+bool needs_azimuth(const Scenario& scenario, const Names& names, const Scope& scope) {
+    if (names.declares("gc_phi") || scope.contains("gc_phi")) return false;
+    for (const Scenario::Table& table : scenario.tables()) {
+        for (const Scenario::Entry& entry : table.entries) {
+            const auto uses_it = [](const std::string& text) { return mentions(text, "gc_phi"); };
+            if (entry.key != "name" && std::ranges::any_of(entry.values, uses_it)) return true;
+        }
+    }
+    return TableReader(scenario, "particle", scope).flag("gc_phi", false);
+}
+
+// Definitions come before the field, which may use them, but for those that use the field.
+void define_particle_names(const Scenario& scenario, Names& names, Job& job) {
+    static const std::vector<std::string> of_field{"Bx",   "By",    "Bz",     "Ex",     "Ey",
+                                                   "Ez",   "pitch", "energy", "moment", "kinetic_energy",
+                                                   "gc_x", "gc_y",  "gc_z",   "gc_phi", "L"};
+    const std::deque<TableReader> fields = field_tables(scenario, job.scope);
+    if (std::ranges::any_of(fields, is_cylindrical)) add_cylindrical_names(names, job.scope);
+    const std::set<std::string> later = names.define_all_but_users_of(of_field);
+    try {
+        read_motion(scenario, fields, job);
+    } catch (const InputError& error) {
+        for (const std::string& name : later) {
+            const std::string message = error.what(), cause = "unknown name " + in_quotes(name);
+            if (const std::size_t at = message.find(cause); at != std::string::npos)
+                throw InputError(message.substr(0, at) + "cannot use " + in_quotes(name) +
+                                 ", which depends on the particle or its field");
+        }
+        throw;
+    }
+    Particle& particle = job.problem.particle.value();
+    if (needs_azimuth(scenario, names, job.scope)) particle.azimuth_variable = job.problem.system.size();
+    std::vector<NamedQuantity> quantities = particle_quantities(job.problem);
+    for (int i = 0; i < 3; ++i) {
+        quantities.push_back({"B" + particle_variables[i], particle.field.magnetic[i]});
+        quantities.push_back({"E" + particle_variables[i], particle.field.electric[i]});
+    }
+    for (const auto& [name, value] : quantities) {
+        if (!names.declares(name) && !job.scope.contains(name + ".re")) job.scope.emplace(name, value);
+    }
+    job.problem.parameters = names.define_all();
+}
+
+}  // namespace
+
+bool read_particle(const Scenario& scenario, Names& names, std::set<std::string>& complex, Job& job) {
+    System& system = job.problem.system;
+    system.names = particle_variables;
+    system.derivatives.resize(particle_size);
+    for (int i = 0; i < particle_size; ++i) {
+        names.reserve(particle_variables[i]);
+        job.scope[particle_variables[i]] = Expr::variable(i);
+    }
+    if (!read_equations(scenario, names, complex, job, [&] { define_particle_names(scenario, names, job); }))
+        return false;
+    if (!job.problem.particle.value().azimuth_variable) return true;
+    system.names.emplace_back("gc_phi");
+    system.derivatives.emplace_back();
+    system.initial.emplace_back();
+    TableReader(scenario, "particle", job.scope).at("position", [&] { write_azimuth_equation(job.problem); });
+    return true;
 }
 
 }  // namespace ulpine::detail::inline of_scenario

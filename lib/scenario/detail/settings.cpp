@@ -97,10 +97,9 @@ void read_settings(const Scenario& scenario, EndTime end_time, Job& job) {
     read_tolerances(run, settings);
     read_times(run, end_time, job);
     if (settings.formulation == Formulation::hamiltonian) {
-        const auto& particle = job.problem.particle;
-        if (!particle || !field_model(particle->field.kind).potential)
-            run.fail("formulation", "hamiltonian is for a particle in the " +
-                                        alternatives(fields_with_potential()) + " field");
+        if (!job.problem.particle) run.fail("formulation", "hamiltonian is for a particle");
+        run.at("formulation",
+               [&] { vector_potential(job.problem.particle->field, job.problem.system.initial); });
     }
     if (run.has("method")) read_method(scenario, run, job);
 }

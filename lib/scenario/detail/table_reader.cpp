@@ -6,6 +6,28 @@
 #include "lib/expr/suggest.hpp"
 
 namespace ulpine::detail::inline of_scenario {
+namespace {
+
+Measure in_si(const Quantity& quantity, Dimension dimension) {
+    if (quantity.unit.empty()) return {quantity.value, false};
+    if (const auto size = find_unit(quantity.unit, dimension)) return {quantity.value * *size, true};
+    throw InputError("unknown unit " + in_quotes(quantity.unit) + "; expected " +
+                     alternatives(unit_names(dimension)) +
+                     (dimension == Dimension::energy ? ", or a rigidity such as GV" : ""));
+}
+
+}  // namespace
+
+bool mentions(std::string_view text, std::string_view name) {
+    const auto is_part = [&](std::size_t i) {
+        return i < text.size() &&
+               (is_digit(text[i]) || text[i] == '_' || (lowered(text[i]) >= 'a' && lowered(text[i]) <= 'z'));
+    };
+    for (std::size_t at = text.find(name); at != std::string_view::npos; at = text.find(name, at + 1)) {
+        if (!is_part(at - 1) && !is_part(at + name.size())) return true;
+    }
+    return false;
+}
 
 std::string folder_for(const Scenario& scenario, const Scenario::Entry& entry) {
     return entry.place.starts_with(scenario.name() + ":")
@@ -23,10 +45,7 @@ Measure parse_measure(std::string_view text, const Scope& scope, std::optional<D
     const Quantity quantity =
         dimension ? parse_quantity(text, scope) : Quantity{parse_expression(text, scope), {}};
     require_constant(quantity.value, text);
-    if (quantity.unit.empty()) return {quantity.value, false};
-    if (const auto size = find_unit(quantity.unit, *dimension)) return {quantity.value * *size, true};
-    const std::vector<std::string> known = unit_names(*dimension);
-    throw InputError("unknown unit " + in_quotes(quantity.unit) + "; expected " + alternatives(known));
+    return dimension ? in_si(quantity, *dimension) : Measure{quantity.value};
 }
 
 std::string TableReader::fault(const std::string& key, const std::string& cause) const {
@@ -63,6 +82,36 @@ Expr TableReader::expression(const std::string& key) const {
 Measure TableReader::measure(const std::string& key, std::optional<Dimension> dimension) const {
     const std::string& source = text(key);
     return at(key, [&] { return parse_measure(source, scope_, dimension); });
+}
+
+Measure TableReader::function(const std::string& key, Dimension dimension) const {
+    const std::string& source = text(key);
+    return at(key, [&] {
+        const Quantity quantity = parse_quantity(source, scope_);
+        // What follows may instead be a factor that lacks its *.
+        const bool is_factor =
+            !find_unit(quantity.unit, dimension) &&
+            (scope_.contains(quantity.unit) || quantity.unit.find_first_of("(*+-^") != std::string::npos);
+        return is_factor ? Measure{parse_expression(source, scope_)} : in_si(quantity, dimension);
+    });
+}
+
+Expr TableReader::measure_with_unit(const std::string& key, Dimension dimension,
+                                    const std::string& example) const {
+    const Measure given = measure(key, dimension);
+    if (given.has_unit) return given.value;
+    return guarded(
+        given.value, [](const Expr& value) { return value.is_number(0); },
+        must_be(key, "given with its unit, such as \"" + example + "\""));
+}
+
+bool TableReader::has_unit_of(const std::string& key, Dimension dimension) const {
+    const std::string& source = text(key);
+    return find_unit(at(key, [&] { return parse_quantity(source, scope_).unit; }), dimension).has_value();
+}
+
+std::string TableReader::path(const std::string& key) const {
+    return std::filesystem::path(folder_for(scenario_, entry(key))) / text(key);
 }
 
 std::array<Measure, 3> TableReader::vector(const std::string& key, Dimension dimension) const {

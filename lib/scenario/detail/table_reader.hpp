@@ -34,10 +34,15 @@ public:
     const std::string& text(const std::string& key) const override;
     Expr expression(const std::string& key) const override;
     Measure measure(const std::string& key, std::optional<Dimension> dimension = std::nullopt) const override;
-    std::array<Measure, 3> vector(const std::string& key, Dimension dimension) const;
-    std::size_t choice(const std::string& key, const std::vector<std::string>& names) const;
+    Measure function(const std::string& key, Dimension dimension) const override;
+    std::array<Measure, 3> vector(const std::string& key, Dimension dimension) const override;
+    std::size_t choice(const std::string& key, const std::vector<std::string>& names) const override;
+    std::string path(const std::string& key) const override;
+    // For quantities whose usual unit is not the SI one, so that a bare number could mean either.
+    Expr measure_with_unit(const std::string& key, Dimension dimension, const std::string& example) const;
+    bool has_unit_of(const std::string& key, Dimension dimension) const;
 
-    std::optional<int> whole_number(const std::string& key, int lowest, int highest) const;
+    std::optional<int> whole_number(const std::string& key, int lowest, int highest) const override;
     bool flag(const std::string& key, bool otherwise) const;
 
     std::string fault(const std::string& key, const std::string& cause) const override;
@@ -55,6 +60,9 @@ private:
 
 // Where a file lies that this entry names: beside the scenario, if the entry is in that file.
 std::string folder_for(const Scenario& scenario, const Scenario::Entry& entry);
+
+// Whether the text has this name as a whole word.
+bool mentions(std::string_view text, std::string_view name);
 
 // Throws unless the value is a finite constant.
 void require_constant(const Expr& value, std::string_view text);

@@ -40,7 +40,7 @@ double OrbitPoint::gyroperiod() const { return 2 * std::numbers::pi / field; }
 
 OrbitProbe::OrbitProbe(const Problem& problem) : functions_(6, probed_functions(*problem.particle), round_) {
     std::vector<Mpfr> state;
-    state.reserve(6);
+    state.reserve(problem.system.size());
     for (const Expr& value : problem.system.initial) state.push_back(evaluate(value, 53));
     start_ = at(evaluate(problem.system.start, 53), state);
 }

@@ -1,0 +1,64 @@
+#include "studies/common/study.hpp"
+
+#include "lib/expr/constant.hpp"
+#include "precision/errors.hpp"
+#include "studies/common/flags.hpp"
+#include "studies/common/problem_flags.hpp"
+
+namespace ulpine {
+namespace {
+
+// Each flag's times. Those in a scenario's file are written for its own units.
+std::vector<std::pair<std::string, std::vector<std::string>>> typed_times(const Request& request) {
+    std::vector<std::pair<std::string, std::vector<std::string>>> all;
+    for (const std::string path : {"run.until", "run.step", "initial.t"}) {
+        const Scenario::Entry* entry = request.scenario.find(path);
+        if (entry != nullptr && entry->place.starts_with('-'))
+            all.emplace_back(entry->place == "--until" || entry->place == "--step" ? entry->place : path,
+                             entry->values);
+    }
+    for (const char* flag : {"--at", "--steps"}) all.emplace_back(flag, request.options.list(flag));
+    for (auto& [flag, texts] : all) {
+        std::erase_if(texts, [](const std::string& text) {
+            const std::size_t end = text.find_last_not_of("abcdefghijklmnopqrstuvwxyz\u00b5\u03bc") + 1;
+            return lowered(text) == "adaptive" || find_unit(text.substr(end), Dimension::time);
+        });
+    }
+    std::erase_if(all, [](const auto& given) { return given.second.empty(); });
+    return all;
+}
+
+}  // namespace
+
+std::vector<std::string> bare_time_warnings(const Request& request) {
+    std::vector<std::string> warnings;
+    if (lowered(request.options.text(flags::units.name)) != "si") return warnings;
+    const auto times = typed_times(request);
+    if (times.empty()) return warnings;
+    try {
+        const Job job = resolve(request.scenario, EndTime::optional);
+        if (!job.problem.particle) return warnings;
+        for (const auto& [flag, texts] : times) {
+            const auto bare = std::ranges::find_if(
+                texts, [&](const std::string& text) { return constant_sign(parse_time(job, text)) != 0; });
+            if (bare == texts.end()) continue;
+            const Expr seconds = parse_time(job, *bare) * job.problem.particle->time_unit();
+            const std::string text = printable(*bare);
+            warnings.push_back(std::string(flag)
+                                   .append(" ")
+                                   .append(text)
+                                   .append(" has no unit, so it is in normalised time, which makes it ")
+                                   .append(to_decimal(evaluate(seconds, 53), 4))
+                                   .append(" s; for ")
+                                   .append(text)
+                                   .append(" seconds, write \"")
+                                   .append(text)
+                                   .append(" s\""));
+        }
+    } catch (const InputError&) {
+        return warnings;  // a sweep's scenario may lack what its jobs give, and they warn for themselves
+    }
+    return warnings;
+}
+
+}  // namespace ulpine
