@@ -3,12 +3,13 @@ ulpine_component(common common NEEDS ulpine_reference ulpine_report ulpine_table
 target_compile_definitions(ulpine_common PRIVATE ULPINE_VERSION="${PROJECT_VERSION}"
                            ULPINE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
 ulpine_component(validate_rows validate/rows NEEDS ulpine_common ulpine_table_input)
+ulpine_component(validate_evidence validate/evidence NEEDS ulpine_validate_rows)
 
 # The table of studies, in the order of --help.
 ulpine_study(run)
 ulpine_study(series)
 ulpine_study(reference)
-ulpine_study(validate NEEDS ulpine_validate_rows)
+ulpine_study(validate NEEDS ulpine_validate_evidence)
 ulpine_study(floor)
 ulpine_study(compare NEEDS ulpine_study_floor)
 ulpine_study(lyapunov NEEDS ulpine_study_floor fmt::fmt)

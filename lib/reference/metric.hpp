@@ -8,6 +8,9 @@ namespace ulpine {
 // The name of the metric that is no invariant.
 inline const std::string state_metric = "state";
 
+// What an error is relative to: the largest that its variable gets, or the value itself.
+enum class Norm { scale, relative };
+
 // What a metric sees of a state, each value over its scale. Empty if there is none.
 using MetricValues = std::vector<Mpfr>;
 using Reading = MetricValues;  // its name in release 0.1

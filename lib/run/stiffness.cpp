@@ -6,7 +6,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/expr/transform.hpp"
 #include "lib/integrate/method_table.hpp"
-#include "lib/kernels/bound_tape.hpp"
+#include "lib/kernels/state_functions.hpp"
 #include "lib/run/integration.hpp"
 #include "precision/errors.hpp"
 
@@ -15,20 +15,31 @@ namespace {
 
 // The largest row sum of the Jacobian, which bounds its eigenvalues. It is wide, so that its terms may
 // cancel.
-Mpfr fastest_rate(const System& system, const Sample& at) {
-    const WorkingBits width(1024);
-    const std::vector<JacobianEntry> entries = jacobian(system.derivatives);
-    std::vector<Expr> expressions;
-    std::ranges::transform(entries, std::back_inserter(expressions), &JacobianEntry::value);
-    Rounder<Mpfr> round;
-    Functions<Mpfr> values(system.size(), expressions, round);
-    std::vector<Mpfr> state, sums(system.size());
-    std::ranges::transform(at.state, std::back_inserter(state),
-                           [](const Mpfr& y) { return rounded(y, 1024); });
-    values.evaluate({rounded(at.t, 1024), Mpfr(0)}, state.data());
-    for (int k = 0; k < std::ssize(entries); ++k) sums[entries[k].row] += abs(values[k]);
-    return std::ranges::max(sums);
-}
+class FastestRate {
+public:
+    explicit FastestRate(const System& system)
+        : entries_(jacobian(system.derivatives)), values_(system.size(), expressions(), bits) {}
+
+    Mpfr operator()(const Sample& at) {
+        std::vector<Mpfr> state, sums(at.state.size());
+        for (const Mpfr& value : at.state) state.push_back(rounded(value, bits));
+        values_.evaluate(rounded(at.t, bits), state);
+        for (int k = 0; k < std::ssize(entries_); ++k) sums[entries_[k].row] += abs(values_[k]);
+        return std::ranges::max(sums);
+    }
+
+private:
+    static constexpr int bits = 1024;
+
+    std::vector<Expr> expressions() const {
+        std::vector<Expr> all;
+        std::ranges::transform(entries_, std::back_inserter(all), &JacobianEntry::value);
+        return all;
+    }
+
+    std::vector<JacobianEntry> entries_;
+    detail::StateFunctions values_;
+};
 
 }  // namespace
 
@@ -43,13 +54,15 @@ double steps_if_stiff(const Problem& problem, const Expr& until) try {
     settings.method = method_named("dop853").value();
     const auto dop853 = start_integration(bare, settings);
     settings.method = method_named("radau").value();
+    std::optional<FastestRate> fastest_rate;
     for (long steps = explicit_steps; steps < 100 * explicit_steps && dop853->advance(steps); steps *= 4) {
         const Mpfr before = dop853->present().t;
         if (!dop853->advance(explicit_steps)) break;
         const Sample now = dop853->present();
         const Mpfr explicit_way = abs(now.t - before);
+        if (!fastest_rate) fastest_rate.emplace(bare.system);
         // Round-off in the equations, or a narrow pulse, also keeps steps short.
-        if (!(explicit_way * fastest_rate(bare.system, now) > explicit_steps / 4)) continue;
+        if (!(explicit_way * (*fastest_rate)(now) > explicit_steps / 4)) continue;
         bare.system.start = exactly(now.t);
         std::ranges::transform(now.state, bare.system.initial.begin(), exactly);
         const auto radau = start_integration(bare, settings);

@@ -22,4 +22,4 @@
 #include "studies/periods/periods.hpp"
 #include "studies/scenarios/built_in.hpp"
 #include "studies/series/series.hpp"
-#include "studies/validate/validate.hpp"
+#include "studies/validate/convergence.hpp"

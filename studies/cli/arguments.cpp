@@ -91,7 +91,10 @@ private:
         for (const auto& [spec, option] : declared_) {
             if (is_positional(spec)) places.push_back(&spec);
         }
-        const std::size_t skipped = options.has("--equation") && words.size() < places.size() ? 1 : 0;
+        const std::size_t files = options.list("--steps").size() + options.list("--tolerances").size();
+        const bool all_are_files = places.size() > 1 && words.size() == files;
+        const std::size_t skipped =
+            options.has("--equation") && (words.size() < places.size() || all_are_files) ? 1 : 0;
         for (std::size_t i = 0; i < words.size(); ++i)
             options.add(places[std::min(i + skipped, places.size() - 1)]->name, words[i]);
     }

@@ -5,6 +5,7 @@
 #include "precision/errors.hpp"
 #include "studies/validate/detail/columns.hpp"
 #include "studies/validate/detail/diagnose.hpp"
+#include "studies/validate/detail/digits.hpp"
 #include "studies/validate/detail/limit.hpp"
 #include "studies/validate/detail/words.hpp"
 
@@ -36,25 +37,6 @@ Problem starting_at_first_row(const Problem& problem, RowSource& rows, const Col
     }
 }
 
-void count_digits(const Subject& subject, const Comparison& comparison, Validation& result) {
-    result.history.assign(comparison.kept.size(), HUGE_VAL);
-    result.digits = {HUGE_VAL, HUGE_VAL};
-    for (std::size_t i = 0; i < subject.columns.values.size(); ++i) {
-        const ColumnUse& use = subject.columns.values[i];
-        const Mpfr& scale = comparison.accuracy.scales[use.variable];
-        VariableDigits one{subject.problem.system.names[use.variable], use.heading, use.unit,
-                           (scale == 0 ? Mpfr(1) : scale) / evaluate(use.factor, 64)};
-        for (std::size_t row = 0; row < comparison.kept.size(); ++row) {
-            one.history.push_back(comparison.digits_of(i, comparison.kept[row].log_errors[i]));
-            result.history[row] = std::min(result.history[row], one.history.back());
-        }
-        one.digits = {comparison.last_digits_of(i, use.variable), std::ranges::min(one.history)};
-        result.digits = {std::min(result.digits.last, one.digits.last),
-                         std::min(result.digits.min, one.digits.min)};
-        result.variables.push_back(std::move(one));
-    }
-}
-
 void describe_rows(const Subject& subject, const Comparison& comparison, Validation& result) {
     result.rows = subject.scan.rows;
     result.first_time = value_text(comparison.kept.front().time_cell);
@@ -67,20 +49,8 @@ void describe_rows(const Subject& subject, const Comparison& comparison, Validat
     result.used_stored = comparison.used_stored;
     result.proof = comparison.accuracy.proof;
     for (const KeptRow& row : comparison.kept) result.times.push_back(row.time_cell.approximate());
-    count_digits(subject, comparison, result);
-
-    std::size_t held = 0;
-    while (held < result.history.size() && result.history[held] >= subject.options.trusted_digits) ++held;
-    if (held > 0)
-        result.trusted_until =
-            held == result.history.size() ? result.last_time : last_trusted_time(subject, comparison, held);
-    // Rounding in the coarsest column that shows it hides any smaller error.
-    double floor = comparison.most_digits;
-    const std::vector<double> printed = printed_digits(subject, comparison);
-    for (std::size_t i = 0; i < printed.size(); ++i) {
-        if (result.variables[i].digits.min < printed[i] + 1) floor = std::min(floor, printed[i]);
-    }
-    result.growth = fit_growth(subject, comparison, result.history, floor);
+    result.only_the_start =
+        comparison.kept.back().time == comparison.kept[0].time && subject.scan.first_is_start;
 }
 
 // Over a long run errors grow, the table's with the reference's, so fewer digits of reference are likely to
@@ -129,16 +99,15 @@ Comparison compare_in_reach(const Subject& subject, ScanRange range, TableScan& 
 }
 
 }  // namespace
-}  // namespace detail::validation
 
-Validation validate(const Problem& stated, RowSource& rows, const ValidateOptions& options,
-                    const Progress& progress, const RowDigitsSink& sink) {
-    using namespace detail::validation;
+Judgement judge(const Problem& stated, RowSource& rows, const ValidateOptions& options,
+                const Progress& progress, const RowDigitsSink& sink) {
     const WorkingBits width(128);
     if (options.stored != nullptr && options.start_from_file)
         throw InputError(
             "--reference and --start-from-file: a stored reference has its own start; give one or the other");
     const ColumnMap columns = map_columns(stated, rows, options);
+    require_variables_of_quantities(stated, columns, options, rows.layout().name);
     Validation result;
     result.warnings = columns.warnings;
     result.ignored_columns = columns.ignored;
@@ -150,13 +119,13 @@ Validation validate(const Problem& stated, RowSource& rows, const ValidateOption
 
     progress.stage("reading");
     ScanRange range{.start = problem.system.start, .until = options.until};
+    if (options.precision) range.solver_bits = options.precision->bits;
     TableScan scan = scan_rows(rows, columns, range, progress);
     result.unread = scan.unread;
     const Subject subject{problem, rows, columns, scan, options, progress};
 
     progress.stage("testing causes");
     const LikelyCauses causes = diagnose(subject);
-    result.diagnosis = causes.diagnosis;
     result.warnings.insert(result.warnings.end(), causes.warnings.begin(), causes.warnings.end());
     if (causes.rows_in_reach) {
         range.max_rows = *causes.rows_in_reach;
@@ -165,7 +134,8 @@ Validation validate(const Problem& stated, RowSource& rows, const ValidateOption
                         " is too far off to be worth a reference, as its time is in another unit";
     }
 
-    const Comparison comparison = compare_in_reach(subject, range, scan, result);
+    Comparison comparison = compare_in_reach(subject, range, scan, result);
+    count_digits(subject, comparison, result);
     if (options.stored != nullptr && !comparison.used_stored)
         result.warnings.push_back(options.stored->path +
                                   (options.proof == ProofMode::required && !options.stored->proved
@@ -174,19 +144,32 @@ Validation validate(const Problem& stated, RowSource& rows, const ValidateOption
                                   ", so a reference was computed");
     describe_rows(subject, comparison, result);
     progress.stage("finding the limit");
-    find_limit(subject, comparison, result);
+    const TableErrors table(subject, comparison);
+    describe_errors(table, result);
+    LimitSigns signs = find_limit(table, causes, result);
     if (sink) send_row_digits(subject, comparison, sink);
-    return result;
+    return {std::move(result), std::move(signs)};
+}
+
+}  // namespace detail::validation
+
+Validation validate(const Problem& problem, RowSource& rows, const ValidateOptions& options,
+                    const Progress& progress, const RowDigitsSink& sink) {
+    return detail::validation::judge(problem, rows, options, progress, sink).result;
 }
 
 std::string_view name_of(Limit limit) {
-    constexpr std::string_view names[] = {"print", "input", "roundoff", "chaos", "truncation"};
+    constexpr std::string_view names[] = {"print",      "input",     "roundoff",    "chaos",
+                                          "truncation", "equations", "instability", "undecided"};
     return names[static_cast<int>(limit)];
 }
 
+std::string_view name_of(Certainty certainty) { return certainty == Certainty::shown ? "shown" : "likely"; }
+
 std::string_view name_of(Cause cause) {
     constexpr std::string_view names[] = {"charge-sign",  "missing-gamma", "staggered-velocity", "unit-scale",
-                                          "column-order", "initial-state", "single-precision"};
+                                          "column-order", "initial-state", "single-precision",   "parameter",
+                                          "time-offset",  "jump"};
     return names[static_cast<int>(cause)];
 }
 

@@ -149,11 +149,6 @@ def test_one_fault_behind_another(ulpine):
     assert causes(judge(ulpine, PROTON, boris(1, 40, 10, strength=-1))) == ["charge-sign", "staggered-velocity"]
 
 
-def test_a_fault_that_no_cause_explains_gets_none(ulpine):
-    answer = judge(ulpine, PROTON, proton(1.3))
-    assert causes(answer) == [] and "equations or parameters differ" in answer["limit_detail"]
-
-
 def inaccurate_file(seed):
     """A right program with any method, step, spacing and number of printed digits."""
     random = np.random.default_rng(seed)

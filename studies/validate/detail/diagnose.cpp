@@ -24,7 +24,7 @@ public:
         : subject_(subject),
           assumed_(std::move(assumed)),
           fit_(fit_table(assumed_, subject.progress)),
-          noise_(std::max(subject.scan.solver_bits == 24 ? 1e-7 : 1e-13,
+          noise_(std::max(std::max(1e-13, std::ldexp(2.0, -subject.scan.solver_bits)),
                           std::pow(10.0, -subject.scan.print_digits))) {}
 
     LikelyCauses run() {
@@ -41,6 +41,7 @@ public:
                 causes_.rows_in_reach = subject_.scan.probes[reached - 1].index + 1;
         }
         if (!causes_.diagnosis.empty()) causes_.warnings.clear();
+        causes_.misfits = fit_.misfits;
         return std::move(causes_);
     }
 
@@ -58,7 +59,8 @@ private:
         std::vector<Hypothesis> all;
         for (const std::vector<Hypothesis>& family :
              {particle_hypotheses(assumed_), order_hypotheses(subject_, assumed_, fit_),
-              unit_hypotheses(subject_, assumed_, fit_, false), single_input_hypotheses(assumed_)}) {
+              unit_hypotheses(subject_, assumed_, fit_, false), offset_hypotheses(subject_, assumed_),
+              single_input_hypotheses(assumed_)}) {
             std::ranges::copy_if(family, std::back_inserter(all),
                                  [&](const Hypothesis& one) { return !found(one.cause); });
         }
@@ -113,7 +115,9 @@ private:
             best_fit = std::move(fit);
         }
         if (best == nullptr) return false;
-        causes_.diagnosis.push_back({best->cause, best->description + evidence_text(best_support)});
+        causes_.diagnosis.push_back({best->cause, best->description + evidence_text(best_support),
+                                     best_support.gain >= 2 ? Certainty::shown : Certainty::likely, "",
+                                     best->value});
         assumed_ = best->assumed;
         fit_ = std::move(best_fit);
         return true;
@@ -148,6 +152,20 @@ private:
 };
 
 }  // namespace
+
+bool fits_better(const Subject& subject, const Problem& problem, const LikelyCauses& causes) {
+    std::optional<Interpretation> assumed = stated_interpretation(subject);
+    if (!assumed) return false;
+    assumed->problem = problem;
+    const std::vector<double> misfits = fit_table(*assumed, subject.progress).misfits;
+    double own = 0, theirs = 0;
+    for (std::size_t row = 0;
+         row < std::min(misfits.size(), causes.misfits.size()) && theirs < largest_misfit_explained; ++row) {
+        own = std::max(own, misfits[row]);
+        theirs = std::max(theirs, causes.misfits[row]);
+    }
+    return own < theirs / 2;
+}
 
 LikelyCauses diagnose(const Subject& subject) {
     std::optional<Interpretation> assumed = stated_interpretation(subject);

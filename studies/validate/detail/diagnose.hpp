@@ -4,7 +4,7 @@
 // are in double: they choose between interpretations, and no count of correct digits rests on them.
 
 #include "lib/models/problem.hpp"
-#include "studies/validate/rows/compare.hpp"
+#include "studies/validate/evidence/fault_search.hpp"
 
 namespace ulpine::detail::validation {
 
@@ -27,7 +27,7 @@ struct Interpretation {
 struct TableFit {
     Rows states;
     std::vector<double> scales;   // of each variable
-    std::vector<double> misfits;  // each row's largest, over the scale
+    std::vector<double> misfits;  // each row's largest, over the run's scale or the table's if that is less
 };
 
 struct Hypothesis {
@@ -35,6 +35,7 @@ struct Hypothesis {
     Interpretation assumed;
     std::string description;  // a sentence
     double least_gain = 1;    // in digits
+    std::string value{};      // for Diagnosis::value
 };
 
 // None if the table's numbers are beyond double's range.
@@ -55,6 +56,7 @@ std::vector<Hypothesis> order_hypotheses(const Subject& subject, const Interpret
                                          const TableFit& fit);
 std::vector<Hypothesis> start_hypotheses(const Subject& subject, const Interpretation& assumed,
                                          const TableFit& fit);
+std::vector<Hypothesis> offset_hypotheses(const Subject& subject, const Interpretation& assumed);
 // With `any_factor`, also factors that are no ratio of known units.
 std::vector<Hypothesis> unit_hypotheses(const Subject& subject, const Interpretation& assumed,
                                         const TableFit& fit, bool any_factor);
@@ -67,17 +69,18 @@ struct LikelyCauses {
     std::vector<std::string> warnings;
     // If the times are in the wrong unit and so span far too much: the rows that are worth a reference.
     std::optional<long> rows_in_reach;
+    std::vector<double> misfits;  // that are left with these causes allowed for
 };
 
 // Tests each known way in which a table comes to hold another problem's solution. Needs no reference.
 LikelyCauses diagnose(const Subject& subject);
 
+// Whether the table is far nearer to this problem's solution than these causes bring it.
+bool fits_better(const Subject& subject, const Problem& problem, const LikelyCauses& causes);
+
 // The problem from another start. With `physical_units` a particle's time keeps its meaning in seconds, so
 // another speed, with its other gamma, changes the equations. Throws InputError for a speed above light's.
 Problem restarted(const Problem& problem, const Expr& start, const std::vector<Expr>& initial,
                   bool physical_units);
-
-// The problem with this particle's equations in place of its own.
-Problem with_particle(const Problem& problem, const Particle& particle);
 
 }  // namespace ulpine::detail::validation

@@ -1,3 +1,4 @@
+#include "lib/base/number_text.hpp"
 #include "studies/common/proof_answer.hpp"
 #include "studies/validate/detail/presentation.hpp"
 
@@ -14,6 +15,38 @@ Json text_or_null(const std::optional<std::string>& text) {
     return text && !text->empty() ? Json(*text) : Json();
 }
 
+Json error_field(double log_error) {
+    return json_decimal(log_error < HUGE_VAL ? format_magnitude(log_error, 4) : "inf");
+}
+
+Json diagnosis_field(const Diagnosis& one) {
+    Json field{{"cause", name_of(one.cause)}, {"detail", one.detail}};
+    if (!one.name.empty()) field["name"] = one.name;
+    if (!one.value.empty()) field[one.cause == Cause::jump ? "t" : "value"] = json_decimal(one.value);
+    return field;
+}
+
+Json replay_field(const Replay& replay) {
+    return {{"method", replay.method},
+            {"step", replay.step.empty() ? Json() : json_decimal(replay.step)},
+            {"told", replay.was_told},
+            {"truncation", error_field(replay.truncation)},
+            {"difference", error_field(replay.difference)}};
+}
+
+Json orbit_field(const OrbitErrors& orbit) {
+    return {{"gyrophase", error_field(std::log10(orbit.gyrophase))},
+            {"guiding_centre", error_field(std::log10(orbit.guiding_centre))},
+            {"pitch", error_field(std::log10(orbit.pitch))},
+            {"energy", error_field(std::log10(orbit.energy))}};
+}
+
+Json tolerance_field(const ToleranceCheck& check) {
+    return {{"rows_outside", check.rows_outside},
+            {"worst", error_field(check.worst)},
+            {"first_time", check.rows_outside > 0 ? json_decimal(check.first_time) : Json()}};
+}
+
 }  // namespace
 
 Json Presentation::json() const {
@@ -26,13 +59,18 @@ Json Presentation::json() const {
     all["time_unit"] = text_or_null(result.time_unit);
     all["digits"] = count_field(result.digits);
     all["print_digits"] = result.print_digits;
-    all["trusted_digits"] = trusted_digits;
+    all["trusted_digits"] = options.trusted_digits;
+    all["norm"] = options.norm == Norm::scale ? "scale" : "relative";
     all["trusted_until"] = time_or_null(result.trusted_until);
     all["limit"] = name_of(result.limit);
+    all["certainty"] = name_of(result.certainty);
     all["limit_detail"] = result.limit_detail;
     all["diagnosis"] = Json::array();
-    for (const Diagnosis& one : result.diagnosis)
-        all["diagnosis"].push_back({{"cause", name_of(one.cause)}, {"detail", one.detail}});
+    for (const Diagnosis& one : result.diagnosis) all["diagnosis"].push_back(diagnosis_field(one));
+    all["replay"] = result.replay ? replay_field(*result.replay) : Json();
+    all["orbit"] = result.orbit ? orbit_field(*result.orbit) : Json();
+    all["tolerance"] = result.tolerance ? tolerance_field(*result.tolerance) : Json();
+    all["no_significant_digit"] = result.insignificant;
     all["verdict"] = verdict();
     all["growth"] = {
         {"law", name_of(result.growth.law)},
@@ -59,6 +97,8 @@ Json Presentation::json() const {
                      {"reference_max", json_decimal(to_decimal(one.reference_max, 4))}});
     }
     all["unread"] = text_or_null(result.unread);
+    all["unreadable"] = table.unreadable;
+    all["solver_failure"] = text_or_null(table.solver_failure);
     all["unreached"] = text_or_null(result.unreached);
     all["reference"] = {{"digits", resolved(result.reference_digits)},
                         {"bits", result.reference_bits},

@@ -58,22 +58,32 @@ TableFit fit_table(const Interpretation& assumed, const Progress& progress, long
     TableFit fit{states_at(assumed.problem.system, times, steps, progress),
                  std::vector<double>(assumed.problem.system.size()),
                  {}};
+    const auto is_in_vector = [&](std::size_t i) { return assumed.problem.particle && i < 6; };
+    const auto group_of = [&](std::size_t i) { return is_in_vector(i) ? i - i % 3 : i; };
     for (const std::vector<double>& state : fit.states) {
         for (std::size_t i = 0; i < state.size(); ++i) {
-            const std::size_t first = i - i % 3;
-            const double size = assumed.problem.particle
-                                    ? std::hypot(state[first], state[first + 1], state[first + 2])
-                                    : std::abs(state[i]);
+            const std::size_t first = group_of(i);
+            const double size = is_in_vector(i) ? std::hypot(state[first], state[first + 1], state[first + 2])
+                                                : std::abs(state[i]);
             fit.scales[i] = std::max(fit.scales[i], size);
         }
     }
     std::ranges::replace(fit.scales, 0.0, 1.0);
+    // A run that grows far beyond the table would make all its early rows look right.
+    std::vector<double> written(fit.scales.size());
+    for (std::size_t row = 0; row < times.size(); ++row) {
+        for (std::size_t column = 0; column < assumed.variables.size(); ++column) {
+            double& size = written[group_of(assumed.variables[column])];
+            size = std::max(size, std::abs(assumed.value(row, column)));
+        }
+    }
     for (std::size_t row = 0; row < fit.states.size(); ++row) {
         double& misfit = fit.misfits.emplace_back();
         for (std::size_t column = 0; column < assumed.variables.size(); ++column) {
             const int variable = assumed.variables[column];
             const double error = std::abs(assumed.value(row, column) - fit.states[row][variable]);
-            misfit = std::max(misfit, error / fit.scales[variable]);
+            const double own = written[group_of(variable)];
+            misfit = std::max(misfit, error / std::min(fit.scales[variable], own > 0 ? 3 * own : HUGE_VAL));
         }
     }
     return fit;

@@ -1,168 +1,353 @@
+// The explanations are tried from the surest down: the way that the table was written, rounded inputs, a run
+// that gives the table again, a fault that explains rows it was not fitted to, and last the look of the local
+// errors, which can only make a limit likely.
+
 #include "studies/validate/detail/limit.hpp"
 
+#include <map>
+#include <numbers>
+
 #include "lib/expr/constant.hpp"
+#include "lib/integrate/method_table.hpp"
 #include "studies/validate/detail/words.hpp"
+#include "studies/validate/evidence/replay.hpp"
+#include "studies/validate/rows/measure.hpp"
 
 namespace ulpine::detail::validation {
 namespace {
 
-// A solver takes more steps than a series of high order, so it may gather this many digits more of round-off.
-constexpr double roundoff_margin = 2;
+// A program may order its operations otherwise than we do, and so gather this many times our round-off.
+constexpr Real roundoff_margin = 30;
 
-std::string type_text(int bits) {
-    return bits == 24 ? "single precision" : bits == 53 ? "double" : std::to_string(bits) + " bits";
-}
+const std::string smaller_step = "A smaller step or tolerance gives more digits.";
+const std::string more_precision = "A smaller step would not help; more precision would.";
+const std::string experiment =
+    "To decide, run again with half the step or a tenth of the tolerance, and give both files.";
 
-double digits_in(int bits) { return bits * std::log10(2.0); }
-
-DoubleRun summary_of(const BaselineRun& run, const Comparison& comparison, double trusted_digits) {
-    DoubleRun summary{{run.digits.back(), run.fewest}, std::nullopt, run.digits};
-    std::size_t held = 0;
-    while (held < run.digits.size() && run.digits[held] >= trusted_digits) ++held;
-    if (held > 0) summary.trusted_until = value_text(comparison.kept[held - 1].time_cell);
-    return summary;
-}
-
-// The most digits by which the table ever falls behind a run. Unlike the fewest digits, this still tells
-// the two apart once both have lost all.
-double lag_behind(const BaselineRun& run, const Validation& result, double ceiling) {
-    double lag = -HUGE_VAL;
-    for (std::size_t i = 0; i < run.digits.size(); ++i) {
-        ceiling = std::min(ceiling, run.digits[i]);
-        lag = std::max(lag, ceiling - result.history[i]);
+class LimitSearch {
+public:
+    LimitSearch(const TableErrors& table, const LikelyCauses& causes, Validation& result)
+        : table_(table),
+          subject_(table.subject),
+          causes_(causes),
+          result_(result),
+          bits_(table.subject.scan.solver_bits),
+          error_(largest(table.errors())) {
+        if (const auto& made_by = subject_.options.made_by)
+            report(told_.emplace(replay(table, *made_by)), true);
     }
-    return lag;
-}
 
-void check_single_precision(const Subject& subject, const BaselineRun& run, bool print_limited,
-                            Validation& result) {
-    if (print_limited || result.digits.min > 10) return;
-    const std::string fact = "values are all single-precision numbers";
-    if (result.diagnosis.empty() && lag_behind(run, result, digits_in(24)) > 3) {
-        result.warnings.push_back("the " + fact + ", but the error is far larger than that would cause");
-        return;
+    Finding find() {
+        if (!result_.diagnosis.empty() && !overturns_diagnosis()) return other_problem();
+        const Finding source = find_source();
+        return result_.diagnosis.empty() ? with_growth(source) : source;
     }
-    const bool says_so = subject.scan.formats[0].bits == 24;
-    result.diagnosis.push_back(
-        {Cause::single_precision, (says_so ? "The " : "However many digits they are written with, the ") +
-                                      fact + ". A run in single precision with no truncation error keeps " +
-                                      digits_text(run.fewest) + " digits."});
-}
 
-std::optional<std::string> explain_by_chaos(const Subject& subject, const Comparison& comparison,
-                                            const BaselineRun& run, const Validation& result) {
-    const int bits = subject.scan.solver_bits;
-    const double lost = digits_in(bits) - run.fewest;
-    const bool hopeless = run.fewest < 3 && lost > 6;
-    if (!hopeless &&
-        (lost < std::max(8.0, digits_in(bits) / 2) || result.digits.min < run.fewest - roundoff_margin))
+    LimitSigns signs() {
+        LimitSigns signs{{}, table_.width(), table_.errors()};
+        for (std::size_t row = 0; row < table_.telling_rows(); ++row)
+            signs.times.push_back(static_cast<Real>(table_.comparison.kept[row].time));
+        if (amplification_) signs.one_rounding = one_rounding(subject_.scan.may_be_single ? 24 : bits_);
+        signs.is_white = memory_ && memory_->is_white();
+        return signs;
+    }
+
+private:
+    // Each measurement is made when it is first needed.
+    const Amplification& amplification() {
+        return amplification_ ? *amplification_ : amplification_.emplace(measure_amplification(table_));
+    }
+    LocalErrors& local() { return local_ ? *local_ : local_.emplace(table_); }
+    const MethodSearch& methods() { return methods_ ? *methods_ : methods_.emplace(search_methods(local())); }
+    const Memory& memory() { return memory_ ? *memory_ : memory_.emplace(local().memory()); }
+    const std::optional<FittedFault>& fault() {
+        if (std::exchange(has_sought_fault_, true) || methods().reproducing) return fault_;
+        RunSettings settings = local().exact().settings;
+        if (told_ && told_->is_binding) {
+            const Precision precision = local().exact().settings.precision;
+            settings = told_->settings;
+            if (largest(told_->rest) > error_ / 100) settings.precision = precision;
+        }
+        return fault_ = search_faults(local(), settings, methods());
+    }
+
+    Real one_rounding(int bits) { return std::ldexp(std::pow(10.0L, amplification().telling_digits), -bits); }
+
+    Finding other_problem() const {
+        return {Limit::input, result_.diagnosis[0].certainty,
+                "The file does not hold the stated problem's solution, so its solver is not what counts."};
+    }
+
+    // A cause with a small effect may only stand in for truncation, or for a wrong number.
+    bool overturns_diagnosis() {
+        const auto is_gross = [](const Diagnosis& one) {
+            return one.cause == Cause::unit_scale || one.cause == Cause::column_order ||
+                   one.cause == Cause::charge_sign;
+        };
+        if (std::ranges::any_of(result_.diagnosis, is_gross)) return false;
+        const std::optional<ReplayedRun>& found = found_replay();
+        if (!(found && largest(found->rest) < error_ / 100) &&
+            !(fault() && fits_better(subject_, fault()->problem, causes_)))
+            return false;
+        result_.diagnosis.clear();
+        return true;
+    }
+
+    Finding find_source() {
+        const std::optional<Finding> print = explain_by_print(table_);
+        if (print && (print->certainty == Certainty::shown || !told_)) return *print;
+        if (!told_ || largest(told_->rest) > largest(told_->truncation)) {
+            if (const auto input = by_input(table_.errors())) return *input;
+        }
+        if (told_ && largest(told_->rest) < largest(told_->truncation) && agrees(*told_))
+            return by_truncation(*told_);
+        if (const auto clock = by_clock(table_.errors())) return *clock;
+        if (const auto& found = found_replay();
+            found && largest(found->rest) < largest(found->truncation) / 2) {
+            if (!told_) report(*found, false);
+            Finding finding = by_truncation(*found);
+            finding.detail = mismatch_text() + finding.detail;
+            return finding;
+        }
+        if (const auto wrong = by_fault()) return *wrong;
+        if (told_ && told_->is_binding) return by_rest(*told_);
+        if (const auto& found = found_replay(); found && agrees(*found)) {
+            if (!told_) report(*found, false);
+            return by_rest(*found);
+        }
+        return by_local_errors();
+    }
+
+    const std::optional<ReplayedRun>& found_replay() {
+        if (!std::exchange(has_sought_replay_, true) && methods().reproducing)
+            found_ = replay(local(), *methods().reproducing);
+        return found_;
+    }
+
+    void report(const ReplayedRun& replayed, bool was_told) {
+        Replay& shown = result_.replay.emplace(Replay{info_of(replayed.settings.method).name,
+                                                      step_text(table_, replayed.settings), was_told,
+                                                      -HUGE_VAL, -HUGE_VAL});
+        const std::vector<KeptRow>& kept = table_.comparison.kept;
+        RowMeasure measure(subject_, table_.comparison);
+        for (std::size_t row = 0; row < replayed.run.states.size(); ++row) {
+            const State& state = replayed.run.states[row];
+            shown.truncation =
+                std::max(shown.truncation, measure.error_between(kept[row].time, state, kept[row].reference));
+            shown.difference = std::max(shown.difference,
+                                        measure.error_between(kept[row].time, table_.state_of(row), state));
+        }
+        if (replayed.run.states.size() < kept.size()) shown.truncation = shown.difference = HUGE_VAL;
+    }
+
+    // The rest of the table's error, over what round-off, its clock and its printing can account for.
+    Real excess(const ReplayedRun& replayed) {
+        const Real written = largest(table_.rounding()) + largest(table_.clock_errors()),
+                   rest = largest(replayed.rest);
+        if (rest <= written) return 0;
+        Real& roundoff = roundoffs_[&replayed];
+        if (roundoff == 0) {
+            const Precision precision =
+                subject_.options.precision.value_or(precision_with(subject_.scan.may_be_single ? 24 : bits_));
+            roundoff = expected_roundoff(table_, replayed, precision, amplification());
+        }
+        return rest / (roundoff + written / 10);
+    }
+    bool agrees(const ReplayedRun& replayed) {
+        return replayed.is_binding ? excess(replayed) <= roundoff_margin
+                                   : largest(replayed.rest) < error_ / 2;
+    }
+
+    std::string mismatch_text() {
+        if (!told_ || !told_->is_binding || agrees(*told_)) return "";
+        return "The program does not do what was said: the file is " + error_text(largest(told_->rest)) +
+               " from " + method_text(table_, told_->settings) + ", far more than round-off. ";
+    }
+
+    Finding by_truncation(const ReplayedRun& replayed) const {
+        return {Limit::truncation, Certainty::shown,
+                "A run of " + method_text(table_, replayed.settings) + " has an error of " +
+                    error_text(largest(replayed.truncation)) + ", and gives the file to " +
+                    error_text(largest(replayed.rest)) + ". " + smaller_step};
+    }
+
+    // What is left when the replay is taken off.
+    Finding by_rest(const ReplayedRun& replayed) {
+        const Real truncation = largest(replayed.truncation), rest = largest(replayed.rest);
+        if (rest < truncation) {
+            Finding finding = by_truncation(replayed);
+            finding.detail = mismatch_text() + finding.detail;
+            return finding;
+        }
+        if (!agrees(replayed)) {
+            return {
+                Limit::equations, Certainty::likely,
+                mismatch_text() + "It solves other equations, or has a fault in its method. " + experiment};
+        }
+        if (table_.is_rounding(replayed.rest))
+            return {Limit::print, Certainty::shown,
+                    "The file is the replayed run, rounded as it was written. Write more digits."};
+        for (const auto& explained : {by_clock(replayed.rest), by_input(replayed.rest)}) {
+            if (explained) return *explained;
+        }
+        return {Limit::roundoff, shown_if(excess(replayed) < roundoff_margin / 3),
+                "A run of " + method_text(table_, replayed.settings) + " has a truncation error of only " +
+                    error_text(truncation) + ", and the rest, " + error_text(rest) +
+                    ", is as large as its round-off. " + more_precision};
+    }
+
+    std::optional<Finding> by_clock(const Errors& errors) const {
+        if (!table_.row_interval() || !(largest(minus(errors, table_.clock_errors())) < largest(errors) / 2))
+            return std::nullopt;
+        return Finding{Limit::roundoff, Certainty::shown,
+                       "The values belong to evenly spaced times, and the file's times have drifted from "
+                       "those. Work out "
+                       "each time as n times the step, and do not add up the steps."};
+    }
+
+    std::optional<Finding> by_input(const Errors& errors) {
+        const int bits = std::min(bits_, 53);
+        if (bits < 24 || largest(errors) > roundoff_margin * one_rounding(bits)) return std::nullopt;
+        if (input_errors_.empty()) {
+            RunSettings settings = table_.exact_settings(table_.precision_below(std::ldexp(1.0L, -bits)));
+            settings.input_bits = bits;
+            input_errors_ = table_.errors_of(table_.run(table_.problem, settings));
+        }
+        const Real effect = largest(input_errors_), rest = largest(minus(errors, input_errors_));
+        const std::string text = "Rounding the problem's numbers to " + type_text(bits) +
+                                 " gives even an exact solver an error of " + error_text(effect);
+        if (rest < largest(errors) / 2)
+            return Finding{
+                Limit::input, Certainty::shown,
+                text + ", and the file follows that solution to " + error_text(rest) + ". " + more_precision};
         return std::nullopt;
-    const ErrorGrowth growth = fit_growth(subject, comparison, run.digits, HUGE_VAL);
-    if (growth.law != GrowthLaw::exponential) return std::nullopt;
-    const double time_per_digit = std::log(10.0) / growth.rate;
-    std::string text = "The problem itself multiplies any error by ten in each " +
-                       number_text(time_per_digit, 2) +
-                       (result.time_unit.empty() ? " units of time" : " " + result.time_unit) +
-                       ", so even a run in " + type_text(bits) + " with no truncation error keeps " +
-                       (run.fewest < 1 ? "no" : "only " + digits_text(run.fewest)) + " digits to the end.";
-    const double ceiling = std::min<double>(digits_in(bits), result.print_digits - 1);
-    return text + (lag_behind(run, result, ceiling) > roundoff_margin
-                       ? " A smaller step or tolerance would put off the loss; more precision would, further."
-                       : " Only more precision puts off the loss.");
-}
+    }
 
-std::optional<std::string> explain_by_input(const Subject& subject, const Comparison& comparison,
-                                            const Validation& result) {
-    // Rounding the inputs cannot cost much more than the whole of a double run does.
-    if (!result.best_double || result.digits.min < result.best_double->digits.min - 1) return std::nullopt;
-    RunSettings settings;
-    settings.precision = Precision::parse("double-double");
-    settings.input_bits = 53;
-    const std::optional<BaselineRun> run = run_baseline(subject, comparison, subject.problem, settings);
-    if (!run) return std::nullopt;
-    const std::string text = "Rounding the problem's numbers to double leaves " + digits_text(run->fewest) +
-                             " digits even to an exact solver";
-    if (run->agreement > result.digits.min + 0.3)
-        return text + ", and the file follows that solution to " + digits_text(run->agreement) + ".";
-    // The user's program may have rounded other numbers than ours, to about the same effect.
-    const bool alike =
-        subject.scan.solver_bits == 53 && result.digits.min > run->fewest - 0.2 && run->fewest < 15;
-    return alike ? std::optional(text + ".") : std::nullopt;
-}
+    std::optional<Finding> by_fault() {
+        spikes_ = local().spikes();
+        if (spikes_.is_jump) {
+            result_.diagnosis.push_back(jump_diagnosis(table_, spikes_));
+            return other_problem();
+        }
+        const std::optional<FittedFault>& found = fault();
+        if (!found) return std::nullopt;
+        if (found->fault.kind != Fault::Kind::constant || found->value == 0)
+            return Finding{Limit::equations, shown_if(found->is_sure()), term_text(*found)};
+        result_.diagnosis.push_back(parameter_diagnosis(*found));
+        return other_problem();
+    }
 
-std::string truncation_text(const std::optional<BaselineRun>& run, int bits, const Validation& result) {
-    const std::string text =
-        run ? "Round-off in " + type_text(bits) + " would leave " + digits_text(run->fewest) + " digits, so a"
-            : "A";
-    const bool wrong_at_once = result.history[std::min<std::size_t>(1, result.history.size() - 1)] < 3;
-    return text + " smaller step or tolerance should give more." +
-           (wrong_at_once
-                ? " If it does not, the program's equations or parameters differ from the problem's."
-                : "");
-}
+    Finding by_local_errors() {
+        const Real unit = std::ldexp(1.0L, -bits_);
+        const Errors& observed = local().observed();
+        const Real whole = fit_patterns(observed, {}, local().is_fitted()).held_out;
+        const Real by_patterns = whole > 0 ? whole / methods().best_fit(local(), observed).held_out : 1;
+        const Real roundings = error_ / one_rounding(bits_);
+        const Real defect = length(observed) / length(local().phase_pattern());
+        const Memory& seen = memory();
+        const bool is_visible = seen.intervals > 0 && (largest(table_.rounding()) < 2 * unit ||
+                                                       seen.size > 10 * largest(table_.rounding()));
+        const auto likely = [&](Limit limit, const std::string& evidence) {
+            const std::string advice =
+                limit == Limit::truncation ? "A smaller step or tolerance should give more digits. "
+                : limit == Limit::roundoff ? "If so, only more precision gives more digits. "
+                                           : "";
+            return Finding{limit, Certainty::likely, evidence + " " + advice + experiment};
+        };
+        const std::string in_roundings =
+            number_text(static_cast<double>(is_visible ? seen.size / unit : roundings), 2) +
+            " roundings in " + type_text(bits_);
+        if (observed.empty() || table_.telling_rows() < 3 || largest(observed) > 0.1)
+            return likely(Limit::undecided,
+                          "The rows are too few, or too far apart, to show where the error comes from.");
+        if (is_visible && seen.is_white() && seen.size < 300 * unit && by_patterns < 2)
+            return likely(Limit::roundoff,
+                          "The errors made from row to row are independent, and about " + in_roundings + ".");
+        if (roundings < 10 && by_patterns < 2)
+            return likely(Limit::roundoff,
+                          "The error is what a few roundings in " + type_text(bits_) + " grow to.");
+        if (by_patterns >= 2)
+            return likely(Limit::truncation,
+                          "The errors made from row to row have the pattern of a method's truncation.");
+        if (is_visible && seen.correlation > 0.7 && defect > 1e-5)
+            return likely(Limit::undecided,
+                          "The errors made from row to row are smooth, as those of an unknown method or of "
+                          "other equations would be.");
+        if ((is_visible ? seen.size / unit : roundings / 10) > 300 &&
+            !(subject_.scan.may_be_single && error_ < 100 * one_rounding(24)))
+            return likely(
+                Limit::truncation,
+                "The errors are far larger than round-off, and no wrong number or term explains them.");
+        if (is_visible && seen.correlation < 0 && seen.size > 10 * unit)
+            return likely(Limit::truncation,
+                          "The error of a row is not carried on to the next, as with a solver that "
+                          "interpolates between its steps.");
+        return likely(Limit::undecided,
+                      "Both truncation and round-off could make errors of this size and kind.");
+    }
+
+    // Where the problem multiplies errors so much that this precision cannot do, their source matters little.
+    Finding with_growth(const Finding& source) {
+        if (source.limit == Limit::equations || source.limit == Limit::print) return source;
+        const Amplification& growth = amplification();
+        const double held = bits_ * std::log10(2.0);
+        const bool is_hopeless = held - growth.digits < 3;
+        if (growth.rate == 0 || growth.digits < held / 2 ||
+            (!is_hopeless && source.limit != Limit::roundoff && source.limit != Limit::input))
+            return source;
+        const bool is_chaos = is_chaotic(table_, growth);
+        if (!is_chaos && source.limit == Limit::input) return source;
+        const double time_per_digit =
+            std::numbers::ln10 / growth.rate / approximate(subject_.columns.time.factor);
+        const std::string& unit = subject_.columns.time.unit;
+        return {
+            is_chaos ? Limit::chaos : Limit::instability, is_hopeless ? Certainty::shown : source.certainty,
+            "The problem itself multiplies any error by ten in each " + number_text(time_per_digit, 2) +
+                (unit.empty() ? " units of time" : " " + unit) + ", so one rounding in " + type_text(bits_) +
+                " leaves " + (held - growth.digits < 1 ? "no" : "only " + digits_text(held - growth.digits)) +
+                " digits at the end. " +
+                (source.limit == Limit::truncation
+                     ? "A smaller step or tolerance would put off the loss; more precision would, further."
+                     : "More precision puts off the loss.")};
+    }
+
+    const TableErrors& table_;
+    const Subject& subject_;
+    const LikelyCauses& causes_;
+    Validation& result_;
+    int bits_;
+    Real error_;
+    std::optional<ReplayedRun> told_, found_;
+    std::map<const ReplayedRun*, Real> roundoffs_;
+    std::optional<Amplification> amplification_;
+    std::optional<LocalErrors> local_;
+    std::optional<MethodSearch> methods_;
+    std::optional<Memory> memory_;
+    std::optional<FittedFault> fault_;
+    Spikes spikes_;
+    Errors input_errors_;
+    bool has_sought_fault_ = false, has_sought_replay_ = false;
+};
 
 }  // namespace
 
-void find_limit(const Subject& subject, const Comparison& comparison, Validation& result) {
-    const std::optional<BaselineRun> best = run_baseline(subject, comparison, subject.problem, {});
-    if (best) result.best_double = summary_of(*best, comparison, subject.options.trusted_digits);
-    const int bits = subject.scan.solver_bits;
-    const bool other_problem = !result.diagnosis.empty();
-    const std::optional<std::string> print = explain_by_print(subject, comparison, result);
-    const auto settle = [&](Limit limit, const std::optional<std::string>& detail) {
-        if (detail) std::tie(result.limit, result.limit_detail) = std::pair(limit, *detail);
-        return detail.has_value();
-    };
-    std::optional<BaselineRun> textbook;
-    if (bits == 53 && best && result.digits.min < best->fewest - 2 * roundoff_margin) {
-        textbook = best;  // so far behind that the slower, plain run would tell nothing more
-    } else if (bits == 24 || (!print && !other_problem)) {
-        textbook = run_baseline(subject, comparison, subject.problem, textbook_settings(bits));
+LimitSigns find_limit(const TableErrors& table, const LikelyCauses& causes, Validation& result) {
+    result.diagnosis = causes.diagnosis;
+    LimitSearch search(table, causes, result);
+    const Finding finding = search.find();
+    std::tie(result.limit, result.certainty, result.limit_detail) =
+        std::tie(finding.limit, finding.certainty, finding.detail);
+    const TableScan& scan = table.subject.scan;
+    if (scan.solver_bits == 24 && !table.subject.options.precision && result.limit != Limit::print &&
+        std::ranges::count(result.diagnosis, Cause::single_precision, &Diagnosis::cause) == 0) {
+        result.diagnosis.push_back(
+            {Cause::single_precision,
+             std::string(scan.formats[0].bits == 24 ? "The"
+                                                    : "However many digits they are written with, the") +
+                 " values are all single-precision numbers, which hold 7 digits.",
+             Certainty::shown});
     }
-    if (bits == 24 && textbook) check_single_precision(subject, *textbook, print.has_value(), result);
-
-    if (other_problem) {
-        settle(Limit::input,
-               "The file does not hold the stated problem's solution, so its solver is not what counts.");
-        return;
-    }
-    if (settle(Limit::print, print)) return;
-    if (textbook && settle(Limit::chaos, explain_by_chaos(subject, comparison, *textbook, result))) return;
-    if (settle(Limit::input, explain_by_input(subject, comparison, result))) return;
-    // A random walk is the mark of round-off, over however many steps.
-    const double margin = roundoff_margin + (result.growth.law == GrowthLaw::square_root ? 1 : 0);
-    if (textbook && result.digits.min >= std::min(textbook->fewest, digits_in(bits)) - margin) {
-        settle(Limit::roundoff, "A run in " + type_text(bits) + " with no truncation error keeps " +
-                                    digits_text(textbook->fewest) +
-                                    " digits, so a smaller step would gain little; more precision would.");
-        return;
-    }
-    settle(Limit::truncation, truncation_text(textbook, bits, result));
-}
-
-ErrorGrowth fit_growth(const Subject& subject, const Comparison& comparison, std::span<const double> digits,
-                       double floor_digits) {
-    const Mpfr start = evaluate(subject.problem.system.start, bits_of(comparison.kept[0].time));
-    const Mpfr unit = evaluate(subject.columns.time.factor, 64);
-    std::vector<double> elapsed;   // in the table's unit
-    std::vector<double> envelope;  // log10 of the largest error so far, while a digit is left
-    for (std::size_t i = 0; i < digits.size() && digits[i] > 1; ++i) {
-        elapsed.push_back(static_cast<double>(abs(comparison.kept[i].time - start) / unit));
-        envelope.push_back(i == 0 ? -digits[i] : std::max(envelope.back(), -digits[i]));
-    }
-    if (envelope.empty()) return {};
-    // Growth that rises out of the print rounding is measured from there.
-    const double lowest = envelope.back() > 1.5 - floor_digits ? 0.3 - floor_digits : -HUGE_VAL;
-    std::vector<double> log_times, log_errors;
-    for (std::size_t i = 0; i < envelope.size(); ++i) {
-        if (elapsed[i] < elapsed.back() / 10 || envelope[i] < lowest) continue;
-        log_times.push_back(std::log10(elapsed[i] / elapsed.back()));
-        log_errors.push_back(envelope[i]);
-    }
-    if (log_times.empty() || !(log_times.front() < std::log10(0.95))) return {};
-    ErrorGrowth growth = classify_growth(log_times, log_errors);
-    growth.rate /= elapsed.back();
-    return growth;
+    return search.signs();
 }
 
 }  // namespace ulpine::detail::validation

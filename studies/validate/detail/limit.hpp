@@ -1,38 +1,51 @@
 #pragma once
 
-// How the error of a table grows, and what limits its digits.
+// What limits a table's digits, from the measurements in studies/validate/evidence.
 
-#include "studies/validate/rows/compare.hpp"
+#include "studies/validate/detail/diagnose.hpp"
+#include "studies/validate/evidence/fault_search.hpp"
 
 namespace ulpine::detail::validation {
 
-// The law that the running maximum of the error follows, over the last nine tenths of the time before it
-// saturates. `digits` are at the kept rows. Errors of `floor_digits` may be mere print rounding.
-ErrorGrowth fit_growth(const Subject& subject, const Comparison& comparison, std::span<const double> digits,
-                       double floor_digits);
-
-// Fills in the limit and the best double run, and adds the diagnosis of a run in single precision. The
-// digits and the other diagnoses must be there.
-void find_limit(const Subject& subject, const Comparison& comparison, Validation& result);
-
-// The digits that rounding for print is sure to leave each column, at its largest value.
-std::vector<double> printed_digits(const Subject& subject, const Comparison& comparison);
-
-// In words, how the way that the table was written accounts for its worst error, if it does.
-std::optional<std::string> explain_by_print(const Subject& subject, const Comparison& comparison,
-                                            const Validation& result);
-
-struct BaselineRun {
-    std::vector<double> digits;  // at each kept row; zero where the run did not get there
-    double fewest = 0;
-    double agreement = 0;  // the fewest digits that it shares with the table
+struct Finding {
+    Limit limit;
+    Certainty certainty;
+    std::string detail;  // the evidence, and what to do
 };
 
-// None if the problem is beyond the precision's range.
-std::optional<BaselineRun> run_baseline(const Subject& subject, const Comparison& comparison,
-                                        const Problem& problem, RunSettings settings);
+// What a study of several tables needs to know of each.
+struct LimitSigns {
+    std::vector<Real> times{};  // of the rows of `errors`
+    std::size_t width = 0;
+    Errors errors{};
+    Real one_rounding = 0;  // what a single rounding can grow to
+    bool is_white = false;  // its local errors
+};
 
-// What a textbook code in a type of this width gets, when it has no truncation error.
-RunSettings textbook_settings(int bits);
+struct Judgement {
+    Validation result;
+    LimitSigns signs;
+};
+
+// As validate().
+Judgement judge(const Problem& stated, RowSource& rows, const ValidateOptions& options,
+                const Progress& progress, const RowDigitsSink& sink = {});
+
+// Fills in the limit, the replay and the diagnosis, which starts as that of `causes`.
+LimitSigns find_limit(const TableErrors& table, const LikelyCauses& causes, Validation& result);
+
+// How the way that the table was written accounts for its errors, if it does.
+std::optional<Finding> explain_by_print(const TableErrors& table);
+
+// The words for each kind of evidence.
+Diagnosis parameter_diagnosis(const FittedFault& found);
+std::string term_text(const FittedFault& found);
+Diagnosis jump_diagnosis(const TableErrors& table, const Spikes& spikes);
+std::string method_text(const TableErrors& table, const RunSettings& settings);
+std::string step_text(const TableErrors& table, const RunSettings& settings);
+std::string type_text(int bits);
+std::string error_text(Real error);
+
+inline Certainty shown_if(bool is_measured) { return is_measured ? Certainty::shown : Certainty::likely; }
 
 }  // namespace ulpine::detail::validation

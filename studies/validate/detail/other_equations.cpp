@@ -46,7 +46,7 @@ void add_gamma_hypotheses(const Interpretation& assumed, std::vector<Hypothesis>
 
     Interpretation momentum = assumed;
     for (std::size_t column = 0; column < assumed.variables.size(); ++column) {
-        if (assumed.variables[column] >= 3) momentum.factors[column] /= approximate(stated.gamma);
+        if (assumed.variables[column] / 3 == 1) momentum.factors[column] /= approximate(stated.gamma);
     }
     add(momentum, "The velocity columns hold gamma v, not yet divided by " + gamma + ".");
 }

@@ -38,7 +38,7 @@ std::vector<Hypothesis> start_hypotheses(const Subject& subject, const Interpret
         const double scale = fit.scales[variable] / assumed.factors[column];
         const double printed =
             std::pow(10, subject.scan.formats[column].log_rounding(std::log10(std::abs(found))));
-        const double noise = (subject.scan.solver_bits == 24 ? 1e-6 : least_offset) * scale;
+        const double noise = std::max(least_offset, std::ldexp(16.0, -subject.scan.solver_bits)) * scale;
         const bool is_off = std::abs(found - expected) > std::max(1.01 * printed, noise);
         if (is_off || !at_start) initial[variable] = exactly(Mpfr(assumed.value(0, column)));
         if (!is_off) continue;
@@ -61,13 +61,6 @@ std::vector<Hypothesis> start_hypotheses(const Subject& subject, const Interpret
         return {};
     }
     return {other};
-}
-
-Problem with_particle(const Problem& problem, const Particle& particle) {
-    const std::vector<Expr>& y = problem.system.initial;
-    Problem changed = lorentz_problem(particle, {y[0], y[1], y[2]}, {y[3], y[4], y[5]}, problem.system.start);
-    changed.invariants = problem.invariants;
-    return changed;
 }
 
 Problem restarted(const Problem& problem, const Expr& start, const std::vector<Expr>& initial,

@@ -23,7 +23,7 @@ struct KnownUnit {
 std::vector<KnownUnit> known_units(const Problem& problem, int variable) {
     constexpr double turn = 2 * std::numbers::pi;
     std::vector<KnownUnit> units;
-    if (problem.particle) {
+    if (problem.particle && variable < 6) {
         const Dimension dimension = dimension_of(variable);
         const double own = approximate(normalised_unit(*problem.particle, variable));
         for (const std::string& name : unit_names(dimension))
@@ -65,7 +65,8 @@ bool fit_factors(Interpretation& assumed, const Rows& states, bool any_factor,
     std::map<int, std::vector<std::size_t>> groups;
     for (std::size_t column = 0; column < assumed.variables.size(); ++column) {
         const int variable = assumed.variables[column];
-        groups[assumed.problem.particle ? variable - variable % 3 : variable].push_back(column);
+        groups[assumed.problem.particle && variable < 6 ? variable - variable % 3 : variable].push_back(
+            column);
     }
     for (const auto& [first, columns] : groups) {
         double table = 0;
@@ -105,7 +106,7 @@ bool fit_factors(Interpretation& assumed, const Rows& states, bool any_factor,
 std::vector<Hypothesis> unit_hypotheses(const Subject& subject, const Interpretation& assumed,
                                         const TableFit& fit, bool any_factor) {
     // A free factor would fit any few rows that lie close together.
-    if (any_factor && (!subject.scan.first_is_start || assumed.times.size() < rows_to_fit)) return {};
+    if (any_factor && (!subject.scan.first_is_start || assumed.times.size() < rows_to_fit + 2)) return {};
     if (keeps_pace(assumed, fit)) return {};
     std::vector<KnownUnit> clocks{{"", assumed.time_factor}};
     for (const KnownUnit& unit : known_units(assumed.problem, -1)) {

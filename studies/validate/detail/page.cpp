@@ -81,8 +81,9 @@ std::string Presentation::html() const {
     const std::string thinned =
         std::ssize(result.times) < result.rows ? " Each point is the worst row since the one before." : "";
     page.heading("Digits against time")
-        .figure(to_svg(digits_plot(result, trusted_digits)),
-                "A row's digits are -log10 of its largest error, each variable's over its scale." + thinned);
+        .figure(to_svg(digits_plot(result, options.trusted_digits)),
+                std::string("A row's digits are -log10 of its largest error, each over its ") +
+                    (options.norm == Norm::scale ? "variable's scale." : "own true value.") + thinned);
     if (result.rows > 2)
         page.figure(to_svg(growth_plot(result)),
                     "The same error on log axes, where a power of the time is straight.");

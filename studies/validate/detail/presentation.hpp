@@ -4,7 +4,7 @@
 
 #include "lib/report/text_table.hpp"
 #include "studies/common/json.hpp"
-#include "studies/validate/validate.hpp"
+#include "studies/validate/convergence.hpp"
 
 namespace ulpine::detail::validation {
 
@@ -15,7 +15,7 @@ struct Presentation {
     const Validation& result;
     const TableLayout& table;
     const Scenario& scenario;
-    double trusted_digits;
+    const ValidateOptions& options;
 
     // What was judged: "orbit.csv against lorenz: 101 rows, ..."
     std::string heading() const;
@@ -24,6 +24,22 @@ struct Presentation {
     TextTable variable_table() const;
     TextTable time_table() const;
     TextTable invariant_table() const;
+
+    std::string text() const;
+    Json json() const;
+    std::string html() const;
+};
+
+struct ConvergencePresentation {
+    const Convergence& study;
+    const std::vector<Presentation>& files;  // in the order given
+    std::vector<double> sizes;               // likewise
+    std::string size_name;                   // "step" or "tolerance"
+    bool is_required;                        // whether the digits are
+
+    const Presentation& finest() const { return files[study.coarse_to_fine.back()]; }
+    std::vector<std::string> verdict() const;
+    TextTable file_table() const;
 
     std::string text() const;
     Json json() const;

@@ -1,16 +1,11 @@
 #include "lib/expr/constant.hpp"
+#include "lib/kernels/state_functions.hpp"
+#include "studies/validate/detail/digits.hpp"
 #include "studies/validate/detail/limit.hpp"
 #include "studies/validate/detail/words.hpp"
-#include "studies/validate/rows/state_functions.hpp"
 
 namespace ulpine::detail::validation {
 namespace {
-
-// log10 of the most that writing can have changed a value, all in the problem's units.
-double log_rounding_of(const PrintFormat& format, const ColumnUse& use, const Mpfr& value) {
-    const double log_factor = log10_of(evaluate(use.factor, 64));
-    return format.log_rounding(log10_of(value) - log_factor) + log_factor;
-}
 
 std::string format_text(const PrintFormat& format) {
     return format.bits > 0 ? "stored in " + std::to_string(format.bits) + " bits"
@@ -56,58 +51,61 @@ bool times_explain(const Subject& subject, const Comparison& comparison, const P
     return comparison.kept.size() < 8 ? latest - earliest > 0.1 : std::min(latest, -earliest) > 0.1;
 }
 
-// The digits of an exact run from the first row, if that were off by its rounding.
-std::optional<double> digits_from_rounded_start(const Subject& subject, const Comparison& comparison) {
-    Problem nudged = subject.problem;
-    for (std::size_t i = 0; i < subject.columns.values.size(); ++i) {
-        const ColumnUse& use = subject.columns.values[i];
-        const double log_size = log_rounding_of(subject.scan.formats[i], use, comparison.kept[0].values[i]);
+// The error of an exact run from the first row, if that were off by its rounding.
+Real error_from_rounded_start(const TableErrors& table) {
+    Problem nudged = table.problem;
+    for (std::size_t i = 0; i < table.width(); ++i) {
+        const ColumnUse& use = table.subject.columns.values[i];
+        const double log_size =
+            log_rounding_of(table.subject.scan.formats[i], use, table.comparison.kept[0].values[i]);
         nudged.system.initial[use.variable] += exactly(pow(Mpfr(10), Mpfr(log_size)) / (i % 2 == 0 ? 2 : -3));
     }
-    const std::optional<BaselineRun> run = run_baseline(subject, comparison, nudged, {});
-    return run ? std::optional(run->fewest) : std::nullopt;
+    return largest(table.errors_of(table.run(nudged, table.exact_settings({}))));
 }
 
 }  // namespace
 
-std::vector<double> printed_digits(const Subject& subject, const Comparison& comparison) {
-    std::vector<double> digits;
-    for (std::size_t i = 0; i < subject.columns.values.size(); ++i) {
-        const ColumnUse& use = subject.columns.values[i];
-        Mpfr largest;
-        for (const KeptRow& row : comparison.kept)
-            largest = std::max(largest, abs(row.reference[use.variable]));
-        digits.push_back(comparison.digits_of(i, log_rounding_of(subject.scan.formats[i], use, largest)));
-    }
-    return digits;
-}
-
-std::optional<std::string> explain_by_print(const Subject& subject, const Comparison& comparison,
-                                            const Validation& result) {
+std::optional<Finding> explain_by_print(const TableErrors& table) {
+    const Subject& subject = table.subject;
+    const Comparison& comparison = table.comparison;
     const TableScan& scan = subject.scan;
-    const std::vector<double> printed = printed_digits(subject, comparison);
+    // Of all rows, not only those that were kept.
     std::size_t worst = 0;
-    while (result.variables[worst].digits.min > result.digits.min) ++worst;
-    if (result.digits.min >= comparison.most_digits)
-        return "No error shows in the digits that the file holds.";
-    if (result.digits.min >= printed[worst] - 0.3) {
-        return result.variables[worst].name + " is " + format_text(scan.formats[worst]) +
-               ", and that rounding alone can leave as few as " + digits_text(printed[worst]) +
-               " correct. Write more digits to see the solver's own error.";
+    double digits = HUGE_VAL;
+    for (const KeptRow& row : comparison.kept) {
+        for (std::size_t i = 0; i < table.width(); ++i) {
+            const double own = comparison.digits_of(i, row.log_errors[i]);
+            if (own < digits) std::tie(digits, worst) = std::pair(own, i);
+        }
+    }
+    const auto found = [](bool is_shown, const std::string& text) {
+        return Finding{Limit::print, shown_if(is_shown), text};
+    };
+    if (digits >= comparison.most_digits)
+        return found(true, "No error shows in the digits that the file holds.");
+    const double printed = printed_digits(subject, comparison)[worst];
+    if (digits >= printed - 0.3 && table.is_rounding(table.errors())) {
+        return found(true, subject.problem.system.names[subject.columns.values[worst].variable] + " is " +
+                               format_text(scan.formats[worst]) +
+                               ", and that rounding alone can leave as few as " + digits_text(printed) +
+                               " correct. Write more digits to see the solver's own error.");
     }
     // Short times may be rounded, or be as long as the values but for zeros, or stand for the nearest double.
     for (const PrintFormat& format : {scan.time_format, PrintFormat{.digits = scan.print_digits},
-                                      PrintFormat{.bits = scan.solver_bits}}) {
-        if (!times_explain(subject, comparison, format, result.digits.min)) continue;
-        return "The times are " + format_text(format) +
-               ", and the errors are those of right values at times off by that rounding. Write the times "
-               "more exactly.";
+                                      PrintFormat{.bits = std::max(scan.solver_bits, 24)}}) {
+        if (!times_explain(subject, comparison, format, digits)) continue;
+        return found(
+            comparison.kept.size() >= 8,
+            "The times are " + format_text(format) +
+                ", and the errors are those of right values at times off by that rounding. Write the times "
+                "more exactly.");
     }
     if (!subject.options.start_from_file || scan.print_digits >= 15) return std::nullopt;
-    const std::optional<double> left = digits_from_rounded_start(subject, comparison);
-    if (!left || *left > result.digits.min + 0.5 || *left < result.digits.min - 1.5) return std::nullopt;
-    return "The first row, taken as the exact start, is " + format_text(scan.formats[worst]) +
-           ". If the solver had more, that alone leaves about " + digits_text(*left) + " correct.";
+    const Real effect = error_from_rounded_start(table), error = largest(table.errors());
+    if (effect < error / 3 || effect > 30 * error) return std::nullopt;
+    return found(false, "The first row, taken as the exact start, is " + format_text(scan.formats[worst]) +
+                            ". If the solver had more, that alone gives an error of about " +
+                            error_text(effect) + ". To decide, write more digits.");
 }
 
 }  // namespace ulpine::detail::validation

@@ -6,9 +6,9 @@
 #include <numeric>
 
 #include "lib/expr/constant.hpp"
+#include "lib/kernels/state_functions.hpp"
 #include "studies/validate/detail/diagnose.hpp"
 #include "studies/validate/detail/words.hpp"
-#include "studies/validate/rows/state_functions.hpp"
 
 namespace ulpine::detail::validation {
 namespace {

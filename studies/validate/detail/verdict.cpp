@@ -8,9 +8,11 @@ namespace {
 
 std::string count_text(double digits) { return digits < 0.1 ? "no" : digits_text(digits); }
 
-std::string digits_sentences(const Validation& result, double trusted_digits) {
+std::string digits_sentences(const Validation& result, const ValidateOptions& options) {
+    const double trusted_digits = options.trusted_digits;
     std::string text = (result.rows == 1 ? "The row has " : "The last row has ") +
-                       count_text(result.digits.last) + " correct digits";
+                       count_text(result.digits.last) +
+                       (options.norm == Norm::scale ? " correct digits" : " correct significant digits");
     if (count_text(result.digits.min) != count_text(result.digits.last))
         text += ", and the worst has " + (result.digits.min < 0.1 ? "none" : digits_text(result.digits.min));
     if (result.rows == 1) return text + ".";
@@ -45,6 +47,26 @@ std::string double_sentence(const Validation& result, double trusted_digits) {
     return "The best run in double keeps " + count_text(best.digits.min) + " digits.";
 }
 
+std::string tolerance_sentence(const Validation& result) {
+    const ToleranceCheck& check = result.tolerance.value();
+    if (check.rows_outside == 0) return "Every value is within the tolerance.";
+    return counted(check.rows_outside, "row is", "rows are") + " outside the tolerance, first " +
+           check.first_name + " at " + time_text(check.first_time, result.time_unit) + ".";
+}
+
+std::string orbit_sentence(const Validation& result) {
+    const OrbitErrors& orbit = result.orbit.value();
+    const auto text = [](double error) { return number_text(error, 2); };
+    // Nothing but the solver may be to blame, since a wrong field loses the phase first too.
+    const bool keeps_orbit =
+        result.limit == Limit::truncation && result.certainty == Certainty::shown && orbit.gyrophase > 0.1 &&
+        std::max({orbit.guiding_centre, orbit.pitch, orbit.energy}) < orbit.gyrophase / 10;
+    return "The gyrophase is off by up to " + text(orbit.gyrophase) + " rad, the guiding centre by " +
+           text(orbit.guiding_centre) + " of the orbit's size, the pitch by " + text(orbit.pitch) +
+           " rad and the energy by " + text(orbit.energy) + " of itself." +
+           (keeps_orbit ? " So it is mainly the phase that is lost; --quantity judges the rest." : "");
+}
+
 }  // namespace
 
 std::string Presentation::heading() const {
@@ -56,15 +78,37 @@ std::string Presentation::heading() const {
 }
 
 std::vector<std::string> Presentation::verdict() const {
-    std::vector<std::string> paragraphs{digits_sentences(result, trusted_digits)};
+    std::vector<std::string> paragraphs{digits_sentences(result, options)};
+    if (!result.insignificant.empty()) {
+        paragraphs[0] += " These are digits of the scale: the last value of " + listed(result.insignificant) +
+                         " has no significant digit. To count those, give --norm relative.";
+    }
+    if (result.tolerance) paragraphs.push_back(tolerance_sentence(result));
     if (!result.unread.empty()) paragraphs.push_back("The rest was not judged: " + result.unread + ".");
     if (!result.unreached.empty()) paragraphs.push_back("The rest was not judged: " + result.unreached + ".");
-    for (const Diagnosis& one : result.diagnosis)
-        paragraphs.push_back("Likely cause: " + std::string(name_of(one.cause)) + ". " + one.detail);
-    if (!result.diagnosis.empty() && result.limit == Limit::input) return paragraphs;
-    paragraphs.push_back("Limit: " + std::string(name_of(result.limit)) + ". " + result.limit_detail);
+    for (const std::string& clause : table.unreadable) paragraphs.push_back("Not judged: " + clause + ".");
+    if (!table.solver_failure.empty())
+        paragraphs.push_back("The solver reported a failure: " + table.solver_failure + ".");
+    if (result.only_the_start) {
+        paragraphs.emplace_back("Only the start was judged, which says nothing of the solver.");
+        return paragraphs;
+    }
+    const bool is_other_problem = !result.diagnosis.empty() && result.limit == Limit::input;
+    for (const Diagnosis& one : result.diagnosis) {
+        const bool is_note = !is_other_problem && one.cause == Cause::single_precision;
+        paragraphs.push_back((is_note                             ? "Arithmetic: "
+                              : one.certainty == Certainty::shown ? "Cause: "
+                                                                  : "Likely cause: ") +
+                             std::string(name_of(one.cause)) + ". " + one.detail);
+    }
+    if (result.orbit) paragraphs.push_back(orbit_sentence(result));
+    if (is_other_problem) return paragraphs;
+    const bool is_hedged = result.certainty == Certainty::likely && result.limit != Limit::undecided;
+    paragraphs.push_back("Limit: " + std::string(name_of(result.limit)) + (is_hedged ? " (likely). " : ". ") +
+                         result.limit_detail);
     const std::string growth = growth_sentence(result.growth);
-    paragraphs.push_back(growth + (growth.empty() ? "" : " ") + double_sentence(result, trusted_digits));
+    paragraphs.push_back(growth + (growth.empty() ? "" : " ") +
+                         double_sentence(result, options.trusted_digits));
     return paragraphs;
 }
 

@@ -48,6 +48,7 @@ public:
     explicit WidthEvidence(int bits) : bits_(bits) {}
 
     void add(const Cell& cell);
+    bool refuted() const { return refuted_; }
     bool convincing() const { return !refuted_ && log_odds_ >= 6; }
 
 private:

@@ -14,7 +14,7 @@ public:
         : subject_(subject),
           first_(first),
           last_(last),
-          bits_(static_cast<int>(ample_digits(subject) * std::log2(10.0)) + 32),
+          bits_(static_cast<int>(std::max(digits, ample_digits(subject)) * std::log2(10.0)) + 32),
           until_(end_time(subject, last_time)),
           options_{.digits = digits,
                    .max_bits = subject.options.max_bits,
@@ -206,7 +206,7 @@ std::string last_trusted_time(const Subject& subject, const Comparison& comparis
     return value_text(trusted);
 }
 
-void send_row_digits(const Subject& subject, const Comparison& comparison, const RowDigitsSink& sink) {
+void revisit_rows(const Subject& subject, const Comparison& comparison, const RowVisitor& visit) {
     // ProofMode::automatic goes by the clock, and might choose otherwise this time.
     ValidateOptions options = subject.options;
     const Subject again{subject.problem, subject.rows, subject.columns,
@@ -219,13 +219,11 @@ void send_row_digits(const Subject& subject, const Comparison& comparison, const
             passes = compare_rows(again, comparison.digits_asked).passes;
     }
     RowWalk walk(again, comparison.digits_asked, 0, subject.scan.rows - 1, subject.scan.probes.back().time);
-    std::vector<double> each;
     // The stream repeats itself exactly, so the pass that it will accept is known.
     for (int pass = 1; pass <= passes; ++pass) {
         for (walk.start_pass(); walk.next();) {
-            if (pass < passes) continue;
-            const double digits = walk.digits(comparison, each);
-            sink(value_text(walk.time_cell()), digits, each);
+            if (pass == passes)
+                visit(walk.index(), walk.time_cell(), walk.time(), walk.values(), walk.reference());
         }
         if (walk.stream().must_repeat() != (pass < passes))
             throw std::logic_error("the reference took another course the second time");

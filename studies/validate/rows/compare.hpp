@@ -56,6 +56,9 @@ Comparison compare_rows(const Subject& subject, int digits);
 // before `failing`, and no later than that.
 std::string last_trusted_time(const Subject& subject, const Comparison& comparison, std::size_t failing);
 
-void send_row_digits(const Subject& subject, const Comparison& comparison, const RowDigitsSink& sink);
+// One more pass over every row. `values` has one entry for each of ColumnMap::values.
+using RowVisitor = std::function<void(long index, const Cell& time_cell, const Mpfr& time,
+                                      const std::vector<Mpfr>& values, const std::vector<Mpfr>& reference)>;
+void revisit_rows(const Subject& subject, const Comparison& comparison, const RowVisitor& visit);
 
 }  // namespace ulpine::detail::validation

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "lib/kernels/state_functions.hpp"
 #include "studies/validate/rows/scan.hpp"
-#include "studies/validate/rows/state_functions.hpp"
 #include "studies/validate/validate.hpp"
 
 namespace ulpine::detail::validation {

@@ -36,7 +36,10 @@ ProbeRow probe_of(const InputRow& row, const ColumnMap& columns, long index) {
 class TableScanner {
 public:
     TableScanner(const ColumnMap& columns, const ScanRange& range, std::string name)
-        : columns_(columns), name_(std::move(name)), start_(in_file_units(range.start)) {
+        : columns_(columns),
+          name_(std::move(name)),
+          start_(in_file_units(range.start)),
+          solver_bits_(range.solver_bits) {
         scan_.formats.resize(columns.values.size());
         if (!range.until) return;
         // A time that was summed step by step may pass the end by its round-off.
@@ -89,6 +92,7 @@ public:
             scan_.probes.push_back(probe_of(last, columns_, scan_.rows - 1));
         settle_formats();
         settle_direction();
+        if (solver_bits_) std::tie(scan_.solver_bits, scan_.may_be_single) = std::pair(*solver_bits_, false);
         return std::move(scan_);
     }
 
@@ -120,11 +124,14 @@ private:
         scan_.print_digits =
             std::max(digits, bits > 0 ? static_cast<int>(mpfr_get_str_ndigits(10, bits)) : 1);
         if (widths_[0].convincing()) {
+            scan_.solver_bits = 11;
+        } else if (widths_[1].convincing()) {
             scan_.solver_bits = 24;
-        } else if (widths_[1].convincing() || (bits == 0 && digits <= 17)) {
+        } else if (widths_[2].convincing() || (bits == 0 && digits <= 17)) {
             scan_.solver_bits = 53;
+            scan_.may_be_single = !widths_[1].refuted();
         } else if (bits > 0) {
-            scan_.solver_bits = std::max(bits, 24);
+            scan_.solver_bits = std::max(bits, 11);
         } else if (digits <= 21 || (digits >= 34 && digits <= 36)) {
             scan_.solver_bits = digits <= 21 ? 64 : 113;
         } else {
@@ -156,6 +163,7 @@ private:
     const ColumnMap& columns_;
     std::string name_;
     Mpfr start_;
+    std::optional<int> solver_bits_;
     std::optional<Mpfr> until_;
     int until_side_ = 1;
     CellConverter convert_{scan_bits};
@@ -163,7 +171,7 @@ private:
     Mpfr previous_;
     long next_probe_ = 0;
     bool turned_back_ = false;
-    std::array<WidthEvidence, 2> widths_{WidthEvidence(24), WidthEvidence(53)};
+    std::array<WidthEvidence, 3> widths_{WidthEvidence(11), WidthEvidence(24), WidthEvidence(53)};
     TableScan scan_;
 };
 

@@ -48,13 +48,15 @@ struct TableScan {
     PrintFormat time_format;
     std::vector<PrintFormat> formats;
     int print_digits = 0;
-    int solver_bits = 53;  // of the type that the values seem to have been computed in
+    int solver_bits = 53;        // of the type that the values seem to have been computed in
+    bool may_be_single = false;  // they are written too short to rule that out
 };
 
 struct ScanRange {
     Expr start;
     std::optional<Expr> until{};
     long max_rows = LONG_MAX;
+    std::optional<int> solver_bits{};  // if the user has said
 };
 
 // Throws InputError if no row can be judged.

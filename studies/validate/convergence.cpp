@@ -1,0 +1,213 @@
+#include "studies/validate/convergence.hpp"
+
+#include <numeric>
+
+#include "lib/expr/constant.hpp"
+#include "precision/errors.hpp"
+#include "studies/validate/detail/limit.hpp"
+#include "studies/validate/detail/words.hpp"
+
+namespace ulpine {
+namespace detail::validation {
+namespace {
+
+// A coarser table and a finer one, over the rows in which both have a digit.
+struct Pair {
+    Real coarse = 0, fine = 0;  // their largest errors
+    Real apart = 0;             // at the times that they share; zero if they share none
+    Real alike = 0;             // the cosine of their errors there
+    Real ratio;                 // of their sizes
+
+    Pair(const LimitSigns& first, const LimitSigns& second, Real size_ratio) : ratio(size_ratio) {
+        const auto elapsed = [&](Real time) { return std::abs(time - first.times[0]); };
+        const Real span = std::min(elapsed(first.times.back()), elapsed(second.times.back()));
+        const auto errors_at = [](const LimitSigns& table, std::size_t row) {
+            const std::span<const Real> own = std::span(table.errors).subspan(row * table.width, table.width);
+            return Errors(own.begin(), own.end());
+        };
+        const auto largest_in_span = [&](const LimitSigns& table) {
+            Real most = 0;
+            for (std::size_t row = 0; row < table.times.size() && elapsed(table.times[row]) <= span * 1.001L;
+                 ++row)
+                most = std::max(most, largest(errors_at(table, row)));
+            return most;
+        };
+        coarse = largest_in_span(first);
+        fine = largest_in_span(second);
+        Errors a, b;
+        for (std::size_t i = 0, j = 0;
+             i < first.times.size() && j < second.times.size() && first.width == second.width;) {
+            const Real gap = elapsed(first.times[i]) - elapsed(second.times[j]);
+            if (std::abs(gap) <= span * 1e-6L) {
+                std::ranges::copy(errors_at(first, i), std::back_inserter(a));
+                std::ranges::copy(errors_at(second, j), std::back_inserter(b));
+            }
+            ++(gap < 0 ? i : j);
+        }
+        apart = a.size() > 3 * first.width ? largest(minus(a, b)) : std::abs(coarse - fine);
+        alike = cosine(a, b);
+    }
+
+    double order() const { return static_cast<double>(std::log(coarse / fine) / std::log(ratio)); }
+};
+
+class Trends {
+public:
+    Trends(std::vector<Judgement>& tables, const std::vector<Real>& sizes, Refinement refinement)
+        : tables_(tables), sizes_(sizes), by_step_(refinement == Refinement::step) {
+        for (std::size_t i = 1; i < tables.size(); ++i)
+            pairs_.emplace_back(tables[i - 1].signs, tables[i].signs, sizes[i - 1] / sizes[i]);
+    }
+
+    void judge(Convergence& study, double digits) {
+        std::optional<std::size_t> best;  // the finest table that truncation limits
+        for (std::size_t i = 1; i < tables_.size(); ++i) {
+            if (!falls(i - 1)) continue;
+            study.order = pairs_[i - 1].order();
+            const std::string text = "The error falls as the " + size_word() + " to the power " +
+                                     digits_text(*study.order + 0.05) +
+                                     ", so a smaller one gives more digits.";
+            settle(i - 1, {Limit::truncation, Certainty::shown, text});
+            if (!keeps_falling(i - 1)) {
+                study.order = i > 1 && falls(i - 2) ? pairs_[i - 2].order() : *study.order;
+                continue;
+            }
+            settle(i, {Limit::truncation, shown_if(i > 1 || is_in_step(i - 1)), text});
+            best = i;
+        }
+        const std::size_t last = tables_.size() - 1;
+        if (best != last) judge_stall(study);
+        const Validation& finest = tables_[last].result;
+        if (study.verdict == Trend::converging && !study.order) study.order = pairs_.back().order();
+        if (study.verdict == Trend::elsewhere && last > 1 && pairs_[last - 1].apart > 0 &&
+            pairs_[last - 2].apart > 2 * pairs_[last - 1].apart)
+            study.order = static_cast<double>(std::log(pairs_[last - 2].apart / pairs_[last - 1].apart) /
+                                              std::log(pairs_[last - 2].ratio));
+        if (study.order && !std::isfinite(*study.order)) study.order.reset();
+        const bool is_in_reach = study.verdict == Trend::converging
+                                     ? finest.limit == Limit::truncation &&
+                                           std::pow(10.0L, -digits) > 10 * tables_[last].signs.one_rounding
+                                     : finest.digits.min >= digits;
+        const std::size_t from = best.value_or(0);
+        if (is_in_reach && study.order && *study.order > 0.1)
+            study.size_needed = static_cast<double>(sizes_[from]) *
+                                std::pow(10, (tables_[from].result.digits.min - digits) / *study.order);
+    }
+
+private:
+    std::string size_word() const { return by_step_ ? "step" : "tolerance"; }
+    static bool is_shown(const Validation& result) { return result.certainty == Certainty::shown; }
+
+    // The least order of a method is 1, and an adaptive one's error goes about as its tolerance.
+    bool falls(std::size_t pair) const { return pairs_[pair].order() >= (by_step_ ? 0.7 : 0.4); }
+    // Truncation keeps its shape as it shrinks.
+    bool is_in_step(std::size_t pair) const {
+        const double order = pairs_[pair].order();
+        return by_step_ && pairs_[pair].alike > 0.95 && std::abs(order - std::round(order)) < 0.1;
+    }
+    // How many times the finer table's error is what the order of the pair before would leave.
+    Real excess(std::size_t pair) const {
+        if (pair == 0 || !falls(pair - 1)) return 1;
+        const double order = by_step_ ? pairs_[pair - 1].order() : std::min(1.0, pairs_[pair - 1].order());
+        return std::pow(pairs_[pair].ratio, order - pairs_[pair].order());
+    }
+    // Whether the finer table's error is truncation too.
+    bool keeps_falling(std::size_t pair) const {
+        const Validation& own = tables_[pair + 1].result;
+        if (is_shown(own) && own.limit != Limit::chaos && own.limit != Limit::instability)
+            return own.limit == Limit::truncation;
+        if (own.limit == Limit::roundoff) return excess(pair) < 1.5 && pairs_[pair].alike > 0.9;
+        return is_in_step(pair) || excess(pair) < (by_step_ ? 2.5 : 6);
+    }
+
+    // One table's own measurement stands, and so does a cause.
+    void settle(std::size_t table, const Finding& finding) {
+        Validation& result = tables_[table].result;
+        if (is_shown(result) || (result.limit == Limit::input && !result.diagnosis.empty())) return;
+        if (result.limit == finding.limit && finding.certainty == Certainty::likely) return;
+        if (finding.limit == Limit::roundoff &&
+            (result.limit == Limit::chaos || result.limit == Limit::instability)) {
+            result.certainty = finding.certainty;
+            return;
+        }
+        std::tie(result.limit, result.certainty, result.limit_detail) =
+            std::tie(finding.limit, finding.certainty, finding.detail);
+    }
+
+    void judge_stall(Convergence& study) {
+        const std::size_t last = tables_.size() - 1;
+        const Pair& pair = pairs_.back();
+        const auto& [own, signs] = tables_[last];
+        const bool has_stalled = pair.fine < 0.1 && (pair.order() < 0.2 || excess(last - 1) > 10);
+        const bool agree = pair.apart < pair.fine / 3;
+        const Real steps = by_step_ ? std::abs(signs.times.back() - signs.times[0]) / sizes_[last] : 1e6L;
+        const std::string stalled = "The error has stopped falling with the " + size_word();
+        if (pair.fine > signs.one_rounding * steps && (agree || excess(last - 1) > 10)) {
+            // A solver's absolute tolerance, or its least step, stalls it in the same way.
+            if (by_step_ || own.limit != Limit::truncation || agree) {
+                settle(last, {Limit::equations, shown_if(by_step_),
+                              stalled +
+                                  ", far above round-off: the files converge to another solution. Check the "
+                                  "equations, parameters and start" +
+                                  (by_step_ ? "." : ", or, to decide, lower the absolute tolerance too.")});
+            }
+        } else if (pair.fine <= signs.one_rounding * steps && (has_stalled || own.limit == Limit::roundoff)) {
+            const bool is_noise = !agree && (pair.order() < 0.2 || own.limit == Limit::roundoff);
+            settle(last, {Limit::roundoff, shown_if(is_noise && (has_stalled || excess(last - 1) > 3)),
+                          stalled + ", at a size that round-off reaches. A smaller one would not help; more "
+                                    "precision would."});
+        }
+        const bool is_other_problem =
+            own.limit == Limit::equations || (own.limit == Limit::input && !own.diagnosis.empty() &&
+                                              own.diagnosis[0].cause != Cause::single_precision);
+        const bool is_truncation = own.limit == Limit::truncation && (is_shown(own) || !has_stalled);
+        study.verdict = is_other_problem                      ? Trend::elsewhere
+                        : is_truncation && pair.order() > 0.2 ? Trend::converging
+                                                              : Trend::floor;
+    }
+
+    std::vector<Judgement>& tables_;
+    const std::vector<Real>& sizes_;
+    bool by_step_;
+    std::vector<Pair> pairs_;
+};
+
+}  // namespace
+}  // namespace detail::validation
+
+Convergence study_convergence(const Problem& problem, std::span<const RefinedTable> tables,
+                              Refinement refinement, const ValidateOptions& options,
+                              const Progress& progress) {
+    using namespace detail::validation;
+    const std::string flag = refinement == Refinement::step ? "--steps" : "--tolerances";
+    if (tables.size() < 2) throw InputError(flag + ": a study of convergence needs two files or more");
+    Convergence study;
+    study.coarse_to_fine.resize(tables.size());
+    std::iota(study.coarse_to_fine.begin(), study.coarse_to_fine.end(), 0);
+    const auto size_of = [&](std::size_t i) { return static_cast<Real>(evaluate(tables[i].size, 64)); };
+    std::ranges::sort(study.coarse_to_fine, std::greater(), size_of);
+    std::vector<Real> sizes;
+    std::ranges::transform(study.coarse_to_fine, std::back_inserter(sizes), size_of);
+    if (!(sizes.back() > 0) || std::ranges::adjacent_find(sizes) != sizes.end())
+        throw InputError(flag + ": the values must be positive, and all different");
+
+    std::vector<Judgement> judged;
+    for (const std::size_t i : study.coarse_to_fine) {
+        ValidateOptions own = options;
+        if (own.made_by)
+            (refinement == Refinement::step ? own.made_by->step : own.made_by->tolerance) = tables[i].size;
+        judged.push_back(judge(problem, *tables[i].rows, own, progress));
+    }
+    Trends(judged, sizes, refinement).judge(study, options.trusted_digits);
+    study.files.resize(tables.size());
+    for (std::size_t i = 0; i < tables.size(); ++i)
+        study.files[study.coarse_to_fine[i]] = std::move(judged[i].result);
+    return study;
+}
+
+std::string_view name_of(Trend trend) {
+    constexpr std::string_view names[] = {"converging", "floor", "elsewhere"};
+    return names[static_cast<int>(trend)];
+}
+
+}  // namespace ulpine

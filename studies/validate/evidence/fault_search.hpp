@@ -1,0 +1,42 @@
+#pragma once
+
+// Wrong numbers and wrong terms: each is a family of problems with one free number, fitted to local errors.
+
+#include "studies/validate/evidence/method_search.hpp"
+
+namespace ulpine::detail::validation {
+
+struct Fault {
+    enum class Kind { constant, scaled_term, added_term };
+
+    Kind kind;
+    std::string name;  // of the constant, or the term in words
+    Expr stated = 1;   // its value in the problem; of a term, its factor
+    Expr unit = 1;     // a change that would matter
+    std::string unit_name{};
+    std::function<Problem(const Expr& value)> problem_with{};  // may throw InputError
+};
+
+// The likelier ones first.
+std::vector<Fault> possible_faults(const TableErrors& table);
+
+struct FittedFault {
+    Fault fault;
+    Real value = 0;
+    int digits = 0;  // of the value, that the fit determines; zero if it cannot be told from zero
+    bool is_round = false;
+    Real gain = 0;         // how many times smaller it leaves the misses of rows that it was not fitted to
+    Real over_rivals = 0;  // the same, against what truncation alone would leave
+    Problem problem{};
+
+    bool is_sure() const { return over_rivals >= 100 || (is_round && gain >= 1000); }
+};
+
+// The fault that explains the misses of a run with these settings, if one does and truncation does not.
+std::optional<FittedFault> search_faults(LocalErrors& local, const RunSettings& settings,
+                                         const MethodSearch& methods);
+
+// The problem with this particle's equations in place of its own.
+Problem with_particle(const Problem& problem, const Particle& particle);
+
+}  // namespace ulpine::detail::validation
