@@ -5,6 +5,9 @@ project(ulpine VERSION 0.1.0 LANGUAGES C CXX
 option(ULPINE_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(ULPINE_PYTHON "Build the Python module, if pybind11 is found" ${PROJECT_IS_TOP_LEVEL})
 option(ULPINE_HDF5 "Read and write HDF5, if the library is found" ON)
+option(ULPINE_MATLAB "Read MATLAB files, if matio is found" ON)
+option(ULPINE_NETCDF "Read classic netCDF, if the library is found" ON)
+option(ULPINE_ZIP "Read .npz files, if libzip is found, and .xlsx files, if Expat is too" ON)
 option(ULPINE_MPI "Spread sweeps over MPI ranks, if the library is found" ON)
 option(ULPINE_WERROR "Treat compiler warnings as errors" OFF)
 

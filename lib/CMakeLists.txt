@@ -10,7 +10,7 @@ target_link_libraries(ulpine_kernels INTERFACE ulpine_x86_kernels ulpine_limb_ke
 ulpine_component(integrate "integrate;integrate/methods;integrate/batch" NEEDS ulpine_kernels)
 ulpine_component(proof proof NEEDS ulpine_expr)
 ulpine_component(models models NEEDS ulpine_integrate)
-ulpine_component(table_input table/input NEEDS ulpine_base fmt::fmt)
+ulpine_component(table_input table/input NEEDS ulpine_base fmt::fmt ${CMAKE_DL_LIBS})
 ulpine_component(table_output table/output NEEDS ulpine_base)
 ulpine_component(scenario scenario NEEDS ulpine_models ulpine_table_input)
 ulpine_component(run run NEEDS ulpine_scenario)
@@ -39,6 +39,11 @@ if(ULPINE_HDF5_LIBRARY_FOUND)
     target_link_libraries(ulpine_table_output PRIVATE PkgConfig::ULPINE_HDF5_LIBRARY)
     target_compile_definitions(ulpine_table_output PRIVATE ULPINE_WRITES_HDF5)
 endif()
+
+ulpine_load_at_need(ulpine_table_input ULPINE_MATIO matio matio.h IF ${ULPINE_MATLAB})
+ulpine_load_at_need(ulpine_table_input ULPINE_NETCDF netcdf netcdf_mem.h IF ${ULPINE_NETCDF})
+ulpine_load_at_need(ulpine_table_input ULPINE_LIBZIP zip zip.h IF ${ULPINE_ZIP})
+ulpine_load_at_need(ulpine_table_input ULPINE_EXPAT expat expat.h IF ${ULPINE_ZIP})
 
 # Only Open MPI's header is used. Its library is loaded under a launcher, so the program runs without it.
 if(ULPINE_MPI)

@@ -38,8 +38,8 @@ public:
     ~Hdf5Lock() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
 
 private:
-    static inline std::mutex mutex_;
-    std::lock_guard<std::mutex> lock_{mutex_};
+    static inline std::recursive_mutex mutex_;
+    std::lock_guard<std::recursive_mutex> lock_{mutex_};
     H5E_auto2_t handler_ = nullptr;
     void* data_ = nullptr;
 };

@@ -95,9 +95,10 @@ Answer answer_run(const Request& request) {
     }
     RunResult result = recorder.run(table.get(), rows_in_json ? &samples : nullptr);
     result.warnings.insert(result.warnings.end(), behind.warnings.begin(), behind.warnings.end());
+    add_run_result(answer, job, result, units);
+    if (table && !answer.failure.empty()) table->note_failure(answer.failure);
     if (table) table->commit();
 
-    add_run_result(answer, job, result, units);
     if (rows_in_json) answer.json["samples"] = std::move(samples);
     if (page) page->commit(run_page(request.scenario, job, result, units, recorder.trace(), answer));
     if (request.wanted == Wanted::json) return answer;

@@ -16,6 +16,9 @@ const OptionSpec vary_flag{
     "--vary", "KEY=A,B,...",
     "Values of a key; several make a grid. Also 4:40, linspace(A,B,N), geomspace(A,B,N)", true};
 const OptionSpec table_flag{"--table", "FILE", "A column for each key and a row for each job"};
+const OptionSpec table_columns_flag{
+    "--table-columns", "KEY,...",
+    "The key of each column of --table (_ skips one); a plain matrix is otherwise the starts", true};
 const OptionSpec carry_flag{"--carry", "COLUMN,...", "Columns of --table that only label the jobs", true};
 const OptionSpec study_flag{"--study", "NAME",
                             "The command to run in each job (default: run); its options apply"};
@@ -36,7 +39,8 @@ SweepPlan read_plan(const Request& request) {
             .study = studies[options.choice(study_flag.name, studies).value_or(0)],
             .study_options = options,
             .placement = flags::read_placement(options, request.threads),
-            .typed = true};
+            .typed = true,
+            .columns = options.list(table_columns_flag.name)};
 }
 
 // What is needed to repeat the sweep. Threads, ranks and the state folder change nothing, so are left out.
@@ -45,7 +49,8 @@ Json sweep_header(const Scenario& scenario, const SweepPlan& plan) {
     header["study"] = plan.study;
     Json& options = header["options"] = Json::object();
     std::vector<OptionSpec> specs = swept_options(plan.study);
-    specs.insert(specs.begin(), {vary_flag, table_flag, carry_flag, rows_flag, flags::shard});
+    specs.insert(specs.begin(),
+                 {vary_flag, table_flag, table_columns_flag, carry_flag, rows_flag, flags::shard});
     for (const OptionSpec& spec : specs) {
         if (plan.study_options.has(spec.name)) options[spec.name] = plan.study_options.values(spec.name);
     }
@@ -171,8 +176,8 @@ Study sweep_study() {
             "  ulpine sweep lorenz --vary rho=20,24,28 --vary precision=double,float128\n"
             "  ulpine sweep dipole-proton --study periods --vary \"pitch=linspace(10,80,8) deg\"\n"
             "  mpirun -n 64 ulpine sweep dipole-proton --table particles.csv --state jobs --output ends.h5\n",
-        .options = {vary_flag, table_flag, carry_flag, study_flag, flags::output, rows_flag, flags::shard,
-                    flags::state, flags::merge},
+        .options = {vary_flag, table_flag, table_columns_flag, carry_flag, study_flag, flags::output,
+                    rows_flag, flags::shard, flags::state, flags::merge},
         .answer = answer_sweep,
         .shares_jobs = true};
 }

@@ -17,6 +17,8 @@ struct SweepPlan {
     Options study_options{};  // those that swept_options() does not list are ignored
     JobPlacement placement{};
     bool typed = false;  // as Request::typed, for the jobs' answers
+    // A key for each column of a table that has no names; "_" skips one. By default they are the variables.
+    std::vector<std::string> columns{};
 };
 
 struct SweepValue {

@@ -5,6 +5,7 @@ import io
 import itertools
 import json
 import math
+from functools import partial
 
 import mpmath
 import numpy as np
@@ -247,7 +248,7 @@ def test_a_bad_cell_fails_only_its_job(ulpine):
         ("rho,beta\n1,2\n1,5,2,5\n", "row 2 (line 3) has 4 fields"),
         ("rho;beta\n1,234;2\n", "thousands"),
         ("rho\n(3)\n", "'(3)'"),
-        ('rho,note\n1,"two\nlines"\n', "line break"),
+        ('rho,note\n1,"two\nlines\n', "quote that does not close"),
         ("rho,,beta\n1,,2\n1,2,3\n", "row 2 (line 3) has a value in column 2"),
         ('[{"rho": 1}, {"rho": 2},', "not valid JSON"),
         ("id\n1\n", "no column named for"),
@@ -256,3 +257,24 @@ def test_a_bad_cell_fails_only_its_job(ulpine):
 )
 def test_tables_that_are_refused(ulpine, text, words):
     assert words in ulpine.refusal("sweep", "lorenz", "--table", ulpine.file("t.csv", text))
+
+
+@pytest.mark.parametrize("name", ["starts.txt", "starts.csv", "starts.npy", "starts.npz"])
+def test_a_plain_matrix_is_a_table(ulpine, name):
+    def ends(matrix, *flags):
+        save = {"npy": np.save, "npz": np.savez, "txt": np.savetxt, "csv": partial(np.savetxt, delimiter=",")}
+        save[name[-3:]](ulpine.folder / name, matrix)
+        problem = ["-e", "x' = k", "-e", "y' = 0", "-e", "z' = 0", "-i", "x=0,y=0,z=0", "-p", "k=1", "--until", 1]
+        jobs = ulpine.json("sweep", *problem, "--table", name, *flags)["jobs"]
+        return [[float(value) for value in job["result"]["state"].values()] for job in jobs]
+
+    matrix = np.array([[1.0, 2, 3], [4, 5, 6]])
+    assert ends(matrix) == [[2, 2, 3], [5, 5, 6]]
+    assert ends(matrix, "--table-columns", "z,_,k") == [[3, 0, 1], [6, 0, 4]]
+    assert ends(matrix[:, 0], "--table-columns", "k") == [[1, 0, 0], [4, 0, 0]]
+
+
+def test_a_damaged_first_row_of_a_matrix_is_not_a_title(ulpine):
+    table = ulpine.file("t.csv", ",2\n3,4\n5,6\n")
+    jobs = ulpine.json("sweep", *DECAY, "--table", table, "--table-columns", "k,y", status=3)["jobs"]
+    assert [job["status"] for job in jobs] == ["refused", "done", "done"]

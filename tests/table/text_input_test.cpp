@@ -143,7 +143,7 @@ BOOST_AUTO_TEST_CASE(an_ambiguous_or_foreign_file_is_refused_with_the_cause) {
     BOOST_CHECK(read_bytes("t,x\n0,5,1,25\n1,5,2,25\n").ends_with("separate them with semicolons"));
     BOOST_CHECK_EQUAL(read_bytes("t;x\n0,5;1,5\n1,5;1.234\n"), "t x | 5e-1 15e-1 | 15e-1 <1.234>");
     BOOST_CHECK(read_bytes("\x1f\x8b\x08").starts_with("is compressed with gzip"));
-    BOOST_CHECK(read_bytes(R"({"t": [0, 1], "x": [1, 2]})").starts_with("is JSON, but"));
+    BOOST_CHECK(read_bytes(R"({"t": 0, "x": 1})").starts_with("has no array"));
     BOOST_CHECK(read_bytes(std::string(17 << 20, '1')).starts_with("has a line of over 16 MB"));
     BOOST_CHECK_EQUAL(read_path("/no/such/file"), "cannot be opened: No such file or directory");
 }

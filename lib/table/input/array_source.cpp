@@ -96,7 +96,7 @@ ElementType ElementType::from_numpy(std::string_view description) {
     if (letter == 'f' && word_sized && type.size > 1) type.kind = Kind::floating;
     if (letter == 'f' && (type.size == 12 || type.size == 16)) type.kind = Kind::extended;  // as on x86
     if (letter == 'i' && word_sized) type.kind = Kind::signed_integer;
-    if (letter == 'u' && word_sized) type.kind = Kind::unsigned_integer;
+    if ((letter == 'u' || letter == 'b') && word_sized) type.kind = Kind::unsigned_integer;
     if (letter == 'S') type.kind = Kind::bytes;
     if (letter == 'U') type = {.kind = Kind::unicode, .size = 4 * type.size, .big_endian = type.big_endian};
     return type;

@@ -40,17 +40,17 @@ InputFile utf8_copy_of_utf16(const InputFile& file, bool big_endian) {
 }
 
 void refuse_other_binary_formats(const InputFile& file, std::string_view start) {
-    constexpr std::array<std::array<std::string_view, 2>, 5> formats{{
+    constexpr std::array<std::array<std::string_view, 2>, 4> formats{{
         {"\x1f\x8b", "is compressed with gzip; pipe it through zcat and give - as the file"},
-        {"PK\x03\x04", "is a zip archive, as .npz and .xlsx files are; save the table as .npy or .csv"},
-        {"MATLAB 5", "is an older MATLAB file; save it with -v7.3, which is HDF5, or as text"},
+        {"Octave-1-", "is in Octave's binary format; save it with -v7 or -text"},
         {"PAR1", "is a Parquet file; save the table as .csv, .npy or HDF5"},
-        {"\xD0\xCF\x11\xE0", "is an Excel workbook; save the table as .csv"},
+        {"\xD0\xCF\x11\xE0", "is an older or encrypted Excel workbook; save the table as .xlsx or .csv"},
     }};
     for (const auto& [signature, advice] : formats) {
         if (start.starts_with(signature)) file.refuse(std::string(advice));
     }
-    if (start.find('\0') != std::string_view::npos) file.refuse("is binary, but neither .npy nor HDF5");
+    if (start.find('\0') != std::string_view::npos)
+        file.refuse("is binary, but not NumPy, HDF5, netCDF, MATLAB (version 5 or later) or Excel");
 }
 
 // An object, or a list of objects. A list of lists is read as text.
@@ -63,19 +63,39 @@ bool starts_as_json(std::string_view start) {
     return marks.starts_with("{\"") || marks == "[{\"";
 }
 
+// JSON has no comments, and as text it would get a message that misleads.
+void refuse_json_after_comments(const InputFile& file, std::string_view start) {
+    while ((start.starts_with("//") || start.starts_with('#') || start.starts_with("```")) &&
+           start.find('\n') != std::string_view::npos)
+        start.remove_prefix(start.find('\n') + 1);
+    if (starts_as_json(start)) file.refuse("is not valid JSON: remove the comments before it");
+}
+
+bool starts_as_octave(std::string_view start) {
+    const std::size_t name = start.find("# name: ");
+    const std::size_t end = start.find_first_of("\r\n", name);
+    return end != std::string_view::npos && trimmed(start.substr(end)).starts_with("# type: ");
+}
+
 std::unique_ptr<RowSource> open_by_contents(InputFile file, const TableHints& hints) {
     if (file.size() == 0) file.refuse("is empty");
     if (has_hdf5_signature(file)) return detail::open_hdf5_rows(file, hints);
-    if (!hints.dataset.empty()) file.refuse("is not an HDF5 file, so --dataset does not apply");
-    file.unlink_if_temporary();
     const std::string start = file.read(0, 512);
+    if (start.size() >= 128 && (start.substr(124, 4) == "\0\1IM"sv || start.substr(124, 4) == "\1\0MI"sv))
+        return detail::open_matlab_rows(file, hints);
+    file.unlink_if_temporary();
+    if (start.starts_with("PK\3\4")) return detail::open_zip_rows(file, hints);
+    if (start.starts_with("CDF\1") || start.starts_with("CDF\2") || start.starts_with("CDF\5"))
+        return detail::open_netcdf_rows(file, hints);
     if (start.starts_with("\x93NUMPY")) return detail::open_npy_rows(std::move(file), hints);
     if (start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF")) {
         return open_by_contents(utf8_copy_of_utf16(file, start[0] == '\xFE'), hints);
     }
     refuse_other_binary_formats(file, start);
     if (starts_as_json(start)) return detail::open_json_rows(file, hints);
-    return detail::open_text_rows(std::move(file), hints, detail::TextOrigin::user);
+    refuse_json_after_comments(file, start);
+    if (starts_as_octave(start)) return detail::open_octave_rows(std::move(file), hints);
+    return detail::open_text_rows(std::move(file), hints);
 }
 
 }  // namespace

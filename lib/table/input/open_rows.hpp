@@ -14,7 +14,7 @@ struct TableHints {
     // its columns.
     std::vector<std::string> variables;
 
-    // In an HDF5 file with several tables, the group or dataset to read.
+    // In a file with several tables, the group, array, sheet or block to read.
     std::string dataset;
 
     // If set, cells need not be numbers: "proton", "100 keV", "[5, 0, 0]". A text's header and separator are
@@ -34,8 +34,8 @@ struct TableHints {
     std::function<bool(const std::string&, std::size_t)> holds_variables{};
 };
 
-// Opens a text, JSON, NumPy or HDF5 table, known by its contents; "-" is standard input. A pipe is first
-// copied to a temporary file. Throws InputError if there is no table or its layout is ambiguous.
+// Opens a table in any format of docs/files.md, known by its contents; "-" is standard input. A pipe is
+// first copied to a temporary file. Throws InputError if there is no table or its layout is ambiguous.
 std::unique_ptr<RowSource> open_rows(const std::string& path, const TableHints& hints = {});
 
 }  // namespace ulpine

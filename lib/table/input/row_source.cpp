@@ -38,8 +38,8 @@ std::string InputRow::place() const {
 }
 
 bool is_time_name(std::string_view name) {
-    constexpr std::array names{"t",      "time", "times", "tau",   "\u03c4", "ts",   "tout",
-                               "t_eval", "tt",   "zeit",  "temps", "tiempo", "tempo"};
+    constexpr std::array names{"t",      "time", "times", "tau",   "\u03c4", "ts",    "tout",
+                               "t_eval", "tt",   "zeit",  "temps", "tiempo", "tempo", "timestamp"};
     return std::find(names.begin(), names.end(), lowered(name)) != names.end();
 }
 

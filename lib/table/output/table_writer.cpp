@@ -60,6 +60,10 @@ public:
         writer_ = std::move(writer);  // not reached on failure: a table that lacks a row is never committed
     }
 
+    void note_failure(const std::string& cause) override {
+        if (writer_) writer_->note_failure(printable(cause));
+    }
+
     void commit() override { take_writer()->commit(); }
 
 private:

@@ -33,6 +33,9 @@ public:
     // std::invalid_argument, writing nothing, if the row does not match the columns.
     virtual void add_row(std::span<const std::string> cells) = 0;
     virtual void commit() = 0;
+
+    // Before commit(): records why the rows end early. Plain CSV has no place for it.
+    virtual void note_failure(const std::string& /*cause*/) {}
 };
 
 // Opens a table in the format that the extension names: .csv, .ecsv, .json, .npy, .h5 or .hdf5. The path

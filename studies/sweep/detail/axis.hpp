@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "studies/sweep/detail/keys.hpp"
+#include "studies/sweep/sweep.hpp"
 
 namespace ulpine::detail::inline of_sweep {
 
@@ -26,8 +27,8 @@ inline constexpr long most_sweep_jobs = 1'000'000'000;
 // a unit after them. A range takes no memory for its values. Throws InputError.
 Axis vary_axis(const std::string& assignment, const KeyFinder& finder);
 
-// Throws InputError.
-Axis table_axis(const std::string& path, const std::vector<std::string>& carried, const KeyFinder& finder);
+// The rows of the plan's table. Throws InputError.
+Axis table_axis(const SweepPlan& plan, const KeyFinder& finder);
 
 // Whether a scenario knows this unit, in any dimension.
 bool is_unit_name(std::string_view name);

@@ -9,13 +9,14 @@ SweepGrid::SweepGrid(const Scenario& scenario, const SweepPlan& plan)
     if (plan.vary.empty() && plan.table.empty())
         throw InputError("nothing to sweep: give --vary KEY=A,B,... or --table FILE");
     if (plan.table.empty() && !plan.carry.empty()) throw InputError("--carry: is for a column of --table");
+    if (plan.table.empty() && !plan.columns.empty()) throw InputError("--table-columns: is for --table");
     const std::vector<OptionSpec> specs = swept_options(plan.study);
     for (const OptionSpec& spec : specs) {
         for (const std::string& value : plan.study_options.values(spec.name))
             base_.options.add(spec.name, value);
     }
     const KeyFinder finder(scenario, specs);
-    if (!plan.table.empty()) axes_.push_back(table_axis(plan.table, plan.carry, finder));
+    if (!plan.table.empty()) axes_.push_back(table_axis(plan, finder));
     for (const std::string& assignment : plan.vary) axes_.push_back(vary_axis(assignment, finder));
     std::vector<SweepKey> keys;
     for (const Axis& axis : axes_) {

@@ -27,7 +27,9 @@ public:
     // `scenario` must outlive it.
     KeyFinder(const Scenario& scenario, std::vector<OptionSpec> study_options);
 
+    const std::vector<std::string>& variables() const { return variables_; }
     bool knows(const std::string& name) const { return !meanings(name).empty(); }
+    bool has_one_meaning(const std::string& name) const { return meanings(name).size() == 1; }
     // Throws an InputError that starts with `place` unless there is just one meaning. `advice` ends that of
     // an unknown name.
     SweepKey find(const std::string& name, const std::string& place, const std::string& advice = {}) const;

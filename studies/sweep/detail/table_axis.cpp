@@ -5,6 +5,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
 #include "lib/jobs/jobs.hpp"
+#include "lib/report/text_table.hpp"
 #include "lib/table/input/open_rows.hpp"
 #include "precision/errors.hpp"
 #include "precision/scalar.hpp"
@@ -101,17 +102,43 @@ private:
     const KeyFinder& finder_;
 };
 
+// The columns of one matrix all carry its name, which says nothing about any of them.
+bool is_plain_matrix(const TableLayout& layout, const KeyFinder& finder) {
+    return std::ranges::all_of(layout.columns, [&](const InputColumn& column) {
+        const bool is_vector =
+            (column.name == "position" || column.name == "velocity") && finder.knows(column.name);
+        return column.name.empty() ||
+               (column.component >= 0 && column.name == layout.columns[0].name && !is_vector);
+    });
+}
+
+// With the names that were given, or for a plain matrix those of the starting values.
+TableLayout named_layout(TableLayout layout, const std::vector<std::string>& given, const KeyFinder& finder) {
+    if (given.empty() && !is_plain_matrix(layout, finder)) return layout;
+    const std::vector<std::string>& names = given.empty() ? finder.variables() : given;
+    const std::string has = layout.name + " has " + counted(std::ssize(layout.columns), "column");
+    if (names.size() != layout.columns.size() && !given.empty())
+        throw InputError("--table-columns: names " + std::to_string(names.size()) + ", but " + has +
+                         "; write _ for one to skip");
+    if (names.size() != layout.columns.size()) {
+        throw InputError(has + " and no line that names its columns, where the problem's start has " +
+                         counted(std::ssize(names), "value") + "; say what they hold with --table-columns");
+    }
+    for (std::size_t i = 0; i < names.size(); ++i) {
+        const bool is_ambiguous = given.empty() && !finder.has_one_meaning(names[i]);
+        layout.columns[i] = given.empty() ? InputColumn{(is_ambiguous ? "initial." : "") + names[i], ""}
+                                          : InputColumn::from_heading(names[i]);
+    }
+    return layout;
+}
+
 // Of each key, the column that names it and the one to read: ulpine's binary tables keep every digit of `x`
 // in `x:text`. A column without a name at the start is an index, as pandas writes.
 std::vector<std::pair<std::size_t, std::size_t>> used_columns(const TableLayout& layout) {
     const std::vector<InputColumn>& columns = layout.columns;
     std::vector<std::pair<std::size_t, std::size_t>> used;
     for (std::size_t i = 0; i < columns.size(); ++i) {
-        if (columns[i].name.empty() && i > 0 && layout.format != "text") {
-            throw InputError(layout.name + ": column " + std::to_string(i + 1) +
-                             " has no name; a NumPy table must be a structured array");
-        }
-        if (columns[i].name.empty() || columns[i].name.ends_with(":text")) continue;
+        if (columns[i].name.empty() || columns[i].name == "_" || columns[i].name.ends_with(":text")) continue;
         const auto exact = std::ranges::find_if(
             columns, [&](const InputColumn& other) { return other.name == columns[i].name + ":text"; });
         used.emplace_back(i, exact == columns.end() ? i : exact - columns.begin());
@@ -121,11 +148,20 @@ std::vector<std::pair<std::size_t, std::size_t>> used_columns(const TableLayout&
 
 }  // namespace
 
-Axis table_axis(const std::string& path, const std::vector<std::string>& carried, const KeyFinder& finder) {
-    const ColumnNames names(carried, finder);
+Axis table_axis(const SweepPlan& plan, const KeyFinder& finder) {
+    const ColumnNames names(plan.carry, finder);
     const auto is_known = [&](const std::string& name) { return finder.knows(name) || names.is_label(name); };
-    const std::unique_ptr<RowSource> source = open_rows(path, {{}, {}, is_known, is_unit_name});
-    const TableLayout& layout = source->layout();
+    const std::unique_ptr<RowSource> source =
+        open_rows(plan.table, {.variables = {},
+                               .dataset = {},
+                               .is_column_name = is_known,
+                               .is_unit_name = is_unit_name,
+                               .has_times = false,
+                               .holds_variables = [&](const std::string& name, std::size_t) {
+                                   return finder.knows(InputColumn::from_heading(name).name);
+                               }});
+    const TableLayout layout = named_layout(source->layout(), plan.columns, finder);
+    if (!layout.unreadable.empty()) throw InputError(layout.name + ": " + layout.unreadable.front());
     const auto used = used_columns(layout);
     Axis axis;
     for (const auto& columns : used)

@@ -5,12 +5,39 @@
 #include <map>
 #include <span>
 
+#include "lib/expr/constant.hpp"
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
 #include "studies/validate/detail/words.hpp"
 
 namespace ulpine::detail::validation {
 namespace {
+
+bool is_near(const Cell& cell, double expected) {
+    return std::abs(cell.approximate() - expected) <= 1e-3 * std::abs(expected) + 1e-9;
+}
+
+// Arrays in memory come as columns, so whoever made them of a square matrix had to guess its time axis.
+void refuse_transposed_square(const Problem& problem, RowSource& rows, const ColumnMap& map) {
+    const std::size_t size = map.values.size();
+    if (size < 2) return;
+    const auto starts = [&](const Cell& cell, const ColumnUse& use) {
+        return is_near(cell, approximate(problem.system.initial[use.variable] / use.factor));
+    };
+    InputRow row;
+    rows.rewind();
+    for (std::size_t i = 0; i < size; ++i) {
+        if (!rows.next(row) || !row.fault.empty() || !starts(row.cells[map.values[0].column], map.values[i]))
+            return;
+        const auto is_own_start = [&](const ColumnUse& use) { return starts(row.cells[use.column], use); };
+        if (i == 0 && std::ranges::all_of(map.values, is_own_start)) return;
+    }
+    if (rows.next(row)) return;
+    throw InputError(
+        rows.layout().name +
+        ": the values are a square array, and the problem's start lies along what was taken as its "
+        "time axis; transpose it");
+}
 
 class ColumnMapper {
 public:
@@ -130,6 +157,11 @@ private:
         map_.by_position = true;
     }
 
+    bool is_blank_column(int column) const {
+        return std::ranges::all_of(
+            head_, [&](const InputRow& row) { return row.cells[column].kind == Cell::Kind::empty; });
+    }
+
     bool counts_rows(int column) const {
         return std::ranges::all_of(head_, [&](const InputRow& row) {
             const double value = row.cells[column].approximate();
@@ -142,25 +174,27 @@ private:
         if (head_.empty()) return false;
         const std::vector<double> start = start_in_file_units(problem_, options_.si);
         const Cell* cell = &head_[0].cells[offset];
-        return std::all_of(start.begin() + 1 - own_times_, start.end(), [&](double expected) {
-            return std::abs((cell++)->approximate() - expected) <= 1e-3 * std::abs(expected) + 1e-9;
-        });
+        return std::all_of(start.begin() + 1 - own_times_, start.end(),
+                           [&](double expected) { return is_near(*cell++, expected); });
     }
 
     void take_by_position() {
         const int needed = problem_.system.size() + own_times_;
-        const bool plain = width_ == needed || (width_ > needed && starts_at(0));
-        const bool numbered = width_ > needed && counts_rows(0) && starts_at(1);
+        int first = 0;  // a table in a spreadsheet need not start in column A
+        while (first < width_ && !head_.empty() && is_blank_column(first)) ++first;
+        const int width = width_ - first;
+        const bool plain = width == needed || (width > needed && starts_at(first));
+        const bool numbered = width > needed && counts_rows(first) && starts_at(first + 1);
         if (plain == numbered) {
             refuse("has no header and " + counted(width_, "column") + ", where " +
                    (own_times_ > 0 ? "the time and " : "") + listed(problem_.system.names) + " would make " +
                    std::to_string(needed) + "; say what they hold, as in " + example() +
                    (width_ < needed ? times_advice() : ""));
         }
-        const int offset = numbered ? 1 : 0;
+        const int offset = first + (numbered ? 1 : 0);
         for (int i = 0; i < needed; ++i) meanings_[offset + i].variable = i - own_times_;
         map_.by_position = true;
-        if (width_ == needed) return;
+        if (width == needed) return;
         map_.warnings.push_back(
             fmt::format("with no header, columns {} to {} were taken as {}the variables, since they begin "
                         "with the initial "
@@ -233,7 +267,9 @@ ColumnMap map_columns(const Problem& problem, RowSource& rows, const ValidateOpt
     if (options.si && !problem.particle)
         throw InputError("--units: si is for a particle; equations have the units that they are written in");
     if (rows.layout().columns.empty()) throw InputError(rows.layout().name + ": has no columns");
-    return ColumnMapper(problem, rows, options).map();
+    ColumnMap map = ColumnMapper(problem, rows, options).map();
+    refuse_transposed_square(problem, rows, map);
+    return map;
 }
 
 }  // namespace ulpine::detail::validation

@@ -24,4 +24,11 @@ inline std::string excerpt(std::string_view text) {
     return length < text.size() ? result + "..." : result;
 }
 
+// The text as one field of a temporary table.
+inline std::string quoted_field(std::string text) {
+    std::ranges::replace_if(
+        text, [](char c) { return c == '"' || c == '\n' || c == '\r'; }, ' ');
+    return '"' + text + '"';
+}
+
 }  // namespace ulpine::detail::inline of_table_input

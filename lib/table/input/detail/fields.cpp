@@ -28,15 +28,6 @@ std::string_view without_row_brackets(std::string_view line) {
     return closes_at_end ? inner.substr(1, inner.size() - 2) : line;
 }
 
-// The index of the quote that closes the one at `open`, where two quotes stand for one (RFC 4180).
-std::size_t closing_quote(std::string_view line, std::size_t open) {
-    std::size_t close = line.find('"', open + 1);
-    while (close != std::string_view::npos && close + 1 < line.size() && line[close + 1] == '"') {
-        close = line.find('"', close + 2);
-    }
-    return close;
-}
-
 std::size_t field_end(std::string_view line, std::size_t from, char separator) {
     if (separator != ' ') return std::min(line.find(separator, from), line.size());
     while (from < line.size() && !is_blank(line[from])) ++from;
@@ -54,6 +45,14 @@ std::optional<std::string_view> comment_of(std::string_view line) {
         return std::nullopt;
     }
     return trimmed(line.substr(std::min(line.find_first_not_of(markers), line.size())));
+}
+
+std::size_t closing_quote(std::string_view line, std::size_t open) {
+    std::size_t close = line.find('"', open + 1);
+    while (close != std::string_view::npos && close + 1 < line.size() && line[close + 1] == '"') {
+        close = line.find('"', close + 2);
+    }
+    return close;
 }
 
 void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields) {

@@ -16,6 +16,9 @@ struct Dialect {
 // The text of a comment line after its marker, or nothing if the line is not a comment.
 std::optional<std::string_view> comment_of(std::string_view line);
 
+// The index of the quote that closes the one at `open`, where two quotes stand for one (RFC 4180).
+std::size_t closing_quote(std::string_view line, std::size_t open);
+
 // Splits a line into fields, without their quotes, a comment at its end or brackets around it all.
 void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields);
 

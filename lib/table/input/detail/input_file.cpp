@@ -63,7 +63,7 @@ InputFile InputFile::spooled() const {
         if (count < 0 && errno != EINTR) refuse_with_errno("read");
         if (count < 0) continue;
         const std::string_view bytes(block.data(), static_cast<std::size_t>(count));
-        // Only the HDF5 library needs a path, and what starts as plain text is not HDF5.
+        // Only HDF5 and matio need a path, and what starts as plain text is for neither.
         const bool first = copy.size_ == 0;
         if (first && bytes[0] != '\x89' && bytes[0] != '\0' && bytes[0] != 'M') copy.unlink_if_temporary();
         copy.append(bytes);

@@ -22,6 +22,7 @@ public:
 
     const std::string& name() const { return name_; }
     const std::string& path() const { return path_; }
+    int descriptor() const { return descriptor_; }
     std::size_t size() const { return size_; }
 
     // Both read less than `count` only at the end of the file.

@@ -59,7 +59,14 @@ struct NamedHeader {
     auto rank() const { return std::tuple(known, -unknown, !commented); }
 };
 
-NamedHeader find_named_header(const Fields& lines, const TableHints& hints, const InputFile& file) {
+bool is_all_numbers(const std::string& line) {
+    return std::ranges::any_of(line, is_digit) &&
+           line.find_first_not_of("0123456789+-.,;|eEdD []\"\t") == std::string::npos;
+}
+
+// Nothing for a plain matrix of numbers.
+std::optional<NamedHeader> find_named_header(const Fields& lines, const TableHints& hints,
+                                             const InputFile& file) {
     NamedHeader best;
     std::string first_line;
     for (std::size_t i = 0; i < std::min(lines.size(), most_lines_above_header); ++i) {
@@ -80,6 +87,7 @@ NamedHeader find_named_header(const Fields& lines, const TableHints& hints, cons
         if (best.known > 0 && i > best.line + 20) break;  // a title of one word may be a name too
     }
     if (best.known > 0) return best;
+    if (!hints.has_times && std::ranges::any_of(lines, is_all_numbers)) return std::nullopt;
     file.refuse(
         "has no line that names its columns, such as `energy [keV],pitch [deg]`; they must be "
         "parameters, variables or settings of the problem, and it starts with '" +
@@ -122,14 +130,20 @@ TextLayout find_named_layout(LineReader& reader, const TableHints& hints) {
     std::size_t bytes = 0;
     for (TextLine line; lines.size() < most_sampled_lines && bytes < max_sample_bytes && reader.next(line);)
         bytes += lines.emplace_back(line.text).size();
-    const NamedHeader header = find_named_header(lines, hints, reader.file());
+    const std::optional<NamedHeader> found = find_named_header(lines, hints, reader.file());
+    if (!found) {
+        reader.rewind();
+        return find_numeric_layout(reader, hints);
+    }
+    const NamedHeader& header = *found;
     std::size_t row = header.line + 1;
     TextLayout layout{
         .table = {reader.file().name(), "text", header.columns, metadata_of(std::span(lines).first(row))},
         .dialect = {header.separator},
         .first_data_line = static_cast<long>(row),
         .header_line = lines[header.line],
-        .header_number = static_cast<long>(row)};
+        .header_number = static_cast<long>(row),
+        .is_named = true};
     const auto fields_at = [&](std::size_t i) { return named_row_fields(lines[i], layout, hints); };
     while (row < lines.size() && fields_at(row).empty()) ++row;
     if (row == lines.size()) return layout;

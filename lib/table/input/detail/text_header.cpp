@@ -15,9 +15,14 @@ struct HeaderCandidate {
 };
 
 // Between spaces, "x [m]" and "v (m / s)" are one heading each.
-std::vector<std::string> headings_of(std::string_view text, char separator) {
+std::vector<std::string> headings_of(std::string_view text, char separator, std::size_t width) {
     std::vector<std::string_view> fields;
     split_fields(text, separator, fields);
+    const auto is_bracketed = [](std::string_view field) {
+        return field.starts_with('[') && field.ends_with(']');
+    };
+    if (width > 2 && fields.size() == width && std::all_of(fields.begin() + 1, fields.end(), is_bracketed))
+        return {fields.begin(), fields.end()};
     std::vector<std::string> headings;
     bool open = false;
     for (const std::string_view field : fields) {
@@ -56,20 +61,25 @@ std::optional<HeaderCandidate> candidate_from(std::string_view line, char separa
     const std::optional<std::string_view> comment = comment_of(line);
     candidate.commented = comment.has_value();
     Cell cell;
-    std::vector<std::string> headings = headings_of(without_label(comment.value_or(line)), separator);
+    std::vector<std::string> headings =
+        headings_of(without_label(comment.value_or(line)), separator, shape.width);
     const std::size_t field_count = headings.size();
     while (!headings.empty() && headings.back().empty()) headings.pop_back();
     for (const std::string& heading : headings) {
         read_cell(heading, cell);
-        if (cell.is_number() || heading.find('=') != std::string::npos) return std::nullopt;
-        candidate.columns.push_back(InputColumn::from_heading(heading));
+        if (cell.is_number() || heading.find('=') != std::string::npos || heading.starts_with("<<"))
+            return std::nullopt;
+        InputColumn& column = candidate.columns.emplace_back(InputColumn::from_heading(heading));
+        // Chemists head a concentration [x]. Below a header, [s] [m] are units.
+        if (column.name.empty() && is_known_name(column.unit, hints) && candidate.known > 0)
+            std::swap(column.name, column.unit);
         candidate.known += is_known_name(candidate.columns.back().name, hints) ? 1 : 0;
     }
-    if (candidate.columns.size() < 2) return std::nullopt;
+    if (candidate.columns.size() < std::min<std::size_t>(2, shape.width)) return std::nullopt;
     // R and pandas give their row labels no heading, and the last headings may be empty. If both could be,
     // neither is taken.
     const bool lacks_first = headings.size() + 1 == shape.width && shape.starts_with_index;
-    const bool lacks_last = headings.size() < shape.width && field_count == shape.width;
+    const bool lacks_last = headings.size() < shape.width && field_count >= shape.width;
     if (lacks_first && !lacks_last) candidate.columns.insert(candidate.columns.begin(), InputColumn{});
     if (lacks_last && !lacks_first) candidate.columns.resize(shape.width);
     // With a separator, columns at the end may be empty.

@@ -1,6 +1,7 @@
 #include "lib/table/input/detail/text_layout.hpp"
 
 #include <array>
+#include <cmath>
 
 #include "lib/table/input/detail/characters.hpp"
 
@@ -26,7 +27,7 @@ std::vector<Cell> cells_of(std::string_view line, Dialect dialect) {
     return cells;
 }
 
-std::vector<std::string> sample_lines(LineReader& reader) {
+std::vector<std::string> sample_lines(LineReader& reader, std::size_t least) {
     std::vector<std::string> lines;
     std::size_t bytes = 0;
     int rows = 0;
@@ -35,7 +36,7 @@ std::vector<std::string> sample_lines(LineReader& reader) {
         lines.emplace_back(line.text);
         bytes += line.text.size();
         rows += std::ranges::any_of(separators, [&](char separator) {
-            return looks_like_data(cells_of(line.text, {.separator = separator}));
+            return looks_like_data(cells_of(line.text, {.separator = separator}), least);
         });
     }
     return lines;
@@ -62,13 +63,13 @@ struct DialectFit {
     double score = 0;
 };
 
-DialectFit fit_of(const std::vector<std::string>& lines, char separator) {
+DialectFit fit_of(const std::vector<std::string>& lines, char separator, std::size_t least) {
     DialectFit best{.dialect = {.separator = separator, .decimal_mark = decimal_mark_of(lines, separator)}};
     std::map<std::pair<std::size_t, std::size_t>, double> scores;
     for (const std::string& line : lines) {
         const std::vector<Cell> cells = cells_of(line, best.dialect);
         const std::size_t numbers = count_numbers(cells);
-        if (numbers < 2) continue;
+        if (numbers < least) continue;
         double& score = scores[{cells.size(), numbers}];
         score += static_cast<double>(numbers) / static_cast<double>(count_filled(cells));
         if (score > best.score || (score == best.score && numbers > best.numbers)) {
@@ -78,10 +79,10 @@ DialectFit fit_of(const std::vector<std::string>& lines, char separator) {
     return best;
 }
 
-DialectFit best_fit(const std::vector<std::string>& lines) {
+DialectFit best_fit(const std::vector<std::string>& lines, std::size_t least) {
     DialectFit best;
     for (const char separator : separators) {
-        const DialectFit fit = fit_of(lines, separator);
+        const DialectFit fit = fit_of(lines, separator, least);
         // Remarks or damaged cells lower the share, yet must not hand a table over to a split at spaces.
         const bool more_numbers = fit.numbers > best.numbers || separator != ' ';
         if (fit.score > best.score * (more_numbers ? 1 : 1.9)) best = fit;
@@ -92,21 +93,23 @@ DialectFit best_fit(const std::vector<std::string>& lines) {
 // A damaged row still counts as the first, so that it is reported and not skipped as a title.
 bool starts_data(std::span<const Cell> cells, const DialectFit& fit) {
     const std::size_t numbers = count_numbers(cells);
+    if (fit.numbers == 1) return numbers == 1 && cells.size() == fit.width;
     if (fit.dialect.separator == ' ')
         return cells.size() == fit.width && numbers + 1 >= fit.numbers && numbers > 1;
     return numbers > 1 && 2 * numbers > fit.numbers && cells.size() + 1 >= fit.width;
 }
 
-// pandas heads unnamed columns 0, 1, 2, ... Without an index, that is a header only if the time then starts
-// at 0.
-bool is_numbered_header(std::span<const Cell> cells, std::span<const Cell> next) {
+// pandas heads unnamed columns 0, 1, 2, ... Without an index, that is a header only if the next row then
+// has the first value that is expected.
+bool is_numbered_header(std::span<const Cell> cells, std::span<const Cell> next, double first_value) {
     const bool indexed = cells[0].kind == Cell::Kind::empty;
     if (indexed) cells = cells.subspan(1);
     for (std::size_t i = 0; i < cells.size(); ++i) {
         if (cells[i].kind != Cell::Kind::decimal || cells[i].exponent != 0) return false;
         if (cells[i].approximate() != static_cast<double>(i)) return false;
     }
-    return !next.empty() && next[0].approximate() == 0;
+    const double expected = indexed ? 0 : first_value;
+    return !next.empty() && std::abs(next[0].approximate() - expected) <= 1e-6 * std::abs(expected);
 }
 
 std::string describe(Dialect dialect) {
@@ -139,14 +142,17 @@ std::map<std::string, std::string> metadata_of(std::span<const std::string> line
     return metadata;
 }
 
-bool looks_like_data(std::span<const Cell> cells) {
+bool looks_like_data(std::span<const Cell> cells, std::size_t least) {
     const std::size_t numbers = count_numbers(cells);
-    return numbers >= 2 && 2 * numbers > count_filled(cells);
+    return numbers >= least && 2 * numbers > count_filled(cells);
 }
 
 TextLayout find_numeric_layout(LineReader& reader, const TableHints& hints) {
-    const std::vector<std::string> lines = sample_lines(reader);
-    const DialectFit fit = best_fit(lines);
+    // One number on a line is more often a title than a row, unless the times are elsewhere.
+    const std::size_t least = hints.has_times ? 2 : 1;
+    const std::vector<std::string> lines = sample_lines(reader, least);
+    DialectFit fit = best_fit(lines, hints.variables.size() == 1 ? least : 2);
+    if (fit.score == 0) fit = best_fit(lines, least);
     if (fit.score == 0) refuse_without_rows(reader.file(), lines);
     const auto cells_at = [&](std::size_t i) {
         return cells_of(i < lines.size() ? lines[i] : "", fit.dialect);
@@ -154,7 +160,9 @@ TextLayout find_numeric_layout(LineReader& reader, const TableHints& hints) {
 
     std::size_t first = 0;
     while (!starts_data(cells_at(first), fit)) ++first;  // ends, since the fit came from such a line
-    if (is_numbered_header(cells_at(first), cells_at(first + 1))) ++first;
+    const double first_value = hints.has_times || hints.start.size() < 2 ? 0 : hints.start[1];
+    const bool is_numbered = is_numbered_header(cells_at(first), cells_at(first + 1), first_value);
+    if (is_numbered) ++first;
     const std::span<const std::string> above = std::span(lines).first(first);
     const DataShape shape{.dialect = fit.dialect, .width = fit.width, .starts_with_index = [&] {
                               const double start = cells_at(first)[0].approximate();
@@ -164,11 +172,16 @@ TextLayout find_numeric_layout(LineReader& reader, const TableHints& hints) {
                           }()};
     TextHeader header = find_text_header(above, shape, hints, reader.file());
 
-    // Numbers between the header and the first whole row are a damaged row.
-    for (std::size_t i = first; header.line && i-- > *header.line + 1;) {
+    // Numbers between the header and the first whole row are a damaged row. So is whatever could be one where
+    // rows have no times, since to skip it would shift the others.
+    const bool is_headed = header.line && !comment_of(lines[*header.line]);
+    for (std::size_t i = first; !is_numbered && i-- > (header.line ? *header.line + 1 : 0);) {
         const std::vector<Cell> cells = cells_at(i);
-        if (i != header.units_line && !cells.empty() && count_numbers(cells) > 0 &&
-            !comment_of(lines[*header.line]))
+        const bool has_number = count_numbers(cells) > 0;
+        const bool could_be_row = fit.width == 1
+                                      ? header.line && !trimmed(lines[i]).empty() && !comment_of(lines[i])
+                                      : has_number && (cells.size() == fit.width || cells.size() == 1);
+        if (i != header.units_line && ((is_headed && has_number) || (!hints.has_times && could_be_row)))
             first = i;
     }
     return {.table = {.name = reader.file().name(),

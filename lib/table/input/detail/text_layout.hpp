@@ -18,19 +18,21 @@ struct TextLayout {
     long first_data_line = 0;  // counting what LineReader gives, from 0
     std::string header_line;   // empty if there is none
     long header_number = 0;
+    bool is_named = false;  // its cells may be words
 
     // A header comes again where a run was restarted, and DOS ends a file with Ctrl-Z.
     bool is_skipped(std::string_view line) const { return line == header_line || line == "\x1a"; }
 };
 
-// Whether the cells of a line are mostly numbers, and at least two.
-bool looks_like_data(std::span<const Cell> cells);
+// Whether the cells of a line are mostly numbers, and at least so many.
+bool looks_like_data(std::span<const Cell> cells, std::size_t least);
 
 // The "key: value" comments among the lines.
 std::map<std::string, std::string> metadata_of(std::span<const std::string> lines);
 
 // Both work out separator, decimal mark, header and first row from the start of a file: one from its rows of
-// numbers, the other from the line that TableHints::is_column_name knows best.
+// numbers, the other from the line that TableHints::is_column_name knows best. Without such a line,
+// the second takes a plain matrix of numbers.
 TextLayout find_numeric_layout(LineReader& reader, const TableHints& hints);
 TextLayout find_named_layout(LineReader& reader, const TableHints& hints);
 

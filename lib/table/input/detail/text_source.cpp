@@ -1,9 +1,11 @@
+#include "lib/table/input/detail/text_source.hpp"
+
 #include <fmt/format.h>
 
 #include <limits>
+#include <sstream>
 
 #include "lib/table/input/detail/characters.hpp"
-#include "lib/table/input/detail/formats.hpp"
 #include "lib/table/input/detail/text_layout.hpp"
 
 namespace ulpine::detail::inline of_table_input {
@@ -36,19 +38,47 @@ private:
     std::size_t longest_ = 0;
 };
 
+// The "key: value" comments at the end, where a program can say how its run went.
+std::map<std::string, std::string> closing_metadata(const LineReader& reader) {
+    std::istringstream bytes(reader.last_bytes(4096));
+    std::vector<std::string> lines;
+    for (std::string line; std::getline(bytes, line);) lines.push_back(line);
+    return metadata_of(lines);
+}
+
+// gnuplot's `set table` heads every curve "x y type", and gives its title apart.
+void name_gnuplot_curve(TableLayout& table, const TableHints& hints) {
+    std::string title = table.metadata["Curve title"];
+    std::erase(title, '"');
+    table.columns.assign(table.columns.size(), {});
+    const bool is_variable = hints.holds_variables ? hints.holds_variables(title, 1)
+                                                   : std::ranges::count(hints.variables, title) > 0;
+    if (!is_variable || table.columns.size() < 2) return;
+    table.columns[0].name = "t";
+    table.columns[1] = InputColumn::from_heading(title);
+}
+
 class TextSource final : public RowSource {
 public:
-    TextSource(InputFile file, const TableHints& hints, TextOrigin origin)
-        : reader_(std::move(file)),
+    TextSource(LineReader reader, const TableHints& hints, const TextOrigin& origin,
+               const std::vector<InputColumn>& headings)
+        : reader_(std::move(reader)),
           hints_(hints),
-          origin_(origin),
+          has_line_numbers_(origin.has_line_numbers),
           layout_(hints.is_column_name ? find_named_layout(reader_, hints)
                                        : find_numeric_layout(reader_, hints)),
-          splitter_(layout_.dialect) {
-        if (origin == TextOrigin::json) layout_.table.format = "JSON records";
-        if (const auto meta = layout_.table.metadata.find("meta"); meta != layout_.table.metadata.end()) {
-            apply_stored_units(meta->second, layout_.table.columns);  // ECSV
-        }
+          splitter_(layout_.dialect),
+          least_numbers_(std::min<std::size_t>(2, layout_.table.columns.size())) {
+        TableLayout& table = layout_.table;
+        if (!origin.format.empty()) table.format = origin.format;
+        if (layout_.header_line.empty() && headings.size() == table.columns.size()) table.columns = headings;
+        if (table.metadata.contains("meta"))
+            apply_description(table.metadata["meta"], table.columns);  // ECSV
+        if (table.metadata.contains("Curve title")) name_gnuplot_curve(table, hints);
+        SolverNotes notes = origin.notes;
+        for (const auto& metadata : {table.metadata, closing_metadata(reader_)})
+            notes.insert(metadata.begin(), metadata.end());
+        table.solver_failure = failure_in(notes);
         rewind();
     }
 
@@ -68,11 +98,10 @@ public:
         const std::size_t count = next_filled_line(line, row.cells);
         if (count == 0) return false;
         row.number = ++rows_;
-        row.line =
-            origin_ == TextOrigin::json ? 0 : line.number;  // the lines of a copy mean nothing to the user
+        row.line = has_line_numbers_ ? line.number : 0;
         const std::span<const Cell> cells(row.cells.data(), count);
-        row.fault = hints_.is_column_name ? named_row_fault(line.text, cells) : fault_of(line, cells);
-        if (!hints_.is_column_name && rows_ > 1 && is_prose(cells)) {
+        row.fault = layout_.is_named ? named_row_fault(line.text, cells) : fault_of(line, cells);
+        if (!layout_.is_named && rows_ > 1 && is_prose(cells)) {
             row.fault = "is not a row of numbers: '" + excerpt(line.text) + "'";
             if (!skip_to_more_data(row.cells)) return false;  // a closing remark, such as the time taken
         }
@@ -92,7 +121,7 @@ private:
     }
 
     std::size_t split(std::string_view line, std::vector<Cell>& cells) {
-        if (!hints_.is_column_name)
+        if (!layout_.is_named)
             return comment_of(line) || layout_.is_skipped(line) ? 0 : splitter_.split(line, cells);
         const std::vector<std::string> fields = named_row_fields(line, layout_, hints_);
         cells.resize(fields.size());
@@ -106,23 +135,23 @@ private:
     std::string named_row_fault(std::string_view line, std::span<const Cell> cells) const {
         const auto opens_quote = [](const Cell& cell) { return cell.text.starts_with('"'); };
         if (std::ranges::any_of(cells, opens_quote) && std::ranges::count(line, '"') % 2 == 1)
-            return "has a quote that does not close; a cell cannot hold a line break";
+            return "has a quote that does not close";
         if (cells.size() <= layout().columns.size()) return "";
         return fmt::format("has {} fields, but line {} names {} columns", cells.size(), layout_.header_number,
                            layout().columns.size());
     }
 
-    static bool is_prose(std::span<const Cell> cells) {
+    bool is_prose(std::span<const Cell> cells) const {
         if (cells[0].kind != Cell::Kind::text) return false;
         const char first = lowered(cells[0].text[0]);
         return ((first >= 'a' && first <= 'z') || first == '=' || cells[0].text.starts_with("--")) &&
-               !looks_like_data(cells);
+               !looks_like_data(cells, least_numbers_);
     }
 
     bool skip_to_more_data(std::vector<Cell>& cells) {
         TextLine line;
         while (const std::size_t count = next_filled_line(line, cells)) {
-            if (looks_like_data(std::span(cells).first(count))) return true;
+            if (looks_like_data(std::span(cells).first(count), least_numbers_)) return true;
         }
         return false;
     }
@@ -147,9 +176,10 @@ private:
 
     LineReader reader_;
     TableHints hints_;
-    TextOrigin origin_;
+    bool has_line_numbers_;
     TextLayout layout_;
     CellSplitter splitter_;
+    std::size_t least_numbers_;  // in a row
     long rows_ = 0;
     std::size_t previous_count_ = 0;
     TailLengths tails_;
@@ -157,8 +187,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<RowSource> open_text_rows(InputFile file, const TableHints& hints, TextOrigin origin) {
-    return std::make_unique<TextSource>(std::move(file), hints, origin);
+std::unique_ptr<RowSource> open_lines(LineReader reader, const TableHints& hints, const TextOrigin& origin,
+                                      const std::vector<InputColumn>& headings) {
+    return std::make_unique<TextSource>(std::move(reader), hints, origin, headings);
 }
 
 }  // namespace ulpine::detail::inline of_table_input

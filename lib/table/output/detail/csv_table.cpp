@@ -33,7 +33,7 @@ std::string csv_field(std::string_view cell) {
 class CsvTableWriter final : public TableWriter {
 public:
     CsvTableWriter(const std::string& path, const TableHeader& header, std::string_view heading)
-        : file_(path), columns_(header.columns) {
+        : file_(path), columns_(header.columns), has_comments_(heading.starts_with("# %ECSV")) {
         file_.write(heading);
     }
 
@@ -47,11 +47,16 @@ public:
         file_.write(line_);
     }
 
+    void note_failure(const std::string& cause) override {
+        if (has_comments_) file_.write("# failure: " + cause + "\n");
+    }
+
     void commit() override { file_.commit(); }
 
 private:
     AtomicFile file_;
     std::vector<TableColumn> columns_;
+    bool has_comments_;
     std::string line_;
 };
 

@@ -111,6 +111,8 @@ public:
 
     void add_row(std::span<const std::string> cells) override { spool_.add_row(cells); }
 
+    void note_failure(const std::string& cause) override { failure_ = cause; }
+
     void commit() override {
         AtomicFile file(path_, AtomicFile::Draft::named);
         try {
@@ -129,6 +131,7 @@ private:
         set_attribute(file, "format", H5T_NATIVE_INT, &table_format_version);
         set_attribute(file, "bits", H5T_NATIVE_INT, &header_.bits);
         set_text_attribute(file, "metadata", header_.metadata);
+        if (!failure_.empty()) set_text_attribute(file, "failure", failure_);
 
         const std::vector<BinaryField> fields = spool_.fields();
         const std::vector<std::string> names = dataset_names(fields);
@@ -164,6 +167,7 @@ private:
     std::string path_;
     TableHeader header_;
     BinaryRows spool_;
+    std::string failure_;
 };
 
 }  // namespace

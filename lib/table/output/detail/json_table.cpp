@@ -54,6 +54,10 @@ public:
         has_rows_ = true;
     }
 
+    void note_failure(const std::string& cause) override {
+        failure_ = "\"failure\": " + json_string(cause) + ",\n";
+    }
+
     // The schema depends on the rows, so it comes last.
     void commit() override {
         std::string list;
@@ -61,7 +65,7 @@ public:
             list.append(list.empty() ? "" : ", ").append(R"({"name": )").append(key);
             list.append(R"(, "type": ")").append(schema_type(type, bits_, has_gap)).append("\"}");
         }
-        file_.commit("\n],\n\"schema\": {\"fields\": [" + list + "]}}\n");
+        file_.commit("\n],\n" + failure_ + "\"schema\": {\"fields\": [" + list + "]}}\n");
     }
 
 private:
@@ -75,6 +79,7 @@ private:
     int bits_;
     std::vector<Field> fields_;
     bool has_rows_ = false;
+    std::string failure_;
 };
 
 }  // namespace

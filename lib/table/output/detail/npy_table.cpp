@@ -58,6 +58,10 @@ public:
 
     void add_row(std::span<const std::string> cells) override { spool_.add_row(cells); }
 
+    void note_failure(const std::string& cause) override {
+        description_.insert(1, "\"failure\": " + json_string(cause) + ", ");
+    }
+
     void commit() override {
         write_rows(spool_.fields());
         std::string bytes = npy_header("'<U" + std::to_string(description_.size()) + "'", "()");
