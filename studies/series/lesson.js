@@ -4,7 +4,7 @@
 const lesson = JSON.parse(document.getElementById("lesson").textContent);
 const byId = (id) => document.getElementById(id);
 const colors = { black: "#1c1c1c", blue: "#0072b2", orange: "#d55e00", green: "#009e73", grey: "#888" };
-const frame = { left: 62, right: 450, top: 26, bottom: 288 };
+const frame = { left: 62, right: 444, top: 26, bottom: 288 };
 
 function add(parent, tag, attributes = {}, text = "") {
   const element = document.createElementNS(parent.namespaceURI, tag);
@@ -51,12 +51,18 @@ function axes(svg, [x0, x1], [y0, y1], { xLabel, wholeX = false, logY = false })
   const yLabels = yTicks.map((y) => (logY ? `1e${y}` : shortText(y)));
   yTicks.forEach((y, i) => {
     add(svg, "path", { d: `M${left} ${down(y)}H${right}`, stroke: "#e6e6e6" });
-    const fit = yLabels[i].length > 8 ? { textLength: left - 6, lengthAdjust: "spacingAndGlyphs" } : {};
-    add(svg, "text", { x: left - 5, y: down(y) + 4, "text-anchor": "end", ...fit }, yLabels[i]);
+    const label = add(svg, "text", { x: left - 5, y: down(y) + 4, "text-anchor": "end" }, yLabels[i]);
+    if (label.getComputedTextLength() <= left - 7) return;
+    label.setAttribute("textLength", left - 7);
+    label.setAttribute("lengthAdjust", "spacingAndGlyphs");
   });
+  let taken = -Infinity;
   for (const x of ticks(x0, x1, wholeX)) {
     add(svg, "path", { d: `M${across(x)} ${top}V${bottom}`, stroke: "#e6e6e6" });
-    add(svg, "text", { x: across(x), y: bottom + 16, "text-anchor": "middle" }, shortText(x));
+    const label = add(svg, "text", { x: across(x), y: bottom + 17, "text-anchor": "middle" }, shortText(x));
+    const half = label.getComputedTextLength() / 2;
+    if (across(x) - half < taken + 6 || across(x) + half > svg.viewBox.baseVal.width) label.remove();
+    else taken = across(x) + half;
   }
   add(svg, "text", { x: (left + right) / 2, y: bottom + 35, "text-anchor": "middle" }, xLabel);
   const box = { x: left, y: top, width: right - left, height: bottom - top };
@@ -74,8 +80,7 @@ function axes(svg, [x0, x1], [y0, y1], { xLabel, wholeX = false, logY = false })
       });
       add(area, "path", { d: moves.join(""), "data-curve": label, ...style });
       add(svg, "path", { d: `M${legendX} 12h18`, ...style });
-      add(svg, "text", { x: legendX + 23, y: 16 }, label);
-      legendX += 40 + 6.5 * label.length;
+      legendX += 38 + add(svg, "text", { x: legendX + 23, y: 16 }, label).getComputedTextLength();
     },
     dots(points, color, r) {
       for (const [x, y] of points.filter(drawable)) add(area, "circle", { cx: across(x), cy: down(y), r, fill: color });
@@ -83,7 +88,7 @@ function axes(svg, [x0, x1], [y0, y1], { xLabel, wholeX = false, logY = false })
     upright(label, x, row = 0) {
       if (!(across(x) >= left && across(x) <= right)) return;
       add(area, "path", { d: `M${across(x)} ${top}V${bottom}`, stroke: colors.grey, "stroke-dasharray": "4 3" });
-      const flipped = across(x) > right - 50;
+      const flipped = across(x) > right - 60;
       const place = { x: across(x) + (flipped ? -4 : 4), y: top + 14 * (row + 1) };
       add(area, "text", { ...place, "text-anchor": flipped ? "end" : "start", fill: "#555" }, label);
     },
@@ -92,19 +97,22 @@ function axes(svg, [x0, x1], [y0, y1], { xLabel, wholeX = false, logY = false })
 
 function drawSolution(variable, order, step, precision) {
   const cut = variable.cut[order];
-  const along = (values) => values.map((value, i) => [(lesson.span * i) / (cut.length - 1), value]);
+  const along = (values) => values.map((value, i) => [lesson.times[i], value]);
   // A solution that ends early may end in a pole, which would flatten the rest.
   const known = variable.solution.length;
-  const tame = variable.solution.slice(0, known < cut.length ? Math.ceil(0.9 * known) : known);
+  const isEarly = (_, i) => lesson.times[i] / lesson.times[known - 1] < 0.92;
+  const tame = known < cut.length ? variable.solution.filter(isEarly) : variable.solution;
+  const span = lesson.times.at(-1);
+  const pointsPerStep = (cut.length - 1) / lesson.steps.length;
   const range = paddedRange(known > 1 ? tame : variable.cut[1], 0.3);
-  const times = [Math.min(0, lesson.span), Math.max(0, lesson.span)];
+  const times = [Math.min(0, span), Math.max(0, span)];
   const plot = axes(byId("solution"), times, range, { xLabel: lesson.timeLabel });
   const sums = variable.tables[precision].map((table, j) => [
-    (lesson.span * (j + 1)) / lesson.steps.length,
+    lesson.times[(j + 1) * pointsPerStep],
     Number(table.rows[order][1]),
   ]);
   plot.upright("step", sums[step][0]);
-  plot.upright("radius", lesson.radius * Math.sign(lesson.span), 1);
+  plot.upright("radius", lesson.radius * Math.sign(span), 1);
   plot.line("solution", along(variable.solution), colors.black);
   plot.line(`order ${order}`, along(cut), colors.blue, "6 3");
   plot.dots(sums, colors.blue, 2.5);
@@ -150,7 +158,7 @@ function update() {
   }
   const [, value, error, next] = table.rows[order];
   const reading = `Order ${order} gives ${variable.name} = ${value}. True error: ${error === "-" ? "unknown" : error}.`;
-  byId("reading").textContent = [`${reading} Next term: ${next}.`, ...table.findings].join("\n");
+  byId("reading").textContent = [`${reading} Next term: ${next === "-" ? "unknown" : next}.`, ...table.findings].join("\n");
   drawSolution(variable, order, step, precision);
   drawErrors(table, order);
   fillTable(table, order);

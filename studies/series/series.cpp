@@ -114,19 +114,49 @@ SeriesRows<Mpfr> find_coefficients(const Expander& expander, SeriesResult& resul
     return rounded;
 }
 
+// Rounded to two digits.
+Expr short_decimal(const Expr& value) { return parse_constant(to_decimal(evaluate(value, 53), 2)); }
+
+// Multiples of an eighth of the step. Where those lie all on one side of the radius of convergence, the
+// ones on that side of the step are spread to cross it.
+std::vector<Expr> lesson_steps(const Expr& step, const RadiusEstimate& radius) {
+    constexpr int own = LessonGrid::own_step + 1, after = LessonGrid::step_count - own;
+    Expr first_gap = step / own, later_gap = first_gap;
+    if (radius.kind == RadiusEstimate::Kind::finite) {
+        const Expr reach = constant_sign(step) * parse_constant(format_magnitude(radius.size));
+        const double log_share = log10_of(evaluate(step, 53)) - radius.size;
+        if (log_share < std::log10(0.48)) later_gap = short_decimal((reach * 3 / 2 - step) / after);
+        if (log_share > std::log10(4)) first_gap = short_decimal(reach / 5);
+    }
+    std::vector<Expr> steps;
+    for (int i = 1; i <= LessonGrid::step_count; ++i)
+        steps.push_back(i < own ? i * first_gap : step + (i - own) * later_gap);
+    return steps;
+}
+
+std::vector<Expr> points_through(const std::vector<Expr>& steps) {
+    std::vector<Expr> points{0};
+    for (const Expr& step : steps) {
+        const Expr from = points.back();
+        for (int k = 1; k < LessonGrid::points_per_step; ++k)
+            points.push_back(from + (step - from) * k / LessonGrid::points_per_step);
+        points.push_back(step);
+    }
+    return points;
+}
+
 LessonGrid lesson_grid(const Job& job, const Expander& expander, const SeriesResult& result,
                        const Monitor& monitor) {
     constexpr int step_count = LessonGrid::step_count;
-    constexpr int point_count = step_count * LessonGrid::points_per_step;
     LessonGrid grid;
     grid.precisions = lesson_precisions(result.precision);
-    for (int i = 1; i <= step_count; ++i)
-        grid.steps.push_back(Expr(i) / (LessonGrid::own_step + 1) * *result.step);
+    grid.steps = lesson_steps(*result.step, result.radius);
+    grid.points = points_through(grid.steps);
     const int bits = grid.precisions.back().bits;
     const int order = lesson_order(result.order);
     const detail::TrueSolution truth = detail::true_solution(
-        job.problem, expander, grid.steps[0] / LessonGrid::points_per_step, point_count, bits, monitor);
-    const SeriesRows<Mpfr> wide = expander.expand_at_start(order + 1, bits + series_guard_bits);
+        job.problem, expander, {grid.points.begin() + 1, grid.points.end()}, bits, monitor);
+    const std::vector<detail::WideSeries> wide = detail::wide_series(expander, order, bits);
 
     for (const Precision& precision : grid.precisions) {
         auto& by_step = grid.sums.emplace_back(step_count);
@@ -148,13 +178,13 @@ LessonGrid lesson_grid(const Job& job, const Expander& expander, const SeriesRes
     for (const int i : result.shown) {
         auto& by_order = grid.cut_curves.emplace_back(order + 1);
         const WorkingBits width(bits + series_guard_bits);
-        const Mpfr span = evaluate(grid.steps.back(), WorkingBits::current());
-        for (int point = 0; point <= point_count; ++point) {
-            const std::vector<Mpfr> terms = detail::terms_at(wide[i], span * point / point_count);
+        for (const Expr& point : grid.points) {
+            const std::vector<Mpfr> terms =
+                detail::terms_at(wide[i].coefficients, evaluate(point, WorkingBits::current()));
             Mpfr sum = 0;
             for (int k = 0; k <= order; ++k) by_order[k].push_back(sum += terms[k]);
         }
-        auto& curve = grid.true_curves.emplace_back(1, wide[i][0]);
+        auto& curve = grid.true_curves.emplace_back(1, wide[i].coefficients[0]);
         for (const detail::TruePoint& point : truth.points) curve.push_back(point.state[i]);
     }
     return grid;
@@ -164,11 +194,12 @@ void sum_over_step(const Job& job, const Expander& expander, const SeriesRows<Mp
                    int worked_steps, const Monitor& monitor, SeriesResult& result) {
     const int bits = result.precision.bits;
     const Expr& step = *result.step;
-    const detail::TrueSolution truth =
-        detail::true_solution(job.problem, expander, step, std::max(worked_steps, 1), bits, monitor);
+    std::vector<Expr> ends{step};
+    for (int i = 2; i <= worked_steps; ++i) ends.push_back(i * step);
+    const detail::TrueSolution truth = detail::true_solution(job.problem, expander, ends, bits, monitor);
     if (!truth.shortfall.empty())
         result.warnings.push_back("some true errors are unknown: " + truth.shortfall);
-    const SeriesRows<Mpfr> wide = expander.expand_at_start(result.order + 1, bits + series_guard_bits);
+    const std::vector<detail::WideSeries> wide = detail::wide_series(expander, result.order, bits);
     for (const int i : result.shown)
         result.sums.push_back(detail::partial_sums(i, working[i], wide[i], step, truth.after(1)));
     if (worked_steps > 0) detail::work_steps(expander, worked_steps, truth, result);
@@ -188,6 +219,7 @@ SeriesResult series(const Job& job, const SeriesOptions& options, const Progress
     for (int i = 0; options.variables.empty() && i < std::min(system.size(), 6); ++i)
         result.shown.push_back(i);
     result.start = system.start;
+    result.initial = system.initial;
     result.order = job.settings.order.value_or(SeriesOptions::default_order);
     result.precision = job.settings.precision;
     result.exact = options.exact;

@@ -57,7 +57,7 @@ struct PartialSums {
     struct Row {
         Mpfr value;
         TrueError error;
-        double next_term;
+        double next_term;   // the first that is left out and is not zero
         double roundoff;    // from the same sum in a wider precision, with exact inputs
         double truncation;  // of that wider sum
     };
@@ -96,6 +96,7 @@ struct LessonGrid {
     std::vector<std::vector<std::vector<Mpfr>>>
         cut_curves;                              // [shown variable][order][point], free of round-off
     std::vector<std::vector<Mpfr>> true_curves;  // [shown variable][point], as far as known
+    std::vector<Expr> points{};                  // from the start, which is the first; they hold the steps
 };
 
 struct SeriesResult {
@@ -117,6 +118,7 @@ struct SeriesResult {
     std::vector<WorkedStep> steps;
     std::optional<LessonGrid> lesson;
     std::vector<std::string> warnings;
+    std::vector<Expr> initial{};
 };
 
 // Throws InputError, at once, for a request that would take more than a few seconds, and IntegrationError

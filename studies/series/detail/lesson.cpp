@@ -15,11 +15,17 @@ constexpr std::string_view lesson_script =
     ;
 
 constexpr std::string_view lesson_controls = R"(<style>
-#controls { display: grid; grid-template-columns: auto 1fr 12rem; gap: .3rem 1rem; align-items: center;
+#controls { display: grid; grid-template-columns: auto minmax(0, 1fr) 14rem; gap: .3rem 1rem; align-items: center;
             position: sticky; top: 0; padding: .6rem 0; background: #fff; }
-#plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(20rem, 1fr)); gap: 0 1rem; }
+#plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(22rem, 100%), 1fr)); gap: 0 1rem; }
 #plots svg { width: 100%; font-size: 12px; }
 #sums tr.chosen { background: #ffe9b3; }
+#controls > * { min-width: 0; }
+@media (max-width: 40rem) {
+  #controls { grid-template-columns: auto minmax(0, 1fr) 7rem; gap: .2rem .5rem; font-size: .85rem; }
+  #precision-value { min-height: 2.4em; line-height: 1.2; display: flex; align-items: center; }
+  #plots svg { font-size: 15px; }
+}
 </style>
 <noscript><p class="callout">The sliders and plots need JavaScript. The tables below do not.</p></noscript>
 <div><div id="controls">
@@ -34,7 +40,8 @@ constexpr std::string_view lesson_controls = R"(<style>
 <figcaption id="solution-caption">The solution, and its series cut at the chosen order. The dots are the sums
 in the chosen precision.</figcaption></figure>
 <figure><svg id="errors" viewBox="0 0 460 330" role="img" aria-labelledby="errors-caption"></svg>
-<figcaption id="errors-caption">The error over the chosen step, by order. Zeros are left out.</figcaption></figure>
+<figcaption id="errors-caption">The error over the chosen step, by order. The next term is the first one left out
+that is not zero.</figcaption></figure>
 </div>
 <p class="callout" id="reading" aria-live="polite"></p>
 <details><summary>All the partial sums for this step and precision</summary>
@@ -94,7 +101,7 @@ Json lesson_data(const SeriesResult& result, const LessonGrid& grid, const Serie
                                      (names_bits ? "" : " (" + std::to_string(precision.bits) + " bits)"));
     }
     for (const Expr& step : grid.steps) data["steps"].push_back(series_time_text(step));
-    data["span"] = approximate(grid.steps.back());
+    for (const Expr& point : grid.points) data["times"].push_back(approximate(point));
     data["timeLabel"] = result.start.is_number(0) ? "t" : "t - t0";
     if (result.radius.kind == RadiusEstimate::Kind::finite)
         data["radius"] = std::pow(10.0, result.radius.size);
@@ -103,14 +110,23 @@ Json lesson_data(const SeriesResult& result, const LessonGrid& grid, const Serie
     return data;
 }
 
+// The equations that are shown, and the values from which their variables start.
+std::vector<Formula> stated_problem(const SeriesResult& result) {
+    std::vector<Formula> formulas = result.form.typed_equations;
+    const std::string at_start = "(" + series_time_text(result.start) + ")";
+    for (std::size_t i = 0; i < std::min(result.form.typed_equations.size(), result.initial.size()); ++i)
+        formulas.push_back({{result.names[i] + at_start, series_time_text(result.initial[i])}, {}});
+    return formulas;
+}
+
 }  // namespace
 
 std::string series_lesson(const std::string& title, const Json& header, const SeriesResult& result) {
     HtmlPage page("Power series: " + title);
     PageMarkup out(page);
-    page.preformatted(formula_lines(result.form.typed_equations, 0));
+    page.preformatted(formula_lines(stated_problem(result), 0));
     page.paragraph(
-        "A step of the Parker-Sochacki method sums the solution's power series up to some order. The terms "
+        "A step of the Parker-Sochacki method sums the solution's Taylor series up to some order. The terms "
         "left out are the truncation error, which falls with the order while the step is inside the radius "
         "of convergence. Each operation also rounds, and that error falls only with more bits. Move the "
         "sliders to see which of the two sets the error.");

@@ -19,7 +19,7 @@ struct TruePoint {
     TrueError error_of(int variable, const Mpfr& value) const;
 };
 struct TrueSolution {
-    std::vector<TruePoint> points;  // after 1, 2, ... spacings, as far as they are known
+    std::vector<TruePoint> points;  // at the times asked for, as far as they are known
     std::string shortfall;          // why there are fewer than asked for
 
     const TruePoint* after(std::size_t count) const {
@@ -28,12 +28,19 @@ struct TrueSolution {
 };
 
 // A reference with more digits than `bits` hold. Unlike the series, it holds past the radius and across
-// kinks.
-TrueSolution true_solution(const Problem& problem, const Expander& expander, const Expr& spacing, int count,
+// kinks. The offsets lead away from the start.
+TrueSolution true_solution(const Problem& problem, const Expander& expander, std::vector<Expr> offsets,
                            int bits, const Monitor& monitor);
 
-// Both series reach one order beyond the last row. `truth` may be null.
-PartialSums partial_sums(int variable, const std::vector<Mpfr>& working, const std::vector<Mpfr>& wide,
+// A variable's series in a wide precision, some way beyond the order that is summed.
+struct WideSeries {
+    std::vector<Mpfr> coefficients;
+    std::vector<bool> is_noise;  // a zero, or next to one, that rounding has hidden
+};
+std::vector<WideSeries> wide_series(const Expander& expander, int order, int bits);
+
+// `working` reaches one order beyond the last row. `truth` may be null.
+PartialSums partial_sums(int variable, const std::vector<Mpfr>& working, const WideSeries& wide,
                          const Expr& step, const TruePoint* truth);
 
 // Fills in result.steps and result.worked_names.

@@ -77,16 +77,42 @@ private:
     std::optional<Walk<Exact>> exact_;
 };
 
+// Unknown if only noise follows.
+double next_term_after(std::size_t order, const std::vector<Mpfr>& terms, const std::vector<bool>& is_noise) {
+    bool met_noise = false;
+    for (std::size_t k = order + 1; k < terms.size(); ++k) {
+        if (!is_noise[k] && terms[k] != 0) return log10_of(terms[k]);
+        met_noise = met_noise || is_noise[k];
+    }
+    return met_noise ? unknown_size : log10_of(terms.back());
+}
+
 }  // namespace
 
-PartialSums partial_sums(int variable, const std::vector<Mpfr>& working, const std::vector<Mpfr>& wide,
+// Noise shrinks when the precision grows, and a true coefficient does not.
+std::vector<WideSeries> wide_series(const Expander& expander, int order, int bits) {
+    bits += series_guard_bits;
+    const bool is_cheap = expander.work(order + 64, bits) < std::max(5e6, 1.3 * expander.work(order, bits));
+    const int last = order + (is_cheap ? 64 : 8);
+    SeriesRows<Mpfr> rows = expander.expand_at_start(last, bits);
+    const SeriesRows<Mpfr> finer = expander.expand_at_start(last, bits + series_guard_bits);
+    std::vector<WideSeries> all(expander.system().size());
+    for (std::size_t i = 0; i < all.size(); ++i) {
+        for (int k = 0; k <= last; ++k)
+            all[i].is_noise.push_back(log10_of(finer[i][k]) < log10_of(rows[i][k]) - 6);
+        all[i].coefficients = std::move(rows[i]);
+    }
+    return all;
+}
+
+PartialSums partial_sums(int variable, const std::vector<Mpfr>& working, const WideSeries& wide,
                          const Expr& step, const TruePoint* truth) {
     const auto terms_of = [&](const std::vector<Mpfr>& coefficients) {
         const WorkingBits width(bits_of(coefficients[0]));
         return terms_at(coefficients, evaluate(step, WorkingBits::current()));
     };
     const std::vector<Mpfr> terms = terms_of(working);
-    const std::vector<Mpfr> wide_terms = terms_of(wide);
+    const std::vector<Mpfr> wide_terms = terms_of(wide.coefficients);
     const int order = static_cast<int>(terms.size()) - 2;
 
     PartialSums sums{variable};
@@ -95,7 +121,8 @@ PartialSums partial_sums(int variable, const std::vector<Mpfr>& working, const s
     for (int k = 0; k <= order; ++k) {
         sum += terms[k];
         wide_sum += wide_terms[k];
-        PartialSums::Row row{sum, {}, log10_of(wide_terms[k + 1]), log10_of(sum - wide_sum), unknown_size};
+        PartialSums::Row row{
+            sum, {}, next_term_after(k, wide_terms, wide.is_noise), log10_of(sum - wide_sum), unknown_size};
         if (truth != nullptr) {
             row.error = truth->error_of(variable, sum);
             row.truncation = truth->error_of(variable, wide_sum).size;

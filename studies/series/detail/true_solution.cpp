@@ -14,13 +14,14 @@ namespace {
 
 class TrueRuns {
 public:
-    TrueRuns(const Problem& problem, const Expander& expander, Expr spacing, const Monitor& monitor)
+    TrueRuns(const Problem& problem, const Expander& expander, std::vector<Expr> offsets,
+             const Monitor& monitor)
         : problem_{expander.system(), {}, problem.particle},
           expander_(expander),
-          spacing_(std::move(spacing)),
+          offsets_(std::move(offsets)),
           progress_{.monitor = monitor} {
         // A late start must not swallow the step.
-        const double ratio = log10_of(evaluate(problem_.system.start / spacing_, 24));
+        const double ratio = log10_of(evaluate(problem_.system.start / offsets_[0], 24));
         time_bits_ = static_cast<int>(std::clamp(3.33 * ratio, 0.0, 1e5));
     }
 
@@ -46,9 +47,9 @@ public:
         const RunResult end = probe->result();
         if (end.outcome == Outcome::interrupted) throw Interrupted();
         if (end.outcome == Outcome::finished) return {count, end.counts.steps, {}};
-        const double reached = approximate((exactly(end.t) - problem_.system.start) / spacing_);
-        return {static_cast<int>(std::clamp(reached * (1 - 1e-9), 0.0, static_cast<double>(count))),
-                end.counts.steps,
+        const Expr reached = exactly(end.t) - problem_.system.start;
+        const auto is_passed = [&](const Expr& offset) { return approximate(reached / offset) > 1 + 1e-9; };
+        return {static_cast<int>(std::ranges::count_if(offsets_, is_passed)), end.counts.steps,
                 end.outcome == Outcome::failed
                     ? "a reference run " + end.failure
                     : "a reference run would take too long past t = " + to_decimal(end.t, 6)};
@@ -77,12 +78,12 @@ public:
     }
 
 private:
-    Expr time(int count) const { return problem_.system.start + count * spacing_; }
+    Expr time(int count) const { return problem_.system.start + offsets_.at(count - 1); }
     int bits_for(int digits) const { return 10 * digits / 3 + series_guard_bits + time_bits_; }
 
     Problem problem_;
     const Expander& expander_;
-    Expr spacing_;
+    std::vector<Expr> offsets_;
     Progress progress_;
     int time_bits_ = 0;
 };
@@ -108,9 +109,10 @@ TrueError TruePoint::error_of(int variable, const Mpfr& value) const {
     return size < resolved - 0.01 ? TrueError{resolved, true} : TrueError{size, false};
 }
 
-TrueSolution true_solution(const Problem& problem, const Expander& expander, const Expr& spacing, int count,
+TrueSolution true_solution(const Problem& problem, const Expander& expander, std::vector<Expr> offsets,
                            int bits, const Monitor& monitor) {
-    const TrueRuns runs(problem, expander, spacing, monitor);
+    const auto count = static_cast<int>(offsets.size());
+    const TrueRuns runs(problem, expander, std::move(offsets), monitor);
     const int digits = static_cast<int>((bits + series_guard_bits) * std::log10(2));
     const double steps = runs.affordable_steps(count, digits);
     if (steps < 1) return {{}, "a reference run would take too long at this size and precision"};
