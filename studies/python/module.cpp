@@ -166,9 +166,8 @@ py::tuple answer(const std::string& name, const Scenario& scenario, const GivenF
             solutions.size() == 1 ? "the arrays" : "solution " + std::to_string(rows.size() + 1);
         rows.push_back(held.emplace_back(solution, label).rows.get());
     }
-    return python_answer([&] {
-        return rows.empty() ? study_named(name).answer(request) : validate_answer(request, *rows[0]);
-    });
+    return python_answer(
+        [&] { return rows.empty() ? study_named(name).answer(request) : validate_answer(request, rows); });
 }
 
 py::tuple ensemble(const Scenario& scenario, const GivenFlags& given, const VariedParameters& varied) {

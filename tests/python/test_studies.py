@@ -121,6 +121,11 @@ RESULTS = {
     "ensemble": lambda: ulpine.ensemble("pendulum", initial={"x": TIMES / 2}, until=9, samples=60),
     "ends": lambda: ulpine.ensemble("pendulum", initial={"x": TIMES / 2}, until=9),
     "validate": lambda: ulpine.validate(OSCILLATOR, TIMES, {"x": numpy.sin(TIMES) + 1e-9 * TIMES**2}),
+    "convergence": lambda: ulpine.validate(
+        OSCILLATOR,
+        [(TIMES, {"x": numpy.sin(TIMES) + h**2 * TIMES}) for h in (0.01, 0.04, 0.02)],
+        steps=[0.01, 0.04, 0.02],
+    ),
     "floor": lambda: ulpine.floor(OSCILLATOR, until=5, precisions=["float", "double"], orders=range(4, 24, 4)),
     "steps": lambda: ulpine.floor(
         OSCILLATOR, until=5, methods=["rk4", "heun"], steps=["0.1", "0.01"], precisions="double"

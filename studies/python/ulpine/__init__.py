@@ -12,7 +12,7 @@ from ._integrator import Integrator
 from ._measures import compare, floor, validate
 from ._problem import Problem
 from ._result import Result
-from ._results import Comparison, Exponents, Floors, Periods, Series, Validation
+from ._results import Comparison, Convergence, Exponents, Floors, Periods, Series, Validation
 from ._solution import Solution
 from ._studies import lyapunov, periods, reference, run, series
 from ._sweep import Sweep, sweep
@@ -21,6 +21,7 @@ __version__ = _core.version()
 
 __all__ = [
     "Comparison",
+    "Convergence",
     "DenseOutput",
     "Ensemble",
     "Error",

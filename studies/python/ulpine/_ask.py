@@ -50,6 +50,9 @@ def ask(
     plot = None if isinstance(options.get("plot"), str) else options.pop("plot", False)
     if plot is None:
         plot = _is_in_notebook() and "plot" not in options
+    if isinstance(problem, Mapping) and "validate" in (study, options.get("study")):
+        # The core would take these for keywords, which say how the solution was made.
+        problem = {table: entries for table, entries in problem.items() if table != "run"}
     with ExitStack() as stack:
         if plot and not options.get("report"):
             options["report"] = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "report.html"

@@ -28,7 +28,7 @@ from ._problem import (
 from ._result import Result, Table, joined
 
 _PHASE_SPACE = ("x", "y", "z", "vx", "vy", "vz")
-_LAUNCH_KEYS = ("energy", "rigidity", "pitch", "gyrophase")
+_LAUNCH_KEYS = ("energy", "pitch", "gyrophase")
 _OWN_FLAGS = ("--samples", "--at", "--units", "--invariants", "--threads")
 
 
@@ -228,8 +228,8 @@ class _Varied:
                 f"vary: {key!r} is no parameter, nor `until` or a key of a particle; sweep() varies any key"
             )
         path = key if name else "run.until" if key == "until" else f"{self._table_of(key)}.{key}"
-        if path in ("particle.energy", "particle.rigidity"):
-            self._remove("velocity", "energy", "rigidity")
+        if path == "particle.energy":
+            self._remove("velocity")
         self.scenario.set(path, self._new_parameter(key, values))
 
     def _table_of(self, key: str) -> str:
@@ -251,7 +251,7 @@ class _Varied:
         if self._is_particle and count in (3, 6):
             return list(_PHASE_SPACE[:count])
         trial = self.scenario.with_flags([])
-        if self._is_particle and not (trial.get("particle.energy") or trial.get("particle.rigidity")):
+        if self._is_particle and not trial.get("particle.energy"):
             trial.set("particle.velocity", "[1, 0, 0]")
         while True:
             try:

@@ -4,12 +4,20 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any, Never
 
-from ._arrays import columns_of, solution_of
+from ._arrays import solution_of
 from ._ask import ask, keywords
 from ._errors import InputError
 from ._exact import Number
-from ._problem import Arithmetic, Assignments, Expressions, File, Names, Numbers, Problem, Proof, Rounding, Units
+from ._problem import Arithmetic, Assignments, Expressions, File, Names, Norm, Numbers, Problem, Proof, Rounding, Units
 from ._results import Comparison, Floors, Validation
+
+
+def _solutions_in(given: Any) -> list[Any]:
+    if not isinstance(given, list | tuple) or hasattr(given, "y"):
+        return [given]
+    if not given:
+        raise InputError("validate() was given an empty list")
+    return list(given)
 
 
 def validate(
@@ -19,6 +27,14 @@ def validate(
     *,
     names: Sequence[str] | None = None,
     require_digits: float | None = None,
+    rtol: Number | None = None,
+    atol: Number | None = None,
+    norm: Norm | None = None,
+    quantity: Expressions | None = None,
+    steps: Numbers | None = None,
+    tolerances: Numbers | None = None,
+    times: File | None = None,
+    row_step: Number | None = None,
     columns: Assignments | None = None,
     units: Units | None = None,
     start_from_file: bool = False,
@@ -50,15 +66,19 @@ def validate(
 
     In its place give a file, or the arrays `t` and `y`. `y` has a row for each variable, or a row for each time if
     only that fits. For some of the variables, or another order, give `names` or a dict.
+
+    `method` with `step` or `tolerance` says how it was made, and that run is replayed. A list of results, of pairs
+    (t, y) or of files, with `steps` or `tolerances`, is a study of convergence.
     """
     options = keywords(locals(), "t", "y", "names")
-    if y is not None and not isinstance(t, str | os.PathLike):
-        return ask(Validation, "validate", problem, options, [(columns_of(t, y, names), "")])
-    given = list(t) if isinstance(t, list | tuple) and not hasattr(t, "y") else [t]
-    if not given:
-        raise InputError("validate() was given an empty list")
-    if all(isinstance(one, str | os.PathLike) for one in given):
+    given = [(t, y)] if y is not None and not isinstance(t, str | os.PathLike) else _solutions_in(t)
+    are_files = [isinstance(one, str | os.PathLike) for one in given]
+    if all(are_files):
         return ask(Validation, "validate", problem, options | {"FILE": given})
+    if any(are_files):
+        raise InputError("validate() takes files or solutions in memory, not both")
+    if times is not None or row_step is not None:
+        raise InputError("times and row_step are for a file; give the times of arrays as t")
     return ask(Validation, "validate", problem, options, [solution_of(one, names) for one in given])
 
 

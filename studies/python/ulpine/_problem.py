@@ -24,6 +24,7 @@ Assignments: TypeAlias = Mapping[Any, Any] | str | Iterable[str]
 """A dict, or strings such as "x=1"."""
 
 Arithmetic: TypeAlias = Literal["tuned", "plain"]
+Norm: TypeAlias = Literal["scale", "relative"]
 Proof: TypeAlias = Literal["auto", "required", "off"]
 Rounding: TypeAlias = Literal["nearest", "zero", "up", "down", "stochastic"]
 Units: TypeAlias = Literal["si", "normalised"]

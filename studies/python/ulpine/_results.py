@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ __all__ = [
     "Solution",
     "_mpmath_number",
     "Comparison",
+    "Convergence",
     "Exponents",
     "Floors",
     "Periods",
@@ -43,8 +44,16 @@ class _Measured(Result):
         return None if reason is None else str(reason)
 
 
+class Convergence(NamedTuple):
+    """Of several solutions. `step_needed` is the step or tolerance that would give `require_digits`."""
+
+    order: float | None
+    verdict: str
+    step_needed: float | None
+
+
 class Validation(_Measured):
-    """From `validate`."""
+    """From `validate`. Of several solutions it describes the finest, and `files` has them all."""
 
     @property
     def digits(self) -> float:
@@ -71,6 +80,45 @@ class Validation(_Measured):
         """Cause and detail of each way in which the rows solve another problem."""
         return {entry["cause"]: entry["detail"] for entry in self.data["diagnosis"]}
 
+    @property
+    def certainty(self) -> str:
+        """`shown` if a measurement rules the other limits out, else `likely`."""
+        return str(self.data["certainty"])
+
+    @property
+    def replay(self) -> dict[str, Any] | None:
+        """Of a run that was replayed: its `method`, `step` and `truncation`, and the rows' `difference` from it."""
+        replay = self.data.get("replay")
+        if replay is None:
+            return None
+        numbers = (key for key in ("step", "truncation", "difference") if replay[key] is not None)
+        return dict(replay) | {key: self._number(replay[key]) for key in numbers}
+
+    @property
+    def files(self) -> list["Validation"]:
+        """The result for each of several solutions, in the order given."""
+        return [
+            Validation(one, "\n\n".join(one["verdict"]) + "\n", None, self._number)
+            for one in self.data.get("files", [])
+        ]
+
+    @property
+    def convergence(self) -> Convergence | None:
+        found = self.data.get("convergence")
+        if found is None:
+            return None
+        needed = found["step_needed"]
+        return Convergence(found["order"], found["verdict"], None if needed is None else float(needed))
+
+    def _file_table(self) -> Table:
+        return self._table(
+            [
+                ({"step": one.data["step"]} if "step" in one.data else {"tolerance": one.data["solver_tolerance"]})
+                | {"digits": one.digits, "last_digits": one.last_digits, "limit": one.limit, "certainty": one.certainty}
+                for one in self.files
+            ]
+        )
+
     def _history(self) -> Table:
         return {name: numpy.array(values, dtype=float) for name, values in self.data["history"].items()}
 
@@ -87,10 +135,17 @@ class Validation(_Measured):
         return self._table(rows)
 
     def _tables(self) -> Mapping[str, Callable[[], Table]]:
-        return {"history": self._history, "variables": self._variables}
+        tables = {"history": self._history, "variables": self._variables}
+        return {"files": self._file_table} | tables if self.convergence else tables
 
     def plot(self, ax: Any = None, **style: Any) -> Any:
-        """Draws the correct digits against time."""
+        """Draws the correct digits against time; or for several solutions, the error against the step or tolerance."""
+        if self.convergence:
+            files = self._file_table()
+            size = next(iter(files))
+            order = numpy.argsort(files[size])
+            table = {size: files[size][order], "largest error": 10 ** -files["digits"][order]}
+            return _plots.curves(ax, table, size, "largest error", [], style, "xy")
         ax = _plots.curves(ax, self._history(), "t", "digits", [], {"marker": ""} | style)
         return _plots.finish(ax, "t", "correct digits")
 
