@@ -31,22 +31,22 @@ MemberMaker::MemberMaker(const Job& job, std::vector<std::string> varied, bool w
     first_.times = times_of(first_, at_);
     reads_time_ = std::ranges::any_of(system.derivatives,
                                       [](const Expr& e) { return depends_on(e, Expr::Kind::time); });
-    has_common_equations_ = !with_invariants && equations_ignore_varied();
+    if (!with_invariants) find_what_varies();
 }
 
 // Each varied parameter becomes a variable past the system's own, which shows wherever it has an effect.
-bool MemberMaker::equations_ignore_varied() const try {
+void MemberMaker::find_what_varies() try {
     const RunSettings& settings = first_.settings;
     for (const std::optional<Expr>& setting :
          {settings.step, settings.tolerance, settings.absolute_tolerance}) {
-        if (setting && setting->has_parameters()) return false;
+        if (setting && setting->has_parameters()) return;
     }
     const int size = first_.problem.system.size();
     std::map<std::string, Expr> unknowns;
     for (int k = 0; k < std::ssize(varied_); ++k) unknowns[varied_[k]] = Expr::variable(size + k);
     const Problem general = with_parameters(first_.problem, unknowns);
-    if (!integration_chart(general, settings.formulation).reported.empty()) return false;
-    if (info_of(settings.method).pusher) return false;  // it reads the particle's units too
+    if (!integration_chart(general, settings.formulation).reported.empty()) return;
+    if (info_of(settings.method).pusher) return;  // it reads the particle's units too
 
     std::vector<Expr> parts = general.system.derivatives;
     parts.push_back(general.system.start);
@@ -58,9 +58,15 @@ bool MemberMaker::equations_ignore_varied() const try {
     const auto is_unknown = [&](const Expr& e) {
         return e.kind() == Expr::Kind::variable && e.index() >= size;
     };
-    return std::ranges::none_of(parts, [&](const Expr& part) { return has_part(part, is_unknown); });
+    has_common_equations_ =
+        std::ranges::none_of(parts, [&](const Expr& part) { return has_part(part, is_unknown); });
+
+    ParameterBinding binding(general.parameters);
+    std::vector<Expr> bound = first_.problem.system.initial;
+    for (Expr& value : bound) value = binding(value);
+    start_follows_formulas_ = fingerprint(bound, "") == fingerprint(general.system.initial, "");
 } catch (const InputError&) {
-    return false;  // something needs a parameter's very value
+    has_common_equations_ = false;  // something needs a parameter's very value
 }
 
 EnsembleMember MemberMaker::operator()(long index, std::span<const Expr> values) const {
@@ -68,7 +74,9 @@ EnsembleMember MemberMaker::operator()(long index, std::span<const Expr> values)
     member.index = index;
     member.place = "member " + std::to_string(index);
     try {
-        has_common_equations_ ? bind_start(member, values) : bind_all(member, values);
+        has_common_equations_&& start_follows_formulas_ ? bind_start(member, values)
+                                                        : bind_all(member, values);
+        member.has_common_equations = has_common_equations_ && starts_regularly(member);
     } catch (const InputError& error) {
         throw InputError(member.place + ": " + error.what());
     }
@@ -102,10 +110,13 @@ void MemberMaker::bind_start(EnsembleMember& member, std::span<const Expr> value
             bind(*constant);
     }
     bind_times(member, binding);
-    const RegularStart start = reads_time_ ? regular_start(problem.system, member.settings.until.value(),
-                                                           member.settings.precision.bits)
-                                           : RegularStart();
-    member.has_common_equations = start.derivatives.empty() && start.fault.empty();
+}
+
+bool MemberMaker::starts_regularly(const EnsembleMember& member) const {
+    if (!reads_time_) return true;
+    const RegularStart start =
+        regular_start(member.problem.system, member.settings.until.value(), member.settings.precision.bits);
+    return start.derivatives.empty() && start.fault.empty();
 }
 
 void MemberMaker::bind_times(EnsembleMember& member, ParameterBinding& binding) const {

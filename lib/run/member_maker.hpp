@@ -20,7 +20,8 @@ public:
     EnsembleMember operator()(long index, std::span<const Expr> values) const;
 
 private:
-    bool equations_ignore_varied() const;
+    void find_what_varies();
+    bool starts_regularly(const EnsembleMember& member) const;
     void bind_all(EnsembleMember& member, std::span<const Expr> values) const;
     void bind_start(EnsembleMember& member, std::span<const Expr> values) const;
     void bind_times(EnsembleMember& member, ParameterBinding& binding) const;
@@ -35,6 +36,8 @@ private:
     bool times_vary_ = false;
     bool reads_time_ = false;
     bool has_common_equations_ = false;
+    // Whether binding the initial values alone gives what with_parameters() does, which makes some anew.
+    bool start_follows_formulas_ = false;
 };
 
 }  // namespace ulpine

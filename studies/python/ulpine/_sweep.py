@@ -167,6 +167,7 @@ def sweep(
     vary: Assignments | None = None,
     *,
     table: File | Mapping[str, Any] | None = None,
+    table_columns: Names | None = None,
     carry: Names | None = None,
     study: str | None = None,
     rows: str | None = None,
