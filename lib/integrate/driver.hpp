@@ -24,7 +24,7 @@ public:
     Driver(const StepperInput<T>& input, std::unique_ptr<Stepper<T>> stepper, EventSink on_event,
            typename detail::Motion<T>::StepperMaker make = nullptr)
         : input_(input),
-          direction_(constant_sign(input.settings.until.value() - input.system.start)),
+          direction_(direction_of(input)),
           motion_(input, std::move(stepper), std::move(make), direction_),
           batch_loop_(input.functions.empty() ? dynamic_cast<BatchLoop*>(stepper_.get()) : nullptr),
           on_event_(std::move(on_event)),
@@ -157,6 +157,13 @@ public:
     }
 
 private:
+    // Rounding keeps the order of two times unless it makes them equal, and the end is rounded anyway.
+    static int direction_of(const StepperInput<T>& input) {
+        const Expr &start = input.system.start, &until = input.settings.until.value();
+        const T first = input.round(start, NumberRole::clock), last = input.round(until, NumberRole::clock);
+        return first == last ? constant_sign(until - start) : first < last ? 1 : -1;
+    }
+
     template <class Action>
     bool guarded(Action action) {
         try {

@@ -75,9 +75,13 @@ private:
                first->can_share_lanes(*other->batch_loop());
     }
 
+    std::size_t lane_count() const {
+        return std::min(most_lanes_, lanes_[0]->integration->batch_loop()->lane_count());
+    }
+
     void fill_lanes() {
         // A member that cannot share does not make the next one take up its memory early.
-        while (lanes_.size() < most_lanes_ && (lanes_.empty() || fits(lanes_[0]->integration))) {
+        while (lanes_.empty() || (fits(lanes_[0]->integration) && lanes_.size() < lane_count())) {
             if (!waiting_) {
                 std::optional<EnsembleMember> member = stream_.next();
                 if (!member) return;

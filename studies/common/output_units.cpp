@@ -9,8 +9,8 @@ OutputUnits::OutputUnits(const Problem& problem, bool si) : si_(si) {
     if (!si) return;
     if (!problem.particle)
         throw InputError("--units: si is for a particle; equations have the units that they are written in");
-    exact_ = {problem.particle->time_unit(), problem.particle->length_unit, problem.particle->speed_unit(),
-              1};
+    const Expr time = problem.particle->time_unit(), length = problem.particle->length_unit;
+    exact_ = {time, length, length / time, 1};
 }
 
 std::vector<TableColumn> OutputUnits::columns(const System& system) const {
@@ -23,8 +23,10 @@ void OutputUnits::convert(Mpfr& time, std::vector<Mpfr>& state) const {
     if (!si_) return;
     const auto scale = [&](Mpfr& value, std::size_t kind) {
         const int bits = bits_of(value) + 64;
-        if (rounded_.empty() || bits_of(rounded_[0]) < bits)
-            rounded_ = {evaluate(exact_[0], bits), evaluate(exact_[1], bits), evaluate(exact_[2], bits)};
+        if (rounded_.empty() || bits_of(rounded_[0]) < bits) {
+            ConstantEvaluator round;  // the speed shares the time's work
+            rounded_ = {round(exact_[0], bits), round(exact_[1], bits), round(exact_[2], bits)};
+        }
         mpfr_mul(raw(value), raw(value), raw(rounded_[kind]), MPFR_RNDN);
     };
     scale(time, 0);

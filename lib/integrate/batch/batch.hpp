@@ -56,6 +56,7 @@ public:
 
     // Several batches all stop when one does. Those for which there is no lane take no steps.
     virtual void run(std::span<Batch> batches) = 0;
+    virtual std::size_t lane_count() const { return 1; }
 };
 
 using Cruiser = BatchLoop;  // its name in release 0.1

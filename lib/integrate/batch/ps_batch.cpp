@@ -45,12 +45,15 @@ public:
                control_ == peer->control_ && rhs_.slot_count == peer->rhs_.slot_count;
     }
 
+    // Twinning fills the waits of a small program. A large one has none, and would outgrow the cache.
+    std::size_t lane_count() const override {
+        return plan().program.convolutions.size() <= 8 && plan().program.integrals.size() <= 12 ? 8 : 4;
+    }
+
     void run(std::span<Batch> batches) override {
-        // Twinning fills the waits of a small program. A large one has none, and would outgrow the cache.
-        const bool is_small =
-            plan().program.convolutions.size() <= 8 && plan().program.integrals.size() <= 12;
-        if (declines_at_once(batches.first(std::min<std::size_t>(batches.size(), is_small ? 8 : 4)))) return;
-        if (batches.size() > 4 && is_small && run_on(eight_, Numbers::eight_jobs, batches)) return;
+        batches = batches.first(std::min(batches.size(), lane_count()));
+        if (declines_at_once(batches)) return;
+        if (batches.size() > 4 && run_on(eight_, Numbers::eight_jobs, batches)) return;
         if (batches.size() > 1 && run_on(four_, Numbers::four_jobs, batches)) return;
         run_on(one_, Numbers::doubles, batches);
     }
