@@ -71,6 +71,15 @@ MemberMaker maker_for(const Request& request, const Job& job, const VariedParame
     return {job, names, options.has("--invariants"), at.empty() ? rows : 0, at};
 }
 
+std::vector<Expr> values_of(const VariedParameters& varied, long member) try {
+    std::vector<Expr> values;
+    values.reserve(varied.size());
+    for (const auto& parameter : varied) values.push_back(value_at(parameter.second, member));
+    return values;
+} catch (const InputError& error) {
+    throw InputError("member " + std::to_string(member) + ": " + error.what());
+}
+
 std::vector<MemberRecord> run_all(const Request& request, const MemberMaker& maker,
                                   const VariedParameters& varied) {
     const long count = count_of(varied[0].second);
@@ -81,11 +90,7 @@ std::vector<MemberRecord> run_all(const Request& request, const MemberMaker& mak
     const MemberStream stream{.next = [&]() -> std::optional<EnsembleMember> {
                                   const long index = started++;
                                   if (index >= count) return std::nullopt;
-                                  std::vector<Expr> values;
-                                  values.reserve(varied.size());
-                                  for (const auto& parameter : varied)
-                                      values.push_back(value_at(parameter.second, index));
-                                  return maker(index, values);
+                                  return maker(index, values_of(varied, index));
                               },
                               .on_result =
                                   [&](const EnsembleMember& member, RunResult result) {

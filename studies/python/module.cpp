@@ -227,6 +227,7 @@ void define_scenario(py::module_& module) {
         .def("with_flags",
              [](const Scenario& self, const GivenFlags& given) { return request_for(self, given).scenario; })
         .def("names", names_of)
+        .def("to_toml", [](const Scenario& self) { return python_text(self.to_toml()); })
         .def(py::pickle(
             [](const Scenario& self) {
                 return py::make_tuple(py::bytes(self.to_toml()), py::bytes(self.name()));

@@ -164,6 +164,9 @@ def test_every_way_to_give_starts():
         (PENDULUM, {"starts": PLANE[:, ::-1], "names": ["v", "x"]}),
         (PENDULUM, {"starts": pandas.DataFrame({"v": PLANE[:, 1], "x": PLANE[:, 0]})}),
         (PENDULUM, {"initial": {"x": PLANE[:, 0], "v": pandas.Series(PLANE[:, 1])}}),
+        (PENDULUM, {"initial": PLANE}),
+        (PENDULUM, {"starts": PLANE, "names": numpy.array(["x", "v"])}),
+        (PENDULUM, {"initial": {"x": 0, "v": PLANE[:, 1]}, "vary": {"x": PLANE[:, 0]}}),
         ("y'' + sin(y) = 0", {"starts": PLANE.astype(numpy.longdouble)}),
         (
             {"equations": {"u[1]": "u[2]", "u[2]": "-sin(u[1])"}, "initial": {"u[1]": "p[1]", "u[2]": "p[2]"}},
@@ -171,6 +174,7 @@ def test_every_way_to_give_starts():
         ),
     ]:
         assert ulpine.ensemble(problem, until=1, **given).final.tolist() == expected
+    assert ulpine.ensemble("lorenz", until=[1, 2]).t_final.tolist() == [1, 2]
     moved = ulpine.ensemble("dipole-proton", [[4, 0, 0], [6, 0, 1]], samples=2)
     assert moved.y[:, :3, 0].tolist() == [[4, 0, 0], [6, 0, 1]]
     assert ulpine.ensemble("dipole-proton", initial={"z": [1, 2]}, samples=2).y[1, :3, 0].tolist() == [5, 0, 2]
@@ -203,7 +207,7 @@ def test_events_failures_and_invariants():
     "problem, given, message",
     [
         (PENDULUM, {}, "needs an array"),
-        (PENDULUM, {"starts": PLANE.T}, "21 columns for the variables x, v"),
+        (PENDULUM, {"starts": PLANE.T}, "21 columns for the 2 variables x, v"),
         (PENDULUM, {"starts": PLANE[0]}, "a row for each member"),
         (PENDULUM, {"starts": PLANE[:0]}, "a value for each member"),
         (PENDULUM, {"starts": [[1, 2], [1, numpy.nan]]}, "v: the value at index 1"),
@@ -224,6 +228,9 @@ def test_events_failures_and_invariants():
         ("dipole-proton", {"vary": {"energy": ([1, -1], "keV")}}, "member 1: .*positive"),
         ("dipole-proton", {"vary": {"pitch": [10, 20]}}, "with its unit"),
         ("dipole-proton", {"initial": {"vx": [1, 2]}}, "all of vx, vy and vz"),
+        ("dipole-proton", {"vary": {"energy": ["1 MeV", "2 MeV"]}}, "unit once"),
+        ("lorenz", {"parameters": {"roh": [1, 2]}}, "does not use a parameter 'roh'"),
+        (PENDULUM, {"starts": [[0, 1], [1, "one"]]}, "member 1: unknown name"),
         ("heat", {"parameters": {"n": [4, 5]}}, "member 1: .*read anew"),
     ],
 )

@@ -1,5 +1,6 @@
 """A dict reaches all that a particle's scenario can say, alone and in an ensemble."""
 
+import datetime
 import pickle
 import tomllib
 from decimal import Decimal
@@ -61,6 +62,11 @@ def test_an_ensemble_varies_the_keys_of_fields(name, key, path, values, unit):
     found = ulpine.ensemble(SCENARIOS[name], vary={key: (values, unit) if unit else values}, until="0.125 s", threads=1)
     singles = [[*end_of(SCENARIOS[name], set={path: f"{value} {unit}"}).values()] for value in values]
     assert found.as_decimal().final.tolist() == singles and singles[0] != singles[1]
+
+
+def test_a_date_is_its_decimal_year():
+    middle = end_of(SCENARIOS["igrf"], set={"field.date": datetime.date(2004, 7, 2)})
+    assert middle == end_of(SCENARIOS["igrf"], set={"field.date": "2004.5"}) != end_of(SCENARIOS["igrf"])
 
 
 def test_keywords_add_fields_and_equations():

@@ -1,6 +1,5 @@
 """Many starts or parameter values, run as one."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, Never
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core, _plots
 from ._ask import delivered, keywords
 from ._errors import InputError
-from ._exact import Number, exact_values, is_list, value_text
+from ._exact import Number, is_list
 from ._exit import inside_core
 from ._problem import (
     Arithmetic,
@@ -23,12 +22,10 @@ from ._problem import (
     Rounding,
     Statement,
     Units,
-    with_unit,
 )
 from ._result import Result, Table, joined
+from ._varied import VariedScenario, as_array
 
-_PHASE_SPACE = ("x", "y", "z", "vx", "vy", "vz")
-_LAUNCH_KEYS = ("energy", "pitch", "gyrophase")
 _OWN_FLAGS = ("--samples", "--at", "--units", "--invariants", "--threads")
 
 
@@ -169,118 +166,6 @@ class Ensemble(Result):
         return _plots.trajectories(ax, table, self.names, x or "t", y, self._values["units"] == "si", style)
 
 
-class _Varied:
-    """Gives the scenario a parameter for each array, whose value is the first member's."""
-
-    def __init__(self, scenario: _core.Scenario, si: bool) -> None:
-        self.scenario, self._si = scenario, si
-        self.arrays: dict[str, list[float] | list[str]] = {}
-        self._labels: dict[str, int] = {}
-        self._is_particle = scenario.has("particle") or scenario.has("field")
-        self._vectors: dict[str, dict[int, str]] = {"position": {}, "velocity": {}}
-
-    def _keep(self, name: str, label: str, values: Any) -> str:
-        if label in self._labels:
-            raise InputError(f"{label} is given twice")
-        array = values if isinstance(values, numpy.ndarray) else numpy.array(values, dtype=object)
-        if array.ndim != 1 or len(array) == 0:
-            raise InputError(f"{label}: expected a value for each member, but the shape is {array.shape}")
-        for other, count in self._labels.items():
-            if count != len(array):
-                raise InputError(f"{label} has {len(array)} values, but {other} has {count}")
-        self._labels[label] = len(array)
-        self.arrays[name] = exact_values(array, label)
-        return value_text(self.arrays[name][0])
-
-    def _new_parameter(self, label: str, given: Any, unit: str = "") -> str:
-        """The text that stands for it."""
-        values, own_unit = with_unit(given)
-        name = f"varied_{len(self.arrays)}"
-        self.scenario.set(f"parameters.{name}", self._keep(name, label, values))
-        return name + (own_unit or unit)
-
-    def add_parameter(self, name: str, values: Any) -> None:
-        """Two axes make it a list."""
-        array = values if hasattr(values, "dtype") else numpy.array(values, dtype=object)
-        array = numpy.asanyarray(array)
-        if array.ndim != 2:
-            return self.scenario.set(f"parameters.{name}", self._keep(name, name, array))
-        parts = [self._keep(f"{name}[{k}]", f"{name}[{k}]", column) for k, column in enumerate(array.T, 1)]
-        self.scenario.set(f"parameters.{name}", f"[{','.join(parts)}]")
-
-    def add_start(self, name: str, values: Any) -> None:
-        if not (self._is_particle and name in _PHASE_SPACE):
-            return self.scenario.set(
-                f"initial.{name}", self._new_parameter(name, values, " s" * (self._si and name == "t"))
-            )
-        is_velocity, axis = divmod(_PHASE_SPACE.index(name), 3)
-        unit = (" m/s" if is_velocity else " m") if self._si else ""
-        self._vectors["velocity" if is_velocity else "position"][axis] = self._new_parameter(name, values, unit)
-
-    def add_key(self, key: str, values: Any) -> None:
-        table, _, name = key.partition(".")
-        if table == "parameters" and name or self.scenario.get(f"parameters.{key}"):
-            return self.add_parameter(name if table == "parameters" else key, values)
-        if table == "initial" and name:
-            return self.add_start(name, values)
-        if table == "run" and name != "until" or key != "until" and not name and not self._is_particle:
-            raise InputError(
-                f"vary: {key!r} is no parameter, nor `until` or a key of a particle; sweep() varies any key"
-            )
-        path = key if name else "run.until" if key == "until" else f"{self._table_of(key)}.{key}"
-        if path == "particle.energy":
-            self._remove("velocity")
-        self.scenario.set(path, self._new_parameter(key, values))
-
-    def _table_of(self, key: str) -> str:
-        for table in ("particle", "field"):
-            try:
-                _core.Scenario("").set(f"{table}.{key}", "1")
-                return table
-            except InputError:
-                continue
-        raise InputError(f"vary: {key!r} is no parameter, nor `until` or a key of [particle] or [field]")
-
-    def _remove(self, *keys: str) -> None:
-        for key in keys:
-            if self.scenario.get(f"particle.{key}"):
-                self.scenario.set(f"particle.{key}", "")
-
-    def variables(self, count: int) -> list[str]:
-        """The names of the first so many, which must be all, or a particle's position with or without its velocity."""
-        if self._is_particle and count in (3, 6):
-            return list(_PHASE_SPACE[:count])
-        trial = self.scenario.with_flags([])
-        if self._is_particle and not trial.get("particle.energy"):
-            trial.set("particle.velocity", "[1, 0, 0]")
-        while True:
-            try:
-                names = trial.names()[0]
-                break
-            except InputError as error:
-                missing = re.search(r"(initial\.\S+): is missing$", str(error))
-                if missing is None or trial.get(missing[1]):
-                    raise
-                trial.set(missing[1], "0")
-        if len(names) != count:
-            raise InputError(f"starts has {count} columns for the variables {', '.join(names)}; for some, give `names`")
-        return names
-
-    def finish(self) -> None:
-        if self._vectors["velocity"]:
-            if len(self._vectors["velocity"]) < 3 and not self.scenario.get("particle.velocity"):
-                raise InputError("the particle has an energy, not a velocity, so give all of vx, vy and vz, or none")
-            if launch := [key for key in _LAUNCH_KEYS if key in self._labels or f"particle.{key}" in self._labels]:
-                raise InputError(f"{launch[0]} cannot be varied together with the velocity")
-            self._remove(*_LAUNCH_KEYS)
-        for key, parts in self._vectors.items():
-            if parts:
-                given = dict(enumerate(self.scenario.get(f"particle.{key}") or "000")) | parts
-                self.scenario.set(f"particle.{key}", f"[{','.join(given.values())}]")
-        if not self.arrays:
-            raise InputError("an ensemble needs an array: of starts, in `initial` or `parameters`, or in `vary`")
-
-
 def _take_arrays(options: dict[str, Any], keyword: str) -> dict[Any, Any]:
     given = options.get(keyword)
     if not isinstance(given, Mapping):
@@ -305,7 +190,7 @@ def ensemble(
     event: Expressions | None = None,
     stop_when: Expressions | None = None,
     set: Assignments | None = None,
-    until: Number | None = None,
+    until: Numbers | None = None,
     method: File | None = None,
     precision: str | None = None,
     rounding: Rounding | None = None,
@@ -323,28 +208,33 @@ def ensemble(
     keys of a particle and its field: vary={"pitch": (angles, "deg")}.
     """
     statement = Statement(problem, keywords(locals(), "starts", "names", "vary"))
+    vary = dict(vary or {})
+    if is_list(until):
+        vary["until"] = statement.options.pop("until")
+    if starts is None and hasattr(initial, "shape"):
+        starts = statement.options.pop("initial")
     some_starts, some_parameters = (_take_arrays(statement.options, key) for key in ("initial", "parameters"))
     flags = statement.flags(
         "run", "ensemble", ["--sensitivity", "--output", "--report", "--checkpoint", "--checkpoint-every"]
     )
-    varied = _Varied(statement.scenario.with_flags(flags), str(units).lower() == "si")
+    varied = VariedScenario(statement.scenario.with_flags(flags), str(units).lower() == "si")
     for key, values in some_parameters.items():
         varied.add_parameter(statement.parameter_name(key), values)
-    for key, values in (vary or {}).items():
+    for key, values in vary.items():
         varied.add_key(key, values)
     for key, values in some_starts.items():
         varied.add_start(statement.text(key), values)
     if starts is not None:
         if names is None and hasattr(starts, "columns"):
             names = list(starts.columns)
-        table = numpy.asanyarray(starts) if hasattr(starts, "shape") else numpy.array(starts, dtype=object)
+        table = as_array(starts)
         if table.ndim != 2 or names is not None and len(names) != table.shape[1]:
             raise InputError(
                 f"starts needs a row for each member and a column for each variable, not the shape {table.shape}"
             )
-        for name, column in zip(names or varied.variables(table.shape[1]), table.T, strict=True):
+        for name, column in zip(varied.variables(table.shape[1]) if names is None else names, table.T, strict=True):
             varied.add_start(statement.text(name), column)
-    varied.finish()
+    varied.finish(flags)
     with inside_core():
         own_flags = [pair for pair in flags if pair[0] in _OWN_FLAGS]
         data, text, status, failure = _core.ensemble(varied.scenario, own_flags, list(varied.arrays.items()))

@@ -1,5 +1,7 @@
 """Python values as the exact text that the core reads."""
 
+import calendar
+import datetime
 import math
 import os
 from collections.abc import Iterable, Set
@@ -77,6 +79,8 @@ def value_text(value: Any, times: Set[Any] = frozenset()) -> str:
     """A value of a scenario or a flag. A list is joined by commas. `times` are SymPy's symbols for the time."""
     if isinstance(value, bool | numpy.bool_):
         return "true" if value else "false"
+    if type(value) is datetime.date:
+        return f"{value.year} + {value.timetuple().tm_yday - 1}/{365 + calendar.isleap(value.year)}"
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if is_list(value):

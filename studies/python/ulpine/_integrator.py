@@ -92,6 +92,8 @@ class Integrator:
     def step(self, count: int = 1) -> str | None:
         """Takes up to this many steps. Returns None, or why the run has failed."""
         with self._lock, inside_core():
+            if count < 1:
+                raise InputError(f"the number of steps must be at least 1, not {count}")
             if self.status != "running":
                 raise InputError(f"the run has {self.status}, so it can take no step")
             self._before, self.t_old = self._run.save(), self.t

@@ -8,6 +8,7 @@ import numpy
 from numpy.typing import NDArray
 
 from . import _plots
+from ._errors import InputError
 from ._result import Result, Table, _mpmath_number, joined
 from ._solution import Solution
 
@@ -243,6 +244,8 @@ class Series(Result):
             for order, value in enumerate(values)
             if value != 0
         ]
+        if not rows:
+            raise InputError("every coefficient is zero, so there is nothing to draw")
         return _plots.curves(ax, self._table(rows), "order", "size of the coefficient", ["variable"], style, "y")
 
 

@@ -84,7 +84,8 @@ class Sweep(Result):
         column = self._column(list(numbers))
         if len({*units}) > 1 or column.dtype.kind == "U" or not (units[0] == "" or units[0][0].isalpha()):
             return numpy.array(texts)
-        return column
+        are_whole = all(number.removeprefix("-").isdecimal() and len(number) < 16 for number in numbers)
+        return numpy.array([int(number) for number in numbers]) if are_whole else column
 
     def _parts(self, rows: str | None) -> tuple[Table, Table]:
         """The varied keys, and the whole table: a row for each job, or for each item of a list in its result."""
