@@ -13,6 +13,12 @@ detail::Canvas canvas_of(const Plot& plot) {
 
 }  // namespace
 
+PlotGrid without_titles(PlotGrid grid) {
+    grid.title.clear();
+    for (Plot& panel : grid.panels) std::visit([](auto& plot) { plot.title.clear(); }, panel);
+    return grid;
+}
+
 std::string to_svg(const Plot& plot) {
     return canvas_of(plot).document(std::visit([](const auto& kind) { return kind.title; }, plot));
 }

@@ -17,6 +17,7 @@ struct PlotAxis {
     std::string label{};
     bool log = false;
     std::optional<double> min{}, max{};  // from the data if absent; what lies outside is clipped
+    std::vector<std::string> names{};    // if any, the values are indices of these
 };
 
 enum class LineStyle { solid, dashed, dotted, none };
@@ -27,6 +28,11 @@ struct Curve {
     LineStyle line = LineStyle::solid;
     bool markers = false;  // implied by LineStyle::none
     int color = -1;        // index of a colour and its marker; by default the curve's own index
+    // Where the points swing too fast for a line, the region that they cover is shaded. Take them at
+    // irregular times, so that they meet every phase of the swing.
+    bool band = false;
+    // Small round markers, as for a Poincare section. With `band`, they take the place of the shading.
+    bool dots = false;
 };
 
 // A thin dashed line across the plot, such as a type's epsilon. Its label goes in the legend.
@@ -37,12 +43,34 @@ struct ReferenceLine {
     int color = -1;  // grey by default
 };
 
+// A grey disc about the origin, such as a planet, under the curves.
+struct Disc {
+    std::string label{};
+    double radius = 1;
+};
+
+// A rectangle in the axes' values, or a dot if it has no width. One whose value is not finite is blank.
+struct Tile {
+    double left = 0, right = 0, bottom = 0, top = 0;
+    double value = 0;
+};
+
+// Tiles coloured by their value, with a colour bar, or with a legend if the values have names.
+struct ColorMap {
+    PlotAxis value{};
+    std::vector<Tile> tiles{};
+};
+
 struct LinePlot {
     std::string title{};
     PlotAxis x{}, y{};
     std::vector<Curve> curves{};
     std::vector<ReferenceLine> references{};
     bool equal_aspect = false;  // one unit is equally long on both axes, as an orbit needs
+    std::vector<Disc> discs{};
+    double width = 440,
+           height = 290;  // of the frame, in pixels; with equal_aspect, the most that it may take
+    ColorMap map{};       // under the curves
 };
 
 struct HeatCell {
@@ -80,6 +108,9 @@ struct PlotGrid {
     std::vector<Plot> panels{};  // row by row
     int columns = 2;
 };
+
+// For a figure whose caption is set apart from it.
+PlotGrid without_titles(PlotGrid grid);
 
 // A complete <svg> element, fit for a file or for an HtmlPage. Throws std::invalid_argument if a curve's
 // x and y differ in length.

@@ -1,17 +1,19 @@
 
-#include "lib/base/atomic_file.hpp"
 #include "lib/run/run.hpp"
 #include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
+#include "studies/run/detail/plots.hpp"
 #include "studies/run/detail/recorder.hpp"
-#include "studies/run/detail/trace.hpp"
 #include "studies/run/summary.hpp"
 
 namespace ulpine {
 namespace {
 
 const OptionSpec invariants_flag{"--invariants", "", "Add the invariants' errors to each row"};
+
+const OptionSpec run_plot_flag{"--plot", "NAME",
+                               "The plot for an .svg: xy, xz, yz, rz, phase, variables or invariants"};
 
 std::vector<TableColumn> row_columns(const Problem& problem, const OutputUnits& units, bool with_invariants) {
     std::vector<TableColumn> columns = units.columns(problem.system);
@@ -58,23 +60,22 @@ std::optional<Checkpoint> read_checkpoint(const Options& options, const Job& job
     return Checkpoint::from_options(options, "run", std::move(identity));
 }
 
-Answer answer_run(const Request& request) {
+Answer answer_run(const Request& whole) {
+    Request request = whole;
     const Options& options = request.options;
     const Job job = flags::read_job(request);
     const Problem& problem = job.problem;
     const OutputUnits units(problem, flags::read_si(options));
+    const std::vector<std::string> plot_names = detail::run_plot_names(problem);
+    const auto plot = options.choice(run_plot_flag.name, plot_names);
+    PictureFiles pictures(request.options, {run_plot_flag.name, flags::no_titles.name});
     const flags::Rows rows = flags::read_rows(request, job);
-    const detail::RecordingPlan plan{rows.times, options.has(invariants_flag.name),
-                                     options.has(flags::report.name), request.threads};
-    const std::string report = options.text(flags::report.name);
-    if (plan.with_trace && (report == "-" || report == rows.path))
-        throw InputError("--report: name a file of its own");
+    const detail::RecordingPlan plan{rows.times, options.has(invariants_flag.name), !pictures.empty(),
+                                     request.threads};
 
     Answer answer{.json = json_header("run", &request.scenario)};
     answer.json["options"] = row_options(options);
     detail::Recorder recorder(job, units, plan, read_checkpoint(options, job, units, plan), request.progress);
-    std::optional<AtomicFile> page;
-    if (plan.with_trace) page.emplace(report);
     std::unique_ptr<TableWriter> table;
     if (rows.to_table)
         table = open_table(rows.path, row_columns(problem, units, plan.with_invariants),
@@ -100,9 +101,19 @@ Answer answer_run(const Request& request) {
     if (table) table->commit();
 
     if (rows_in_json) answer.json["samples"] = std::move(samples);
-    if (page) page->commit(run_page(request.scenario, job, result, units, recorder.trace(), answer));
-    if (request.wanted == Wanted::json) return answer;
+    if (request.wanted == Wanted::json && pictures.empty()) return answer;
     const std::string summary = run_summary(request.scenario.name(), job, result, units);
+    if (!pictures.empty()) {
+        const detail::RunPlots plots(request.scenario, job, result, units, recorder.trace());
+        const auto drawing = [&] {
+            PlotGrid grid = plots.named(plot ? plot_names[*plot] : "");
+            grid.title = request.scenario.name();
+            return grid;
+        };
+        pictures.commit(drawing,
+                        [&] { return run_page(request.scenario, summary, plots, pictures, answer); });
+    }
+    if (request.wanted == Wanted::json) return answer;
     if (rows.printed()) {
         request.progress.note(summary.substr(0, summary.find('\n')));
     } else {
@@ -121,8 +132,9 @@ Study run_study() {
                 "  ulpine run dipole-proton --precision float128 --report orbit.html\n"
                 "  ulpine run orbit.toml --method rk4 --step 0.1 --samples 500 --output orbit.csv\n"
                 "  ulpine run -e \"x'' = -k*sin(x)\" -i x=1 -i \"x'=0\" -p k=9.81 --until 10\n",
-            .options = {flags::samples, flags::at, flags::output, invariants_flag, flags::sensitivity,
-                        flags::units, flags::report, flags::checkpoint, flags::checkpoint_every},
+            .options = {flags::samples, flags::at, flags::table_or_picture, invariants_flag,
+                        flags::sensitivity, flags::units, flags::report, run_plot_flag, flags::no_titles,
+                        flags::checkpoint, flags::checkpoint_every},
             .answer = answer_run};
 }
 

@@ -37,6 +37,14 @@ std::string sliding_text(const std::vector<Sliding>& slidings) {
     });
 }
 
+// Its name, or null.
+Json stopping_event(const System& system, const RunResult& result) {
+    for (auto record = result.events.rbegin(); record != result.events.rend(); ++record) {
+        if (system.events[record->event].stop) return system.events[record->event].name;
+    }
+    return nullptr;
+}
+
 void add_run_fields(Json& json, const Job& job, const RunResult& result, const OutputUnits& units) {
     const System& system = job.problem.system;
     const StepCounts& counts = result.counts;
@@ -73,6 +81,7 @@ void add_run_fields(Json& json, const Job& job, const RunResult& result, const O
                           {"t", json_number(event.t)},
                           {"state", json_numbers(system.names, event.state)}});
     }
+    if (std::ranges::any_of(system.events, &Event::stop)) json["stopped_by"] = stopping_event(system, result);
     for (const auto& [surface, entry, exit] : result.slidings)
         json["sliding"].push_back({{"surface", surface},
                                    {"entry", json_number(entry)},

@@ -4,10 +4,12 @@
 #include <filesystem>
 
 #include "lib/expr/suggest.hpp"
+#include "lib/report/html.hpp"
 #include "lib/report/text_table.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
-#include "studies/sweep/detail/tidy_table.hpp"
+#include "studies/run/picture_files.hpp"
+#include "studies/sweep/detail/plots.hpp"
 
 namespace ulpine {
 namespace {
@@ -24,6 +26,12 @@ const OptionSpec study_flag{"--study", "NAME",
                             "The command to run in each job (default: run); its options apply"};
 const OptionSpec rows_flag{"--rows", "LIST",
                            "A row for each item of this list in a job's JSON, such as events"};
+
+const OptionSpec sweep_plot_flag{"--plot", "COLUMN,...", "The results to draw, a panel for each", true};
+const OptionSpec against_flag{"--against", "COLUMN[,COLUMN]",
+                              "What to draw them against (default: the varied keys)", true};
+const OptionSpec log_flag{"--log", "COLUMN,...",
+                          "The columns that get a log axis, or none (default: by their values)", true};
 
 SweepPlan read_plan(const Request& request) {
     const Options& options = request.options;
@@ -120,8 +128,35 @@ std::string effort_line(const SweepPlan& plan, const JobTally& tally, double sec
     return line;
 }
 
-Answer answer_sweep(const Request& request) {
-    const SweepPlan plan = read_plan(request);
+detail::PlotChoice read_plot_choice(const Options& options) {
+    detail::PlotChoice choice{options.list(sweep_plot_flag.name), options.list(against_flag.name),
+                              options.list(log_flag.name), options.text(rows_flag.name) == "events"};
+    if (choice.against.size() > 2) throw InputError("--against: name one column or two");
+    return choice;
+}
+
+void draw_sweep(PictureFiles& pictures, const PlotGrid& grid, const std::string& line, const Json& header,
+                const Answer& answer) {
+    const auto page = [&] {
+        HtmlPage html("ulpine sweep: " + grid.title);
+        if (!answer.failure.empty()) html.callout(answer.failure);
+        for (const std::string& warning : answer.warnings) html.callout("Warning: " + warning);
+        html.paragraph(line + ".").figure(pictures.svg({.panels = grid.panels}));
+        html.heading("To repeat the sweep").details("The scenario", header.value("scenario", ""));
+        return html.details("The options", json_text(header.at("options"))).str();
+    };
+    pictures.commit([&] { return grid; }, page);
+}
+
+Answer answer_sweep(const Request& whole) {
+    const SweepPlan plan = read_plan(whole);
+    Request request = whole;
+    for (const OptionSpec* flag : {&sweep_plot_flag, &against_flag, &log_flag, &flags::no_titles}) {
+        if (!is_lead_rank()) request.options.remove(flag->name);
+    }
+    const detail::PlotChoice choice = read_plot_choice(request.options);
+    PictureFiles pictures(request.options,
+                          {sweep_plot_flag.name, against_flag.name, log_flag.name, flags::no_titles.name});
     const Json header = sweep_header(request.scenario, plan);
     const detail::FlattenRules rules{.rows = request.options.text(rows_flag.name),
                                      .is_run = plan.study == "run",
@@ -131,12 +166,17 @@ Answer answer_sweep(const Request& request) {
     if (to_file && path == "-" && request.wanted != Wanted::text)
         throw InputError("--output: standard output is taken by --json; name a file");
     std::optional<detail::TidyTable> table;
-    if (to_file || (request.wanted == Wanted::text && is_lead_rank())) table.emplace(path, rules);
+    const bool has_table =
+        to_file || (request.wanted == Wanted::text && is_lead_rank() && !pictures.took_output());
+    if (has_table || !pictures.empty()) table.emplace(has_table ? path : "", rules);
+    bool names_are_checked = !rules.is_run;  // other studies may give a column only in later jobs
     std::optional<JobsJson> json;
     if (request.wanted != Wanted::text) json.emplace(header, request);
     const auto take = [&](const SweepJob& job) {
         if (job.answer.status == Status::done) require_row_list(job.answer.json, rules);
         if (table) table->add(job);
+        if (table && table->has_results() && !std::exchange(names_are_checked, true))
+            check_plot_names(*table, choice);
         if (json) json->add(job);
     };
 
@@ -148,12 +188,15 @@ Answer answer_sweep(const Request& request) {
         const std::string line =
             effort_line(plan, summary.tally,
                         std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
-        if (table && path == "-") {
+        if (has_table && path == "-") {
             request.progress.note(line);
         } else {
-            answer.text = line + (table ? "; the table is in '" + printable(path) + "'\n" : "\n");
+            answer.text = line + (has_table ? "; the table is in '" + printable(path) + "'\n" : "\n");
         }
-        if (table) table->commit(json_text(header, -1));
+        if (has_table) table->commit(json_text(header, -1));
+        if (!pictures.empty())
+            draw_sweep(pictures, {request.scenario.name(), sweep_plots(*table, choice)}, line, header,
+                       answer);
     } catch (const Interrupted&) {
         if (!request.print) throw;
         answer.status = Status::interrupted;
@@ -175,9 +218,11 @@ Study sweep_study() {
             "Examples:\n"
             "  ulpine sweep lorenz --vary rho=20,24,28 --vary precision=double,float128\n"
             "  ulpine sweep dipole-proton --study periods --vary \"pitch=linspace(10,80,8) deg\"\n"
+            "  ulpine sweep henon-heiles --vary y=0,0.1,0.2 --event x --rows events --output section.svg\n"
             "  mpirun -n 64 ulpine sweep dipole-proton --table particles.csv --state jobs --output ends.h5\n",
-        .options = {vary_flag, table_flag, table_columns_flag, carry_flag, study_flag, flags::output,
-                    rows_flag, flags::shard, flags::state, flags::merge},
+        .options = {vary_flag, table_flag, table_columns_flag, carry_flag, study_flag,
+                    flags::table_or_picture, rows_flag, flags::shard, flags::state, flags::merge,
+                    flags::report, sweep_plot_flag, against_flag, log_flag, flags::no_titles},
         .answer = answer_sweep,
         .shares_jobs = true};
 }

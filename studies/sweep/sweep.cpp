@@ -125,6 +125,8 @@ std::vector<OptionSpec> swept_options(const std::string& study) {
     for (const OptionSpec* flag : {&flags::output, &flags::report, &flags::checkpoint,
                                    &flags::checkpoint_every, &flags::shard, &flags::state, &flags::merge})
         std::erase_if(options, [&](const OptionSpec& spec) { return spec.name == flag->name; });
+    std::erase_if(options,
+                  [](const OptionSpec& spec) { return spec.name == "--plot" || spec.name == "--no-titles"; });
     return options;
 }
 

@@ -103,6 +103,15 @@ Ticks ticks_in_each_decade(const AxisScale& scale, std::initializer_list<int> di
     return ticks;
 }
 
+Ticks named_ticks(const AxisScale& scale) {
+    for (std::size_t stride = 1;; ++stride) {
+        Ticks ticks;
+        for (std::size_t i = 0; i < scale.names.size(); i += stride)
+            ticks.push_back({static_cast<long double>(i), {scale.names[i]}});
+        if (labels_have_room(ticks, scale)) return ticks;
+    }
+}
+
 Ticks decade_ticks(const AxisScale& scale) {
     return densest_that_fit(scale, std::max(0, densest_step_index(scale.span())), [&](const RoundStep& step) {
         Ticks ticks;
@@ -124,6 +133,12 @@ void AxisScale::include(double value) {
 
 void AxisScale::settle(const PlotAxis& axis) {
     log = axis.log;
+    names = axis.names;
+    if (!names.empty()) {
+        low = -0.5;
+        high = static_cast<long double>(names.size()) - 0.5;
+        return;
+    }
     constexpr double absent = std::numeric_limits<double>::quiet_NaN();
     const double min = axis.min.value_or(absent), max = axis.max.value_or(absent);
     include(min);
@@ -152,6 +167,7 @@ double AxisScale::pixel(long double value) const {
 }
 
 std::vector<Tick> major_ticks(const AxisScale& scale) {
+    if (!scale.names.empty()) return named_ticks(scale);
     if (!scale.log || scale.span() < 1) return even_ticks(scale);
     if (scale.span() < 2.5) {
         Ticks ticks = ticks_in_each_decade(scale, {1, 2, 5});

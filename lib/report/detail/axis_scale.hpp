@@ -15,6 +15,7 @@ struct AxisScale {
     bool log = false;
     bool vertical = false;
     bool whole = true;  // all values are integers, such as orders, so ticks need no fractions
+    std::vector<std::string> names{};
 
     void include(double value);  // ignores what is not finite
     // After the last include(): adds a margin, applies the axis' own limits and makes low < high.

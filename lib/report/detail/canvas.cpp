@@ -91,6 +91,36 @@ double text_width(const CanvasText& text, double size) {
 
 std::string coordinates(CanvasPoint point) { return pixels(point.x) + ' ' + pixels(point.y); }
 
+std::string polygon(const std::vector<CanvasPoint>& corners) {
+    std::string commands;
+    for (const CanvasPoint corner : corners)
+        commands.append(commands.empty() ? "M" : " ").append(coordinates(corner));
+    return commands + 'z';
+}
+
+std::string box_outline(const CanvasBox& box) {
+    return 'M' + coordinates({box.left, box.top}) + 'H' + pixels(box.right) + 'V' + pixels(box.bottom) + 'H' +
+           pixels(box.left) + 'z';
+}
+
+void Canvas::area(const std::string& commands, std::string_view fill, double opacity) {
+    if (commands.empty()) return;
+    elements_ += "<path" + svg_attribute("fill", fill) +
+                 (opacity < 1 ? svg_attribute("fill-opacity", opacity) : "") + svg_attribute("d", commands) +
+                 "/>\n";
+}
+
+void Canvas::tiles(const std::string& commands, std::string_view fill) {
+    elements_ += "<path shape-rendering=\"crispEdges\"" + svg_attribute("fill", fill) +
+                 svg_attribute("d", commands) + "/>\n";
+}
+
+void Canvas::dots(const std::vector<CanvasPoint>& centres, std::string_view color, double radius) {
+    std::string commands;
+    for (const CanvasPoint& centre : centres) commands.append("M").append(coordinates(centre)).append("h.01");
+    path(commands, {.color = color, .width = 2 * radius});
+}
+
 void Canvas::path(const std::string& commands, const Pen& pen) {
     if (commands.empty() || pen.style == LineStyle::none) return;
     elements_ += "<path fill=\"none\"" + svg_attribute("stroke", pen.color) +

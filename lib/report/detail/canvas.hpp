@@ -52,6 +52,9 @@ public:
     void path(const std::string& commands, const Pen& pen);
     void line(CanvasPoint from, CanvasPoint to, const Pen& pen);
     void rectangle(const CanvasBox& box, std::string_view fill, double opacity = 1);
+    void area(const std::string& commands, std::string_view fill, double opacity = 1);
+    void tiles(const std::string& commands, std::string_view fill);  // with no seams between them
+    void dots(const std::vector<CanvasPoint>& centres, std::string_view color, double radius);
     void markers(const std::vector<CanvasPoint>& centres, std::size_t index, double radius);
     void text(CanvasPoint place, const CanvasText& text, const TextStyle& style = {});  // centred in y
     void place(const Canvas& other, CanvasPoint origin);
@@ -67,5 +70,9 @@ private:
 
 // "x y", as path commands take a point.
 std::string coordinates(CanvasPoint point);
+
+// Path commands for closed shapes.
+std::string polygon(const std::vector<CanvasPoint>& corners);
+std::string box_outline(const CanvasBox& box);
 
 }  // namespace ulpine::detail::inline of_report

@@ -132,7 +132,7 @@ std::string curve_path(const Curve& curve, const AxisScale& x, const AxisScale& 
 std::vector<CanvasPoint> marker_places(const Curve& curve, const AxisScale& x, const AxisScale& y) {
     const CanvasPoint size{x.length, y.length};
     const bool on_line = curve.markers && curve.line != LineStyle::none;
-    InkMap ink(size, curve.x.size() > long_curve_size ? 2 : 1);
+    InkMap ink(size, curve.x.size() > long_curve_size && !curve.dots ? 2 : 1);
     std::vector<CanvasPoint> places;
     for (std::size_t i = 0; i < curve.x.size(); ++i) {
         if (!is_drawable(curve, i)) continue;

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <stdexcept>
 
 #include "lib/report/detail/panel.hpp"
@@ -10,19 +11,35 @@ namespace {
 constexpr double marker_radius = 3.2;
 
 // The frame takes the data's shape, unless that would be a sliver: then the thin axis shows more.
-void equalise_scales(AxisScale& x, AxisScale& y) {
-    constexpr double tallest = 350, shortest = 190;
-    const long double per_pixel = std::max(x.span() / panel_size.x, y.span() / tallest);
-    for (AxisScale* scale : {&x, &y}) {
+void equalise_scales(AxisScale& x, AxisScale& y, const LinePlot& plot) {
+    constexpr double shortest = 190;
+    const long double per_pixel = std::max(x.span() / x.length, y.span() / std::max(y.length, 350.0));
+    for (const auto& [scale, axis] : {std::pair(&x, &plot.x), std::pair(&y, &plot.y)}) {
         scale->length = std::max(shortest, static_cast<double>(std::round(scale->span() / per_pixel)));
-        const long double extra = (scale->length * per_pixel - scale->span()) / 2;
-        scale->low -= extra;
-        scale->high += extra;
+        const long double extra = scale->length * per_pixel - scale->span();
+        const long double below = axis->min && !axis->max ? 0 : extra / 2;
+        scale->low -= below;
+        scale->high += extra - below;
     }
 }
 
+// A map of rectangles fills its frame.
+void settle_scale(AxisScale& scale, PlotAxis axis, const ColorMap& map) {
+    if (!map.tiles.empty() && map.tiles[0].left != map.tiles[0].right) {
+        axis.min = axis.min.value_or(scale.low);
+        axis.max = axis.max.value_or(scale.high);
+    }
+    scale.settle(axis);
+}
+
 std::pair<AxisScale, AxisScale> scales_of(const LinePlot& plot) {
-    AxisScale x{.length = panel_size.x}, y{.length = panel_size.y, .vertical = true};
+    AxisScale x{.length = plot.width}, y{.length = plot.height, .vertical = true};
+    const auto include = [&](double left, double right, double bottom, double top) {
+        for (const double value : {left, right}) x.include(value);
+        for (const double value : {bottom, top}) y.include(value);
+    };
+    for (const Disc& disc : plot.discs) include(-disc.radius, disc.radius, -disc.radius, disc.radius);
+    for (const Tile& tile : plot.map.tiles) include(tile.left, tile.right, tile.bottom, tile.top);
     for (const Curve& curve : plot.curves) {
         if (curve.x.size() != curve.y.size()) {
             throw std::invalid_argument("the curve '" + curve.label + "' has x and y of different lengths");
@@ -33,9 +50,9 @@ std::pair<AxisScale, AxisScale> scales_of(const LinePlot& plot) {
         }
     }
     for (const ReferenceLine& line : plot.references) (line.vertical ? x : y).include(line.value);
-    x.settle(plot.x);
-    y.settle(plot.y);
-    if (plot.equal_aspect) equalise_scales(x, y);
+    settle_scale(x, plot.x, plot.map);
+    settle_scale(y, plot.y, plot.map);
+    if (plot.equal_aspect) equalise_scales(x, y, plot);
     return {x, y};
 }
 
@@ -47,6 +64,14 @@ LegendEntry line_entry(const std::string& label, const Pen& pen) {
 
 LegendEntry draw_curve(Canvas& canvas, const Curve& curve, std::size_t color, const AxisScale& x,
                        const AxisScale& y) {
+    if (curve.band && draw_as_band(canvas, curve, palette_color(color), x, y))
+        return line_entry(curve.label, {palette_color(color), 6});
+    if (curve.dots && !curve.band) {
+        canvas.dots(marker_places(curve, x, y), palette_color(color), 0.9);
+        LegendEntry entry{curve.label, {}};
+        entry.sample.dots({{6, 0}}, palette_color(color), marker_radius);
+        return entry;
+    }
     const std::string path = curve_path(curve, x, y);
     const bool crowded = path.size() > 20'000;
     Pen pen{palette_color(color), crowded ? 1 : 1.6, curve.line};
@@ -58,6 +83,21 @@ LegendEntry draw_curve(Canvas& canvas, const Curve& curve, std::size_t color, co
     LegendEntry entry = line_entry(curve.label, pen);
     if (has_markers(curve) || (path.empty() && !places.empty()))
         entry.sample.markers({{0, 0}}, color, marker_radius);
+    return entry;
+}
+
+LegendEntry draw_disc(Canvas& canvas, const Disc& disc, const AxisScale& x, const AxisScale& y) {
+    constexpr int corners = 180;
+    constexpr std::string_view grey = "#c8c8c8";
+    std::vector<CanvasPoint> outline;
+    for (int i = 0; i < corners; ++i) {
+        const double angle = 2 * std::numbers::pi * i / corners;
+        outline.push_back({std::clamp(x.pixel(disc.radius * std::cos(angle)), 0.0, x.length),
+                           std::clamp(y.pixel(disc.radius * std::sin(angle)), 0.0, y.length)});
+    }
+    canvas.area(polygon(outline), grey);
+    LegendEntry entry{disc.label, {}};
+    entry.sample.dots({{4, 0}}, grey, 6);
     return entry;
 }
 
@@ -90,7 +130,10 @@ Canvas draw_panel(const LinePlot& plot) {
     Canvas canvas;
     draw_axis(canvas, x, y.length);
     draw_axis(canvas, y, x.length);
-    std::vector<LegendEntry> legend;
+    std::vector<LegendEntry> legend = swatches(plot.map.value.names);
+    draw_tiles(canvas, plot.map, x, y);
+    if (!plot.map.tiles.empty() && legend.empty()) draw_color_bar(canvas, plot.map, {x.length, y.length});
+    for (const Disc& disc : plot.discs) legend.push_back(draw_disc(canvas, disc, x, y));
     for (std::size_t i = 0; i < plot.curves.size(); ++i) {
         const Curve& curve = plot.curves[i];
         legend.push_back(

@@ -42,6 +42,13 @@ std::string curve_path(const Curve& curve, const AxisScale& x, const AxisScale& 
 // on each point between two gaps, which no line would show.
 std::vector<CanvasPoint> marker_places(const Curve& curve, const AxisScale& x, const AxisScale& y);
 
+// Shades what the curve covers, if it swings too fast to be drawn as a line; else draws nothing.
+bool draw_as_band(Canvas& canvas, const Curve& curve, std::string_view color, const AxisScale& x,
+                  const AxisScale& y);
+
+void draw_tiles(Canvas& canvas, const ColorMap& map, const AxisScale& x, const AxisScale& y);
+void draw_color_bar(Canvas& canvas, const ColorMap& map, CanvasPoint size);
+
 inline bool has_markers(const Curve& curve) { return curve.markers || curve.line == LineStyle::none; }
 
 }  // namespace ulpine::detail::inline of_report

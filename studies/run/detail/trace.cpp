@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <numbers>
 
 #include "lib/expr/constant.hpp"
@@ -9,7 +10,7 @@
 namespace ulpine::detail::inline of_run_study {
 namespace {
 
-constexpr std::size_t most_trace_points = 8192;
+constexpr std::size_t usual_trace_points = 8192, most_trace_points = 32'768;
 constexpr int lowest_trace_level = 11, highest_trace_level = 60;
 
 // Sixteen points or more in the first step.
@@ -24,9 +25,11 @@ int first_trace_level(const Job& job) {
     return static_cast<int>(std::clamp<double>(steps_log2 + 5, lowest_trace_level, highest_trace_level));
 }
 
-void keep_even_points(std::vector<double>& values) {
-    for (std::size_t i = 0; 2 * i < values.size(); ++i) values[i] = values[2 * i];
-    values.resize((values.size() + 1) / 2);
+// The same in every run, so that a resumed one draws the same picture. Point 0 is the start.
+std::uint64_t chance_for(std::uint64_t point, int level) {
+    std::uint64_t bits = point * (0x9e3779b97f4a7c15 + 2 * static_cast<std::uint64_t>(level));
+    for (int round = 0; round < 2; ++round) bits = (bits ^ bits >> 31) * 0xd6e8feb86659fd93;
+    return bits >> 32;
 }
 
 }  // namespace
@@ -42,17 +45,28 @@ Trace::Trace(const Job& job, const OutputUnits& units)
 
 void Trace::set_level(int level) {
     level_ = level;
-    grid_ = SampleTimes::evenly(job_.problem.system.start, job_.settings.until.value(), (1L << level) + 1);
+    fine_bits_ = std::min(20, 62 - level);
+    grid_ = SampleTimes::evenly(job_.problem.system.start, job_.settings.until.value(),
+                                (1L << (level + fine_bits_)) + 1);
+}
+
+// More than the usual points are worth their cost only in a run of many steps.
+bool Trace::is_full(Integration& integration) const {
+    const std::size_t size = times_.size();
+    if (size == 0 || size % usual_trace_points != 0) return false;
+    return size >= most_trace_points || std::ssize(times_) > 16 * integration.result().counts.steps;
 }
 
 void Trace::follow(Integration& integration, const Mpfr* limit) {
     Sample sample;
-    while (integration.outcome() == Outcome::running && std::ssize(times_) + 1 < grid_.size()) {
-        if (times_.size() == most_trace_points) drop_every_other();
-        const Mpfr time = grid_.rounded_to(std::ssize(times_), job_.settings.row_bits());
+    while (integration.outcome() == Outcome::running && std::ssize(times_) < 1L << level_) {
+        const long part = std::ssize(times_);
+        const auto within = static_cast<long>(chance_for(part, level_) % (1UL << fine_bits_));
+        const Mpfr time = grid_.rounded_to((part << fine_bits_) + within, job_.settings.row_bits());
         if (limit != nullptr && (direction_ < 0 ? time <= *limit : time >= *limit)) return;
         if (!integration.sample_at(time, sample, true)) return;
         add(sample);
+        if (std::ssize(times_) < 1L << level_ && is_full(integration)) keep_one_of_each_pair();
     }
 }
 
@@ -65,10 +79,15 @@ void Trace::add(Sample sample) {
         errors_[i].push_back(log10_of(sample.invariant_errors[i]));
 }
 
-void Trace::drop_every_other() {
-    keep_even_points(times_);
-    for (std::vector<double>& values : variables_) keep_even_points(values);
-    for (std::vector<double>& values : errors_) keep_even_points(values);
+void Trace::keep_one_of_each_pair() {
+    const auto halve = [this](std::vector<double>& values) {
+        for (std::size_t i = 0; i < values.size() / 2; ++i)
+            values[i] = values[2 * i + (chance_for(i, level_) >> 31)];
+        values.resize(values.size() / 2);
+    };
+    halve(times_);
+    std::ranges::for_each(variables_, halve);
+    std::ranges::for_each(errors_, halve);
     set_level(level_ - 1);
 }
 

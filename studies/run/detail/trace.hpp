@@ -8,8 +8,9 @@
 
 namespace ulpine::detail::inline of_run_study {
 
-// A few thousand evenly spaced points of a run, for plots. The spacing starts below that of the steps and
-// doubles whenever there are too many points, so a run that stops early is still well covered.
+// Some thousands of points of a run, for plots: one at a random place in each of equal parts of the span, so
+// that no gyration can keep in step with them. The parts start shorter than the steps and double whenever
+// there are too many, so a run that stops early is still well covered.
 class Trace {
 public:
     static constexpr int most_variables = 12;
@@ -29,19 +30,17 @@ public:
 
 private:
     void set_level(int level);
-    void drop_every_other();
+    bool is_full(Integration& integration) const;
+    void keep_one_of_each_pair();
 
     const Job& job_;
     const OutputUnits& units_;
     int direction_;
-    int level_ = 0;  // the span is cut into 2^level parts
+    int level_ = 0;      // the span is cut into 2^level parts
+    int fine_bits_ = 0;  // and each of those into 2^fine_bits
     SampleTimes grid_;
     std::vector<double> times_;
     std::vector<std::vector<double>> variables_, errors_;
 };
-
-// The HTML of `run --report`. The result's times and states must already be in `units`.
-std::string run_page(const Scenario& scenario, const Job& job, const RunResult& result,
-                     const OutputUnits& units, const Trace& trace, const Answer& answer);
 
 }  // namespace ulpine::detail::inline of_run_study

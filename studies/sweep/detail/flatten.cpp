@@ -76,7 +76,7 @@ private:
                 {{name, unit, ColumnType::number}, with_decimal_strings(value).get<std::string>()});
         } else if (value.is_string()) {
             cells_.push_back({{name, unit, ColumnType::text}, printable(value.get<std::string>())});
-        } else if (value.is_null() && name.ends_with("proof_failure")) {
+        } else if (value.is_null() && (name.ends_with("proof_failure") || name == "stopped_by")) {
             cells_.push_back({{name, "", ColumnType::text}, ""});
         } else {
             const ColumnType type = value.is_number_integer() ? ColumnType::count

@@ -63,7 +63,8 @@ void TidyTable::Column::note(const TableColumn& kind, std::string_view cell) {
 TidyTable::TidyTable(std::string path, FlattenRules rules)
     : path_(std::move(path)), rules_(std::move(rules)) {
     // A terminal would show the trial's heading.
-    if (path_ != "-" && !path_.starts_with("/dev/")) trial_ = open_table(path_, {{"job"}}, 53);
+    if (!path_.empty() && path_ != "-" && !path_.starts_with("/dev/"))
+        trial_ = open_table(path_, {{"job"}}, 53);
 }
 
 // A row of the spool is: the job's bits, message, job, values, status, results.
@@ -127,25 +128,39 @@ int TidyTable::table_bits() const {
     return digits <= 15 ? 53 : std::max(65, static_cast<int>(digits) * 10 / 3 + 1);
 }
 
-void TidyTable::commit(const std::string& metadata) {
+std::optional<std::size_t> TidyTable::value_column(const std::string& name) const {
+    for (std::size_t i = 0; i < values_.size(); ++i) {
+        if (values_[i].full_name == name || values_[i].heading.name == name) return i + 1;
+    }
+    return std::nullopt;
+}
+
+void TidyTable::replay(const std::function<void(std::vector<std::string>&, int)>& visit) {
     const std::vector<TableColumn> columns = headings();
-    const int bits = table_bits();
-    const std::unique_ptr<TableWriter> table = open_table(path_, columns, bits, metadata);
-    const bool binary = is_binary_table(path_);
     spool_.replay([&](std::vector<std::string>& cells) {
         const int job_bits = std::stoi(cells[0]);
         std::string message = std::move(cells[1]);
         cells.erase(cells.begin(), cells.begin() + 2);
         cells.resize(columns.size());
         cells.back() = std::move(message);
-        for (std::size_t i = 1; i < cells.size(); ++i) {
-            if (cells[i].empty() || columns[i].type == ColumnType::text) continue;
-            if (i <= values_.size()) {
+        for (std::size_t i = 1; i <= values_.size(); ++i) {
+            if (!cells[i].empty() && columns[i].type != ColumnType::text)
                 cells[i] = typed_value(cells[i]).text;
-            } else if (binary && columns[i].type == ColumnType::number && job_bits > 0 && job_bits < bits) {
-                // A float's 0.1 is not a double's.
+        }
+        visit(cells, job_bits);
+    });
+}
+
+void TidyTable::commit(const std::string& metadata) {
+    const std::vector<TableColumn> columns = headings();
+    const int bits = table_bits();
+    const std::unique_ptr<TableWriter> table = open_table(path_, columns, bits, metadata);
+    const bool binary = is_binary_table(path_);
+    replay([&](std::vector<std::string>& cells, int job_bits) {
+        // A float's 0.1 is not a double's.
+        for (std::size_t i = 1; binary && job_bits > 0 && job_bits < bits && i < cells.size(); ++i) {
+            if (!cells[i].empty() && columns[i].type == ColumnType::number)
                 cells[i] = to_decimal(rounded(from_decimal(cells[i], job_bits), bits));
-            }
         }
         table->add_row(cells);
     });

@@ -33,11 +33,23 @@ std::string status_word(Status status);
 // there are and of what type, so the rows wait in a temporary file.
 class TidyTable {
 public:
-    // Throws at once if the path cannot be written.
+    // Throws at once if the path cannot be written. It may be empty if the table is never committed.
     TidyTable(std::string path, FlattenRules rules);
 
     void add(const SweepJob& job);
     void commit(const std::string& metadata);
+
+    // The job's number, then the values, from position 1.
+    std::vector<TableColumn> headings() const;
+    std::size_t value_count() const { return values_.size(); }
+    std::optional<std::size_t> value_column(const std::string& name) const;  // by either of its names
+    bool is_label(std::size_t position) const {
+        return values_[position - 1].full_name.find('.') == std::string::npos;
+    }
+    bool has_results() const { return !results_.empty(); }
+
+    // Passes on each row, with the width of its job's numbers if that is a run.
+    void replay(const std::function<void(std::vector<std::string>& cells, int bits)>& visit);
 
 private:
     struct Column {
@@ -51,7 +63,6 @@ private:
 
     std::vector<std::string> leading_cells(const SweepJob& job);
     void add_row(std::vector<std::string> row, const std::vector<NamedCell>& results);
-    std::vector<TableColumn> headings() const;
     int table_bits() const;
 
     std::string path_;
