@@ -104,6 +104,11 @@ def test_a_curve_for_each_value_of_a_second_key(ulpine):
     assert t == pytest.approx(1.5 / k, abs=0.003) and "initial.x = 1.5" in picture.texts
 
 
+def test_samples_make_a_curve_for_each_job(ulpine):
+    t, x = Picture(ulpine, "sweep", *FALL, "--vary", "k=0.1,0.5", "--samples", 9, "--plot", "x").points(stroke=ORANGE)
+    assert len(t) == 9 and x == pytest.approx(1 - t / 2, abs=0.002)
+
+
 def test_a_map_of_the_jobs_that_stopped(ulpine):
     picture = Picture(ulpine, "sweep", *FALL, "--vary", "k=1:5", "--vary", "x=0.5,1.5,2.5,3.5", "--plot", "stopped_by")
     left, right, bottom, top = picture.boxes(fill=ORANGE)
@@ -147,7 +152,7 @@ def test_events_make_a_poincare_section(ulpine):
 
 
 def test_errors_beyond_double_get_a_log_axis(ulpine):
-    flags = ["--until", 0.1, "--vary", "precision=mpfr:1200,mpfr:1500", "--plot", "energy_error_max"]
+    flags = ["--until", 1, "--vary", "precision=mpfr:1200,mpfr:1500", "--plot", "energy_error_max"]
     exponents = [int(text[3:]) for text in Picture(ulpine, "sweep", "pendulum", *flags).texts if text[:3] == "10\u2212"]
     assert 1200 * math.log10(2) - 10 < min(exponents) < max(exponents) < 1500 * math.log10(2) + 10
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <limits>
 
 #include "lib/base/number_text.hpp"
 #include "lib/expr/suggest.hpp"
@@ -39,6 +40,7 @@ void PlotColumn::add(const std::string& cell) {
 bool PlotColumn::suits_log_axis() const {
     std::vector<long double> values = distinct_finite(values_);
     if (name().find("error") != std::string::npos) std::erase(values, 0);
+    if (!values.empty() && values[0] > 0 && values[0] < std::numeric_limits<double>::min()) return true;
     if (values.size() < 2 || values[0] <= 0) return false;
     if (values.back() >= 1000 * values[0] && values.back() > 10 * values[(values.size() - 1) / 2])
         return true;

@@ -72,7 +72,7 @@ public:
         for (std::size_t i = table.value_count() + 2; i + 1 < headings_.size(); ++i) {
             const std::string& name = headings_[i].name;
             if (choice.has_event_rows && name == "name") event_ = use(i);
-            if (!choice.results.empty()) continue;
+            if (!choice.results.empty() && name != "t") continue;
             if (name == "stopped_by") candidates_.insert(candidates_.begin(), use(i));
             if (headings_[i].type != ColumnType::text && candidates_.size() < 16)
                 candidates_.push_back(use(i));
@@ -86,7 +86,7 @@ public:
         std::vector<Plot> panels;
         const bool has_several_rows = rows_.size() > job_->distinct().size();
         if (choice_.has_event_rows && results_.empty() && against_.empty()) choose_section();
-        if (against_.empty()) against_ = has_several_rows ? first_result_or_keys() : keys_;
+        if (against_.empty()) against_ = has_several_rows ? time_or_keys() : keys_;
         if (against_.empty()) against_ = {job_};
         if (against_.size() > 2)
             throw InputError("--against: name one column or two; " + std::to_string(against_.size()) +
@@ -133,7 +133,7 @@ private:
     }
 
     // Samples are drawn against their time.
-    Columns first_result_or_keys() {
+    Columns time_or_keys() {
         const auto time = std::ranges::find(candidates_, "t", &PlotColumn::name);
         return !choice_.has_event_rows && time != candidates_.end() ? Columns{*time} : keys_;
     }
