@@ -47,8 +47,10 @@ void evaluate_near_branch_points(const Tape& tape, std::span<const Instruction> 
 template <class T>
 bool equations_are_finite(const SeriesPlan& plan, const std::vector<T>& slots) {
     const auto finite = [&](int slot) { return is_finite(slots[slot]); };
+    const auto outputs = plan.output_slots.begin();
     return std::ranges::all_of(plan.program.integrals, finite, &SeriesProgram::Integral::derivative_slot) &&
-           std::all_of(plan.output_slots.begin() + plan.first_function, plan.output_slots.end(), finite);
+           std::all_of(outputs + plan.first_function, outputs + plan.first_steep, finite) &&
+           std::all_of(outputs + plan.first_auxiliary, plan.output_slots.end(), finite);
 }
 
 // By row of the program: whether its value or a weight is not finite or, with `roots`, it has a branch point.

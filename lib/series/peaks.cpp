@@ -81,7 +81,8 @@ struct Probe {
 
 }  // namespace
 
-bool has_steep_power(const Tape& tape) {
+std::vector<int> steep_slots(const Tape& tape) {
+    std::vector<int> steep;
     std::vector<double> degree(tape.slot_count());
     std::fill_n(degree.begin(), tape.time_slot() + 1, 1);
     for (const auto& [op, result, left, right] : tape.instructions()) {
@@ -95,9 +96,10 @@ bool has_steep_power(const Tape& tape) {
         } else {
             degree[result] = is_switch(op) ? 0 : 1;
         }
-        if (degree[result] >= 32) return true;
+        if (degree[result] >= 32 && degree[result] > std::max(degree[left], degree[right]))
+            steep.push_back(result);
     }
-    return false;
+    return steep;
 }
 
 std::vector<double> find_peaks(std::span<const Instruction> instructions, std::span<const double> slots,

@@ -7,9 +7,9 @@
 
 namespace ulpine {
 
-// Whether the tape has a power or product of so high a degree, such as sin(t)^400, that it can rise from
-// nothing within a step whose terms look ordinary.
-bool has_steep_power(const Tape& tape);
+// The slots of the powers and products of so high a degree, such as sin(t)^400, that they can rise from
+// nothing within a step whose terms look ordinary. Their constant multiples are left out.
+std::vector<int> steep_slots(const Tape& tape);
 
 // Fractions of a step at which some term of the equations rises far above its values on both sides. They are
 // found by bisection, wherever interval arithmetic leaves room for such a peak. `paths` are the polynomials

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "lib/expr/transform.hpp"
+#include "lib/series/peaks.hpp"
 #include "lib/series/shorten.hpp"
 
 namespace ulpine {
@@ -30,7 +31,7 @@ public:
     }
 
     SeriesPlan build(std::span<const Expr> derivatives, std::span<const Expr> functions,
-                     bool output_auxiliaries) {
+                     bool output_auxiliaries, bool output_steep) {
         for (const Expr& derivative : derivatives) {
             const int slot = plan_.tape.add(derivative);
             program().integrals.push_back({slot, series_of(derivative)});
@@ -51,6 +52,8 @@ public:
         }
         plan_.first_function = static_cast<int>(plan_.output_slots.size());
         for (const auto& [slot, series] : wanted) add_output(slot, series);
+        plan_.first_steep = static_cast<int>(plan_.output_slots.size());
+        if (output_steep) add_steep_outputs();
         plan_.first_auxiliary = static_cast<int>(plan_.output_slots.size());
         if (output_auxiliaries) {
             for (const auto& [slot, series] : plan_.auxiliaries) add_output(slot, series);
@@ -68,6 +71,17 @@ private:
     void add_output(int slot, int series) {
         plan_.output_slots.push_back(slot);
         program().outputs.push_back(series);
+    }
+
+    void add_steep_outputs() {
+        for (const int slot : steep_slots(plan_.tape)) {
+            const auto found = known_.find(slot);
+            if (found == known_.end() || found->second.series == no_series) {
+                plan_.hides_steep_term = true;
+            } else {
+                add_output(slot, positive(found->second));
+            }
+        }
     }
 
     int new_series(int slot = no_series) {
@@ -248,9 +262,9 @@ private:
 }  // namespace
 
 SeriesPlan make_series_plan(std::span<const Expr> derivatives, std::span<const Expr> functions,
-                            bool output_auxiliaries) {
+                            bool output_auxiliaries, bool output_steep) {
     return PlanBuilder(static_cast<int>(derivatives.size()))
-        .build(derivatives, functions, output_auxiliaries);
+        .build(derivatives, functions, output_auxiliaries, output_steep);
 }
 
 }  // namespace ulpine

@@ -30,7 +30,7 @@ struct SeriesPlan {
 
     // The program's outputs are, in this order: the variables; the auxiliaries that are not polynomials,
     // and arguments of the fading ones, whose convergence step control watches; the functions asked for;
-    // and, if asked for, all auxiliaries.
+    // and, if asked for, the steep terms and all auxiliaries.
     std::vector<int> output_slots;
     int first_function = 0;
     int first_auxiliary = 0;
@@ -39,11 +39,13 @@ struct SeriesPlan {
     // through zero where the functions do not. Those of asin, acos and acosh are the roots in their
     // derivatives.
     std::vector<int> radicals{};
+    int first_steep = 0;
+    bool hides_steep_term = false;  // one has no series, as the products inside a negative power have none
 };
 
 // derivatives[i] is d/dt of variable i. `functions` are further expressions whose series are wanted.
 // Time and memory are linear in the size of the equations.
 SeriesPlan make_series_plan(std::span<const Expr> derivatives, std::span<const Expr> functions = {},
-                            bool output_auxiliaries = false);
+                            bool output_auxiliaries = false, bool output_steep = false);
 
 }  // namespace ulpine

@@ -42,8 +42,8 @@ def main() -> None:
         path.write_text(model_text())
         field = ["--set", "field.type=igrf", "--set", f"field.file={path}"]
         for name, flags, until in (
-            ("ps", ["--step", "adaptive"], 4e6),
-            ("rk45", ["--method", "rk45", "--step", "adaptive"], 1e6),
+            ("ps", ["--step", "adaptive"], 4e5),
+            ("rk45", ["--method", "rk45", "--step", "adaptive"], 1e5),
             ("boris", ["--method", "boris", "--step", "10"], 1e6),
         ):
             ours, dipole = microseconds_a_step(sys.argv[1], [(field + flags, until), (flags, 20 * until)])

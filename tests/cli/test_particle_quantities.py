@@ -2,6 +2,7 @@
 
 import math
 
+import mpmath
 import pytest
 from particles import DIPOLE, distance, sets
 
@@ -231,3 +232,23 @@ def test_a_bare_time_beside_si_units_gets_both_readings(ulpine, study):
     assert '0.001339 s; for 4 seconds, write "4 s"' in message or study == "sweep"
     assert "has no unit" not in ulpine(*job, "--units", "si", "--until", "1ms", status=None).stderr
     assert "has no unit" not in ulpine(*job, "--until", 4, status=None).stderr
+
+
+def test_the_second_invariant_is_that_of_guiding_centre_theory(ulpine):
+    options = sets("particle.position=[4, 0, 0]", "particle.energy=25 keV", "particle.pitch=30 deg")
+    options += ["-e", "J' = energy*cos(pitch)^2", "-i", "J=0", "--stop-when", "gc_z", "--until", "200 s"]
+    state = {
+        name: float(value)
+        for name, value in ulpine.json("run", ulpine.file("o.toml", DIPOLE), *options)["state"].items()
+    }
+
+    def along(latitude):
+        """The square of the share of the speed that is along the field."""
+        return 1 - mpmath.sqrt(1 + 3 * mpmath.sin(latitude) ** 2) / mpmath.cos(latitude) ** 6 / 4
+
+    def integrand(latitude):
+        return mpmath.sqrt(abs(along(latitude)) * (1 + 3 * mpmath.sin(latitude) ** 2)) * mpmath.cos(latitude)
+
+    half = 2 * 4 * mpmath.quad(integrand, [0, mpmath.findroot(along, 0.6)])
+    # The gyroradius is 2e-3 L.
+    assert state["J"] / math.hypot(state["vx"], state["vy"], state["vz"]) == pytest.approx(float(half), rel=1e-3)

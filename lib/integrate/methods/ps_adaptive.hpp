@@ -173,9 +173,9 @@ private:
             sizes.select(k);
             allowed = std::min(
                 allowed, sizes.longest(0, variables, this->log_tolerance_, this->log_absolute_tolerance_));
-            if (series.first_function < series.first_auxiliary) {
-                allowed = std::min(allowed, sizes.longest(series.first_function, series.first_auxiliary,
-                                                          this->log_tolerance_));
+            if (series.first_function < series.first_steep) {
+                allowed = std::min(
+                    allowed, sizes.longest(series.first_function, series.first_steep, this->log_tolerance_));
             }
         }
         log_longest_by_terms_ = allowed;

@@ -15,7 +15,8 @@ protected:
 
     explicit PsHazards(const StepperInput<T>& input)
         : PsStepper<T>(input),
-          has_steep_power_(has_steep_power(this->plan().tape)),
+          has_steep_power_(this->plan().hides_steep_term ||
+                           this->plan().first_steep < this->plan().first_auxiliary),
           requires_uniqueness_(input.settings.requires_uniqueness) {
         note_start();
     }
@@ -47,7 +48,7 @@ protected:
             if ((blind || log_step > log_clear) && nears_zero(output)) return Defect::large;
         }
         bool left_end = false;
-        if (blind || has_steep_power_ || this->holds()) {
+        if (blind || (has_steep_power_ && !steep_terms_converge(log_step)) || this->holds()) {
             for (const double fraction : peaks(step)) {
                 left_end = true;
                 this->go_to(T(step * from_mpfr<T>(rounded(Mpfr(fraction), 53))), true);
@@ -136,6 +137,17 @@ private:
         while (fraction > epsilon<T>() && is_low(fraction)) fraction /= 2;
         log_cut_ = -log_size(fraction);
         return true;
+    }
+
+    // A term whose own series converges over the step has no pulse to hide.
+    bool steep_terms_converge(double log_step) {
+        const SeriesPlan& plan = this->plan();
+        if (plan.hides_steep_term || this->order_ < 6) return false;
+        auto& sizes = this->read_sizes(this->order_);
+        return std::ranges::all_of(std::array{this->order_, this->order_ - 1}, [&](int k) {
+            sizes.select(k);
+            return sizes.converge(plan.first_steep, plan.first_auxiliary, log_step - this->scale_exponent());
+        });
     }
 
     std::vector<double> peaks(const T& step) const {

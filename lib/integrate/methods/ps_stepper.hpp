@@ -67,7 +67,8 @@ protected:
 
     explicit PsStepper(const StepperInput<T>& input)
         : Stepper<T>(input),
-          plan_(make_series_plan(input.system.derivatives, input.functions, !input.settings.tether)),
+          plan_(make_series_plan(input.system.derivatives, input.functions, !input.settings.tether,
+                                 !input.settings.step)),
           switches_(plan_.tape, input.switches()),
           carried_slots_(plan_.output_slots.begin() + plan_.first_auxiliary, plan_.output_slots.end()),
           names_(input.system.names),

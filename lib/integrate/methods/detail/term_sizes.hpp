@@ -79,6 +79,17 @@ public:
         return least;
     }
 
+    // Whether each of those outputs has the selected term, and at this tau it is under a quarter of the
+    // scale.
+    bool converge(int first, int last, double log_tau) const {
+        for (int i = first; i < last; ++i) {
+            if (is_zero_size(term_[i]) ||
+                !(term_[i] + order_ * log_tau < scale(i, log_tau) + ps_rules::converging))
+                return false;
+        }
+        return true;
+    }
+
     // The largest log tau at which the terms up to `order` change the output by at most half its value.
     double longest_within_half(int output, int order) const {
         double least = unbounded;
