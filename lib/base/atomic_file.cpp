@@ -97,7 +97,9 @@ void AtomicFile::open(Draft draft) {
     target_ = std::filesystem::absolute(target);
     open_draft(draft);
     if (exists) {  // as far as the file system and our rights allow
-        std::ignore = ::fchown(descriptor_, earlier.st_uid, earlier.st_gid);
+        if (::fchown(descriptor_, earlier.st_uid, earlier.st_gid) !=
+            0)  // only the owner is out of a member's reach
+            std::ignore = ::fchown(descriptor_, ::geteuid(), earlier.st_gid);
         ::fchmod(descriptor_, earlier.st_mode & 0777);
     }
 }

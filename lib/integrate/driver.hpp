@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "lib/base/long_step.hpp"
 #include "lib/integrate/batch/batch.hpp"
 #include "lib/integrate/detail/motion.hpp"
 #include "lib/integrate/detail/step_grid.hpp"
@@ -58,6 +59,9 @@ public:
         next->rhs_ = std::move(rhs_);
         return next;
     }
+
+    // Called now and then while a long step is being proposed. It may transfer the state, or throw.
+    std::function<void()> during_proposal;
 
     Outcome outcome() const { return outcome_; }
     const std::string& failure() const { return failure_; }
@@ -143,7 +147,7 @@ public:
             motion_.forget_sliding();
         }
         const long rejected = stepper_->counts.rejected;
-        if (prepared_) stepper_->counts.rejected = rejected_before_;
+        if (prepared_ || proposing_) stepper_->counts.rejected = rejected_before_;
         stepper_->transfer(archive);
         if (!archive.reading()) stepper_->counts.rejected = rejected;
         archive(outcome_, failure_, motion_.watch().sides, steps_left_, rest_of_step_, log_longest_,
@@ -192,6 +196,24 @@ private:
         due_ = due ? std::optional(input_.round(due->time, NumberRole::clock)) : std::nullopt;
     }
 
+    // An interrupted proposal leaves no trace, and is made again to the same bits.
+    T propose(const T& limit) {
+        const LongStepHook hook(during_proposal);
+        proposing_ = true;
+        try {
+            T length = stepper_->propose(limit);
+            proposing_ = false;
+            return length;
+        } catch (const Stall&) {
+            proposing_ = false;
+            throw;
+        } catch (...) {
+            proposing_ = false;
+            stepper_->counts.rejected = rejected_before_;
+            throw;
+        }
+    }
+
     void prepare() {
         if (prepared_) return;
         rejected_before_ = stepper_->counts.rejected;
@@ -207,7 +229,7 @@ private:
             if (is_due_ && !at_end) limit = wait;
         }
         stepper_->open_step();
-        length_ = proposed_ = recast(stepper_->propose(limit), NumberRole::clock);
+        length_ = proposed_ = recast(propose(limit), NumberRole::clock);
         if (!fixed && proposed_ != limit && !stepper_->bridging) check_progress();
         if (motion_.watch().size() > 0) find_events();
         is_due_ = is_due_ && length_ == limit;
@@ -391,6 +413,7 @@ private:
 
     // The prepared step.
     bool prepared_ = false;
+    bool proposing_ = false;
     bool whole_ = false;
     bool reaches_end_ = false;
     bool is_due_ = false;

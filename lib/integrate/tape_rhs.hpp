@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/base/long_step.hpp"
 #include "lib/expr/frozen_tape.hpp"
 #include "lib/expr/rounding_noise.hpp"
 #include "lib/integrate/functor.hpp"
@@ -29,6 +30,7 @@ public:
     }
 
     void operator()(const T& time, const State& state, State& derivative) {
+        if constexpr (!std::is_trivially_destructible_v<T>) LongStepHook::poll();  // a number of any width
         const std::size_t size = state.size();
         for (std::size_t i = 0; i < size; ++i) slots_[i] = recast(state[i], NumberRole::equations);
         slots_[size] = time_for(time, !evaluator_ || tape_.reads_time());

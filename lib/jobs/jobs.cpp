@@ -22,7 +22,7 @@ JobTally run_and_share(const JobList& list, const JobPlacement& placement, const
         tally = detail::dispatch(list, placement, threads, world, deliver, monitor);
         world->broadcast(detail::Message::list_done, pack(shared));
     } else {
-        shared = detail::unpack(serve(list, threads, *world));
+        shared = detail::unpack(serve(list, placement.shard, threads, *world));
     }
     world->release();
     return tally;

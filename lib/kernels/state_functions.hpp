@@ -4,7 +4,7 @@
 
 #include "lib/kernels/bound_tape.hpp"
 
-namespace ulpine::detail {
+namespace ulpine::detail::inline of_kernels {
 
 // Expressions of the time and the state, at a fixed width.
 class StateFunctions {
@@ -27,4 +27,4 @@ private:
     std::optional<Functions<Mpfr>> functions_;
 };
 
-}  // namespace ulpine::detail
+}  // namespace ulpine::detail::inline of_kernels

@@ -4,6 +4,7 @@
 
 #include "lib/proof/detail/proof.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 
 namespace ulpine {
 namespace {
@@ -102,6 +103,7 @@ void Checker::Proof::move_to(const Rational& place, std::span<const Interval> en
 }
 
 Checker::Checker(const System& system, const Expr& until, std::span<const Expr> initial_errors, int bits) {
+    const DefaultFloatMode mode;
     use_flint_on_this_thread();
     const WorkingBits width(bits + checker_guard_bits);
     proof_ = std::make_unique<Proof>(system, until, initial_errors, bits);
@@ -132,6 +134,7 @@ Interval Checker::clock_at(const Interval& time) const {
 }
 
 std::vector<Mpfr> Checker::radii() const {
+    const DefaultFloatMode mode;
     std::vector<Mpfr> radii;
     for (const Bound& radius : proof_->errors.radii()) radii.push_back(radius.to_mpfr());
     return radii;
@@ -144,6 +147,7 @@ std::shared_ptr<const std::vector<Expr>> Checker::equations() {
 }
 
 StepVerdict Checker::check(const ProposedStep& step) {
+    const DefaultFloatMode mode;
     if (step.length <= 0 || step.length + clock() > horizon() || step.terms.size() != centre().size() ||
         step.log_tolerances.size() != centre().size())
         throw InputError(
@@ -153,11 +157,13 @@ StepVerdict Checker::check(const ProposedStep& step) {
 }
 
 std::optional<ProofObstacle> Checker::bridge(double log_length, std::span<const double> log_scales) {
+    const DefaultFloatMode mode;
     const WorkingBits width(proof_->bits + checker_guard_bits);
     return detail::proof::cross_bridge(*proof_, log_length, log_scales);
 }
 
 std::vector<Interval> Checker::state_at(const Interval& clock) const {
+    const DefaultFloatMode mode;
     const WorkingBits width(proof_->bits + checker_guard_bits);
     std::vector<Interval> state;
     if (proof_->path.empty()) return state;

@@ -3,6 +3,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/reference/detail/verdict.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 
 namespace ulpine {
 namespace detail::reference {
@@ -220,6 +221,7 @@ Identity reference_identity(const Job& job, const ReferenceOptions& options, con
 ReferenceSolution reference_solution(const Job& job, const ReferenceOptions& options,
                                      const SampleTimes& times, const Progress& progress,
                                      Checkpoint* checkpoint) {
+    const DefaultFloatMode mode;
     if (!job.settings.until) throw InputError("run.until: is missing");
     if (times.size() > ReferenceSolution::max_samples) {
         throw InputError("--samples: a reference has at most " +

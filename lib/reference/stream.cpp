@@ -4,6 +4,7 @@
 #include "lib/reference/detail/row_errors.hpp"
 #include "lib/reference/reference.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 
 namespace ulpine {
 
@@ -176,18 +177,27 @@ private:
 };
 
 ReferenceStream::ReferenceStream(const Problem& problem, const Expr& until, const ReferenceOptions& options,
-                                 const Progress& progress, const StoredReference* stored)
-    : passes_(std::make_unique<Passes>(problem, until, options, progress, stored)) {}
+                                 const Progress& progress, const StoredReference* stored) {
+    const DefaultFloatMode mode;
+    passes_ = std::make_unique<Passes>(problem, until, options, progress, stored);
+}
 
 ReferenceStream::~ReferenceStream() = default;
 
 int ReferenceStream::time_bits() const { return passes_->time_bits(); }
-bool ReferenceStream::sample_at(const Mpfr& time, Sample& sample) { return passes_->sample_at(time, sample); }
-bool ReferenceStream::must_repeat() { return passes_->must_repeat(); }
+bool ReferenceStream::sample_at(const Mpfr& time, Sample& sample) {
+    const DefaultFloatMode mode;
+    return passes_->sample_at(time, sample);
+}
+bool ReferenceStream::must_repeat() {
+    const DefaultFloatMode mode;
+    return passes_->must_repeat();
+}
 const ScaledAccuracy& ReferenceStream::accuracy() const { return passes_->accuracy(); }
 bool ReferenceStream::used_stored() const { return passes_->used_stored(); }
 
 ReferenceEnd reference_end(const Job& job, const ReferenceOptions& options, const Progress& progress) {
+    const DefaultFloatMode mode;
     using namespace detail::reference;
     if (!job.settings.until) throw InputError("run.until: is missing");
     if (job.problem.system.functor) return extrapolated_end(job, options, progress);

@@ -9,6 +9,7 @@
 #include "lib/run/detail/invariant_tracker.hpp"
 #include "lib/run/detail/timers.hpp"
 #include "precision/emulated.hpp"
+#include "precision/float_mode.hpp"
 
 namespace ulpine {
 namespace detail::inline of_run {
@@ -45,6 +46,7 @@ public:
           inside_(stepper().state) {
         if (chart_.system.functor) on_step_ = chart_.system.functor->template in<T>().observer;
         if (emulation_) emulation_->overflowed = false;
+        watch_long_steps();
     }
     IntegrationIn(const IntegrationIn&) = delete;
     IntegrationIn& operator=(const IntegrationIn&) = delete;
@@ -162,6 +164,7 @@ public:
         backoff_ = {};
         seconds_ = 0;
         told_ = 0;
+        if (driver_) watch_long_steps();
         return driver_ != nullptr;
     }
 
@@ -172,6 +175,7 @@ public:
     }
 
     bool begin_batch(Batch& batch, const Mpfr* row) override {
+        const DefaultFloatMode mode;
         return begin_batch(batch, longest_batch,
                            row == nullptr ? driver_->end() : from_mpfr<T>(*row, NumberRole::clock));
     }
@@ -191,6 +195,7 @@ private:
         explicit Scope(const IntegrationIn& run) : width(run.bits_) {
             if constexpr (EmulatedScalar<T>) emulation.emplace(run.emulation_.get());
         }
+        DefaultFloatMode mode;
         WorkingBits width;
         std::optional<Emulation::Scope> emulation;
     };
@@ -243,8 +248,19 @@ private:
         watch.lap();
         for (; hooks_.on_warning && seconds_ > 1 && told_ < stepper().warnings.size(); ++told_)
             hooks_.on_warning(stepper().warnings[told_]);
-        hooks_.monitor(static_cast<double>((stepper().time.high - start_) / (driver_->end() - start_)));
+        hooks_.monitor(fraction_done());
         watch.restart();
+    }
+
+    double fraction_done() const {
+        return static_cast<double>((stepper().time.high - start_) / (driver_->end() - start_));
+    }
+
+    void watch_long_steps() {
+        if (!hooks_.monitor) return;
+        driver_->during_proposal = [this] {
+            if (step_timer_.due()) hooks_.monitor(fraction_done());
+        };
     }
 
     void report(const Split<T>& time, const std::vector<T>& state, std::vector<Mpfr>& values) {
@@ -303,7 +319,7 @@ private:
     std::function<void()> observer_ = [this] { observe(); };
     decltype(FunctorIn<T>::observer) on_step_;
     Backoff backoff_;
-    MonitorTimer timer_;
+    MonitorTimer timer_, step_timer_;
     double seconds_ = 0;
     std::size_t told_ = 0;  // warnings
 };
@@ -314,6 +330,7 @@ private:
 template <class T>
 std::unique_ptr<Integration> start_integration_in(const Problem& problem, const RunSettings& settings,
                                                   IntegrationHooks hooks = {}) {
+    const DefaultFloatMode mode;
     detail::check_request(problem, settings, EmulatedScalar<T>);
     std::unique_ptr<Emulation> emulation;
     if constexpr (EmulatedScalar<T>)

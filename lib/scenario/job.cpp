@@ -1,6 +1,7 @@
 #include "lib/scenario/job.hpp"
 
 #include "lib/scenario/detail/parts.hpp"
+#include "precision/float_mode.hpp"
 
 namespace ulpine {
 namespace {
@@ -17,6 +18,7 @@ void read_invariants(const Scenario& scenario, Job& job) {
 }  // namespace
 
 Job resolve(const Scenario& scenario, EndTime end_time) {
+    const DefaultFloatMode mode;
     const bool has_equations = !scenario.table("equations").entries.empty();
     const bool has_particle = std::ranges::any_of(scenario.tables(), [](const Scenario::Table& table) {
         return (table.name == "particle" || table.name.starts_with("field")) && !table.entries.empty();

@@ -1,6 +1,7 @@
 #include "lib/scenario/scenario.hpp"
 
 #include <algorithm>
+#include <filesystem>
 #include <map>
 
 #include "lib/expr/notation.hpp"
@@ -217,6 +218,20 @@ void Scenario::add_equation(std::string_view equation, const std::string& place)
         throw InputError(lead(place) + in_quotes(left) + " has two equations");
     }
     equations.put({left, {std::string(trimmed(equation.substr(equals + 1)))}, false, place});
+}
+
+std::vector<std::string> Scenario::files() const {
+    std::vector<std::string> paths;
+    for (const Table& table : tables_) {
+        const bool has_file = table.name.starts_with("field") || table.name.starts_with("tables.");
+        const Entry* entry = has_file              ? table.find("file")
+                             : table.name == "run" ? table.find("method")
+                                                   : nullptr;
+        if (entry == nullptr || entry->is_list) continue;
+        if (has_file || entry->values[0].find_first_of("./") != std::string::npos)
+            paths.push_back(std::filesystem::path(detail::folder_for(*this, *entry)) / entry->values[0]);
+    }
+    return paths;
 }
 
 std::string Scenario::to_toml() const {

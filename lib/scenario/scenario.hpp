@@ -52,6 +52,9 @@ public:
 
     const std::string& name() const { return name_; }
 
+    // The files that its keys name: of tables, of fields and of the method.
+    std::vector<std::string> files() const;
+
     // Text that from_toml reads back to the same scenario.
     std::string to_toml() const;
 

@@ -3,6 +3,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "lib/base/long_step.hpp"
 #include "lib/series/series_kernel.hpp"
 #include "lib/series/series_program.hpp"
 #include "precision/log_size.hpp"
@@ -24,6 +25,7 @@ public:
         for (int k = 1; k <= order; ++k) {
             integrate(slots, k, scale);
             if (k == order) break;
+            if (k % 32 == 0) LongStepHook::poll();
             for (const auto& convolution : program_.convolutions) convolve(convolution, k);
             for (const auto& row : program_.rows) combine(row, slots, k);
         }

@@ -12,6 +12,15 @@ namespace {
 
 bool is_positional(const OptionSpec& spec) { return !spec.name.starts_with('-'); }
 
+// Short for --set. The studies that vary the stages have a flag of their own.
+const OptionSpec stages_flag{"--stages", "S", "Of rkg or radau"};
+
+bool is_common(const OptionSpec& spec) {
+    constexpr std::array<std::string_view, 7> rare{"--event", "--stop-when", "--rounding", "--arithmetic",
+                                                   "--order", "--tolerance", "--stages"};
+    return std::ranges::count(rare, spec.name) == 0;
+}
+
 std::string overview(std::span<const Study> commands) {
     std::string text =
         "ulpine: how many digits of this ODE solution are right, and what limits them?\n\n"
@@ -29,13 +38,22 @@ std::string overview(std::span<const Study> commands) {
 class CommandParser {
 public:
     CommandParser(const Study& command, const std::vector<OptionSpec>& passed)
-        : app_(command.summary, "ulpine " + command.name) {
-        app_.allow_extras()->footer(command.examples);
+        : app_(command.summary + "\n" + (command.examples.empty() ? "" : "\n" + command.examples),
+               "ulpine " + command.name) {
+        app_.allow_extras()->set_help_flag();  // groups are shown in the order of their first options
         app_.get_formatter()->column_width(36);
-        for (const OptionSpec& spec : problem_options_of(command)) declare(spec, "The problem");
+        const std::vector<OptionSpec> of_problem = problem_options_of(command);
+        for (const OptionSpec& spec : of_problem) {
+            if (is_common(spec)) declare(spec, "Common options");
+        }
         for (const OptionSpec& spec : command.options) declare(spec, "This command");
         for (const OptionSpec& spec : passed) declare(spec, "For each job");
-        for (const OptionSpec& spec : general_options()) declare(spec, "Options");
+        for (const OptionSpec& spec : of_problem) {
+            if (!is_common(spec) && app_.get_option_no_throw(spec.name) == nullptr)
+                declare(spec, "Events and the method");
+        }
+        app_.set_help_flag("-h,--help", "Print this help")->group("General");
+        for (const OptionSpec& spec : general_options()) declare(spec, "General");
     }
 
     Invocation parse(std::vector<std::string> arguments, int command) {
@@ -53,6 +71,8 @@ public:
             for (const std::string& value : option->results()) {
                 if (is_positional(spec)) {
                     words.push_back(value);
+                } else if (spec.name == stages_flag.name && spec.help == stages_flag.help) {
+                    invocation.options.add("--set", "run.stages=" + value);
                 } else {
                     invocation.options.add(spec.name, spec.value.empty() ? "" : value);
                 }
@@ -127,7 +147,10 @@ const std::vector<OptionSpec>& general_options() {
 }
 
 std::vector<OptionSpec> problem_options_of(const Study& command) {
-    return command.takes_problem ? flags::problem_options() : std::vector<OptionSpec>();
+    if (!command.takes_problem) return {};
+    std::vector<OptionSpec> options = flags::problem_options();
+    options.push_back(stages_flag);
+    return options;
 }
 
 std::vector<OptionSpec> passed_options(const Study& command, const std::vector<std::string>& arguments) {

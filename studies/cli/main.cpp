@@ -1,7 +1,7 @@
-#include <atomic>
-#include <csignal>
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <cstdio>
-#include <ctime>
 
 #include "lib/base/atomic_file.hpp"
 #include "lib/report/progress_bar.hpp"
@@ -9,38 +9,20 @@
 #include "studies/api/catalog.hpp"
 #include "studies/cli/arguments.hpp"
 #include "studies/cli/completion.hpp"
+#include "studies/cli/signals.hpp"
 #include "studies/common/problem_flags.hpp"
 #include "studies/common/ranks.hpp"
 
 namespace ulpine::cli {
 namespace {
 
-std::atomic<long> first_signal_ms{0};
-
-void on_stop_signal(int number) {
-    timespec clock{};
-    clock_gettime(CLOCK_MONOTONIC, &clock);
-    const long now_ms = 1 + clock.tv_sec * 1000 + clock.tv_nsec / 1'000'000;
-    long first = 0;
-    // `timeout` and batch systems send one request as two signals.
-    if (first_signal_ms.compare_exchange_strong(first, now_ms) || now_ms - first < 300) return;
-    std::signal(number, SIG_DFL);
-    std::raise(number);
+// The next file to be opened would take the number of a closed stream, and get what is meant for that. In its
+// place stands one that fails in the same way.
+void occupy_closed_streams() {
+    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+        if (::fcntl(stream, F_GETFD) < 0) ::open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+    }
 }
-
-// Ctrl-C and SIGTERM ask the study to stop; a second one, a moment later, ends the program at once.
-// A closed pipe or a file size limit becomes a write error.
-void install_signal_handlers() {
-    struct sigaction action {};
-    action.sa_handler = on_stop_signal;
-    action.sa_flags = SA_RESTART;
-    sigaction(SIGINT, &action, nullptr);
-    sigaction(SIGTERM, &action, nullptr);
-    std::signal(SIGPIPE, SIG_IGN);
-    std::signal(SIGXFSZ, SIG_IGN);
-}
-
-bool stop_requested() { return first_signal_ms != 0; }
 
 // Keeps the line breaks of a message, and nothing else that a terminal would act on.
 void tell(std::string_view prefix, std::string_view message) {
@@ -66,7 +48,7 @@ Answer ask(const Study& study, const Options& options) {
     request.threads = static_cast<int>(options.whole_number("--threads", 1, 4096).value_or(0));
     if (study.takes_problem) request.scenario = flags::read_scenario(options);
     request.progress.monitor = [&](double fraction) {
-        if (stop_requested()) throw Interrupted();
+        if (heed_stop_request()) throw Interrupted();
         bar.update(fraction);
     };
     request.progress.on_stage = [&](const std::string& label) { bar.restart(label); };
@@ -118,25 +100,32 @@ int fail(Status status, std::string_view message) {
     return static_cast<int>(status);
 }
 
+int status_of(const std::vector<std::string>& arguments) {
+    try {
+        return static_cast<int>(execute(arguments));
+    } catch (const InputError& error) {
+        return fail(Status::bad_input, error.what());
+    } catch (const OutputError& error) {
+        return fail(Status::bad_input, error.what());
+    } catch (const Interrupted& error) {
+        return fail(Status::interrupted, error.what());
+    } catch (const Error& error) {
+        return fail(Status::cannot_go_on, error.what());
+    } catch (const std::bad_alloc&) {
+        return fail(Status::cannot_go_on, "out of memory");
+    } catch (const std::exception& error) {
+        return fail(Status::cannot_go_on, std::string("internal error: ") + error.what());
+    }
+}
+
 }  // namespace
 }  // namespace ulpine::cli
 
 int main(int count, char** words) {
-    using namespace ulpine;
-    cli::install_signal_handlers();
-    try {
-        return static_cast<int>(cli::execute({words + 1, words + count}));
-    } catch (const InputError& error) {
-        return cli::fail(Status::bad_input, error.what());
-    } catch (const OutputError& error) {
-        return cli::fail(Status::bad_input, error.what());
-    } catch (const Interrupted& error) {
-        return cli::fail(Status::interrupted, error.what());
-    } catch (const Error& error) {
-        return cli::fail(Status::cannot_go_on, error.what());
-    } catch (const std::bad_alloc&) {
-        return cli::fail(Status::cannot_go_on, "out of memory");
-    } catch (const std::exception& error) {
-        return cli::fail(Status::cannot_go_on, std::string("internal error: ") + error.what());
-    }
+    using namespace ulpine::cli;
+    occupy_closed_streams();
+    install_signal_handlers();
+    const int status = status_of({words + 1, words + count});
+    die_of_any_signal();
+    return status;
 }

@@ -1,7 +1,5 @@
 #include "studies/common/flags.hpp"
 
-#include <filesystem>
-
 #include "lib/base/text.hpp"
 #include "lib/expr/constant.hpp"
 #include "lib/jobs/checkpoint.hpp"
@@ -140,14 +138,6 @@ std::optional<Checkpoint> Checkpoint::from_options(const Options& options, const
         return std::nullopt;
     }
     const std::string path = options.text(flags::checkpoint.name);
-    const auto place = [](const std::string& name) {
-        std::error_code ignored;
-        return std::filesystem::weakly_canonical(std::filesystem::absolute(name, ignored), ignored);
-    };
-    for (const std::string& flag : {flags::output.name, flags::report.name}) {
-        if (options.has(flag) && place(options.text(flag)) == place(path))
-            throw InputError(("--checkpoint and " + flag).append(": both name ").append(path));
-    }
     return Checkpoint(path, command, std::move(identity), every.value_or(60));
 }
 

@@ -2,6 +2,7 @@
 
 #include "lib/expr/constant.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/common/problem_flags.hpp"
 
@@ -27,8 +28,6 @@ std::vector<std::pair<std::string, std::vector<std::string>>> typed_times(const 
     std::erase_if(all, [](const auto& given) { return given.second.empty(); });
     return all;
 }
-
-}  // namespace
 
 std::vector<std::string> bare_time_warnings(const Request& request) {
     std::vector<std::string> warnings;
@@ -59,6 +58,17 @@ std::vector<std::string> bare_time_warnings(const Request& request) {
         return warnings;  // a sweep's scenario may lack what its jobs give, and they warn for themselves
     }
     return warnings;
+}
+
+}  // namespace
+
+Answer answer_as_listed(const Study& typed, const Request& request) {
+    const DefaultFloatMode mode;
+    refuse_overwriting(request, typed.options);
+    Answer answer = as_requested(typed.answer(request), request);
+    const std::vector<std::string> warnings = bare_time_warnings(request);
+    answer.warnings.insert(answer.warnings.begin(), warnings.begin(), warnings.end());
+    return answer;
 }
 
 }  // namespace ulpine

@@ -50,20 +50,20 @@ inline Answer as_requested(Answer answer, const Request& request) {
     return answer;
 }
 
-// Under --units si, a warning for each flag with a time that has no unit, and so is not in seconds.
-std::vector<std::string> bare_time_warnings(const Request& request);
+// Throws InputError if a file that the request writes is, under any name, one that it reads or writes
+// otherwise.
+void refuse_overwriting(const Request& request, const std::vector<OptionSpec>& specs);
+
+// The study's answer, with what holds for all studies: it keeps its inputs, is computed in the default
+// floating-point mode, and warns of a bare time beside --units si.
+Answer answer_as_listed(const Study& typed, const Request& request);
 
 // The study that `define` gives, whose numbers are typed, as all_studies() lists it: heeding Request::typed.
 template <Study (*define)()>
 Study listed_study() {
     static const Study typed = define();
     Study study = typed;
-    study.answer = [](const Request& request) {
-        Answer answer = as_requested(typed.answer(request), request);
-        const std::vector<std::string> warnings = bare_time_warnings(request);
-        answer.warnings.insert(answer.warnings.begin(), warnings.begin(), warnings.end());
-        return answer;
-    };
+    study.answer = [](const Request& request) { return answer_as_listed(typed, request); };
     return study;
 }
 

@@ -9,6 +9,7 @@
 #include "lib/models/field_model.hpp"
 #include "lib/models/field_sum.hpp"
 #include "lib/run/run.hpp"
+#include "precision/float_mode.hpp"
 #include "studies/periods/detail/track.hpp"
 #include "studies/periods/walt.hpp"
 
@@ -270,6 +271,7 @@ std::string_view name_of(Fate fate) {
 }
 
 PeriodsResult measure_periods(const Job& job, const PeriodsOptions& options, const Progress& progress) {
+    const DefaultFloatMode mode;
     if (!job.problem.particle) {
         throw InputError(
             "periods are those of a charged particle, so the scenario needs [particle] and [field]; "

@@ -313,7 +313,7 @@ def test_an_interrupted_study_keeps_its_cells(ulpine):
     time.sleep(0.5)  # the first cell's three runs take two steps each
     process.send_signal(signal.SIGINT)
     output, _ = process.communicate(timeout=60)
-    assert process.returncode == 130
+    assert process.returncode == -signal.SIGINT
     assert [cell["step"] for cell in json.loads(output)["cells"]] == ["0.5"]
 
 

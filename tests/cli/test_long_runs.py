@@ -37,7 +37,7 @@ def test_a_terminal_shows_time_left_and_ctrl_c_keeps_the_rows(ulpine):
         while b"left" not in shown:
             shown += os.read(ours, 1000)
         process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 130
+        assert process.wait(60) == -signal.SIGINT
     finally:
         process.kill()
         with contextlib.suppress(OSError):

@@ -235,7 +235,9 @@ def test_a_bare_time_beside_si_units_gets_both_readings(ulpine, study):
 
 
 def test_the_second_invariant_is_that_of_guiding_centre_theory(ulpine):
-    options = sets("particle.position=[4, 0, 0]", "particle.energy=25 keV", "particle.pitch=30 deg")
+    options = sets(
+        "particle.position=[4, 0, 0]", "particle.energy=25 keV", "particle.pitch=30 deg", "particle.gyrophase=0"
+    )
     options += ["-e", "J' = energy*cos(pitch)^2", "-i", "J=0", "--stop-when", "gc_z", "--until", "200 s"]
     state = {
         name: float(value)
@@ -249,6 +251,7 @@ def test_the_second_invariant_is_that_of_guiding_centre_theory(ulpine):
     def integrand(latitude):
         return mpmath.sqrt(abs(along(latitude)) * (1 + 3 * mpmath.sin(latitude) ** 2)) * mpmath.cos(latitude)
 
-    half = 2 * 4 * mpmath.quad(integrand, [0, mpmath.findroot(along, 0.6)])
-    # The gyroradius is 2e-3 L.
-    assert state["J"] / math.hypot(state["vx"], state["vy"], state["vz"]) == pytest.approx(float(half), rel=1e-3)
+    with mpmath.workdps(15):
+        half = 2 * 4 * mpmath.quad(integrand, [0, mpmath.findroot(along, 0.6)])
+    # The gyroradius is 2e-3 L. At this phase the guiding centre starts at the particle's L and pitch, to first order.
+    assert state["J"] / math.hypot(state["vx"], state["vy"], state["vz"]) == pytest.approx(float(half), rel=2e-4)

@@ -64,7 +64,7 @@ def test_an_interrupt_saves_at_once(ulpine):
     before = (ulpine.folder / "state").read_bytes()
     time.sleep(0.1)
     process.send_signal(signal.SIGINT)
-    assert process.wait() in (130, -signal.SIGINT)
+    assert process.wait() == -signal.SIGINT
     assert (ulpine.folder / "state").read_bytes() != before
 
 

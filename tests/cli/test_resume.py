@@ -98,7 +98,7 @@ def test_sigterm_saves_a_run_at_once(ulpine):
     try:
         assert "going on from t = " in process.stderr.readline()
         process.terminate()
-        assert process.wait(30) == 130
+        assert process.wait(30) == -signal.SIGTERM
     finally:
         process.kill()
     assert (ulpine.folder / "saved").read_bytes() != before
@@ -107,7 +107,7 @@ def test_sigterm_saves_a_run_at_once(ulpine):
 def test_an_interrupted_sweep_leaves_an_earlier_table_alone(ulpine):
     ulpine.file("table.csv", "earlier")
     arguments = ["sweep", "lorenz", "--vary", "rho=linspace(1,30,1e8)", "--state", "jobs", "--output", "table.csv"]
-    assert stop_after_a_save(ulpine, arguments, how=signal.SIGINT) == 130
+    assert stop_after_a_save(ulpine, arguments, how=signal.SIGINT) == -signal.SIGINT
     assert (ulpine.folder / "table.csv").read_text() == "earlier"
 
 

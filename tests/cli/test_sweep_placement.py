@@ -70,6 +70,12 @@ def test_ranks_with_different_jobs_are_refused(ulpine):
     assert not (ulpine.folder / "t.csv").exists()
 
 
+def test_ranks_with_different_shards_are_refused(ulpine):
+    done = on_ranks(ulpine, [1, *SWEEP, "--shard", "1/2"], [1, *SWEEP, "--shard", "2/2"])
+    assert done.returncode == 2
+    assert "rank 1 has other jobs" in done.stderr
+
+
 def test_the_slurm_script_runs_its_shards_and_merges_them(ulpine):
     ulpine.file("particles.csv", "pitch [deg]\n" + "".join(f"{pitch}\n" for pitch in range(10, 15)))
     environment = os.environ | {"PATH": f"{Path(ulpine.path).parent}:{os.environ['PATH']}", "SLURM_CPUS_PER_TASK": "1"}

@@ -3,6 +3,7 @@
 #include "lib/integrate/batch/detail/ps_lanes.hpp"
 #include "lib/integrate/methods/ps_adaptive.hpp"
 #include "lib/kernels/instruction_set.hpp"
+#include "precision/float_mode.hpp"
 
 namespace ulpine {
 namespace x86 {
@@ -51,6 +52,7 @@ public:
     }
 
     void run(std::span<Batch> batches) override {
+        const DefaultFloatMode mode;
         batches = batches.first(std::min(batches.size(), lane_count()));
         if (declines_at_once(batches)) return;
         if (batches.size() > 4 && run_on(eight_, Numbers::eight_jobs, batches)) return;

@@ -5,6 +5,7 @@
 #include "lib/integrate/methods/explicit_rk.hpp"
 #include "lib/kernels/instruction_set.hpp"
 #include "lib/kernels/x86/rk_code.hpp"
+#include "precision/float_mode.hpp"
 
 namespace ulpine {
 namespace x86 {
@@ -95,6 +96,7 @@ public:
 
     // A variable that is not finite stays so, and one look after many steps finds it.
     void run(std::span<Batch> batches) override {
+        const DefaultFloatMode mode;
         Batch& batch = batches.front();
         load_state();
         while (batch.steps < batch.most_steps) {
@@ -126,6 +128,7 @@ public:
 
     // Rejected steps are left to the stepper.
     void run(std::span<Batch> batches) override {
+        const DefaultFloatMode mode;
         static const double widest = std::ldexp(1.0, widest_log_step);
         Batch& batch = batches.front();
         load_state();

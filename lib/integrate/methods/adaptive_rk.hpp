@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/base/long_step.hpp"
 #include "lib/integrate/methods/step_growth.hpp"
 #include "lib/integrate/methods/tableau_rk.hpp"
 
@@ -50,6 +51,7 @@ public:
                 log_size(size) < log_size(limit) - 4 * scalar_bits<T>() - 1100) {
                 this->stall("no step is short enough");
             }
+            LongStepHook::poll();
         }
     }
 

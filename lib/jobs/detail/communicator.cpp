@@ -3,13 +3,20 @@
 #include <algorithm>
 #include <thread>
 
-#include "lib/jobs/parallel.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine::detail::inline of_jobs {
 
-int Communicator::default_threads() const {
-    return ranks_on_this_machine_ == 0 ? 1 : std::max(1, available_threads() / ranks_on_this_machine_);
+int share_of_cores(std::span<const RankPlace> ranks, int rank) {
+    const RankPlace& own = ranks[rank];
+    double share = 1e-6;  // so that thirds add up
+    for (int core = 0; core < CPU_SETSIZE; ++core) {
+        if (!CPU_ISSET(core, &own.cores)) continue;
+        share += 1.0 / static_cast<double>(std::ranges::count_if(ranks, [&](const RankPlace& other) {
+                     return CPU_ISSET(core, &other.cores) && other.host == own.host;
+                 }));
+    }
+    return std::max(1, static_cast<int>(share));
 }
 
 void Communicator::broadcast(Message::Kind kind, const std::string& bytes) {

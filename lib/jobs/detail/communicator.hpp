@@ -1,9 +1,13 @@
 #pragma once
 
+#include <sched.h>
+
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 
 namespace ulpine::detail::inline of_jobs {
@@ -18,6 +22,15 @@ struct Message {
     std::string bytes{};
 };
 
+// Where a rank may run.
+struct RankPlace {
+    std::array<char, 256> host;
+    cpu_set_t cores;
+};
+
+// Each core is shared equally by the ranks that may run on it. At least 1.
+int share_of_cores(std::span<const RankPlace> ranks, int rank);
+
 // The ranks of this launch, and the messages between them, which arrive in the order sent. For one thread.
 class Communicator {
 public:
@@ -28,7 +41,7 @@ public:
 
     bool is_lead() const { return rank_ == 0; }
     int size() const { return size_; }
-    int default_threads() const;
+    int default_threads() const { return own_cores_; }
 
     // Only the outermost list gets the ranks. One that ends in an error does not release them.
     bool claim() { return !claimed_.exchange(true); }
@@ -50,7 +63,7 @@ protected:
 
     int rank_ = 0;
     int size_ = 1;
-    int ranks_on_this_machine_ = 0;  // 0 if unknown
+    int own_cores_ = 1;
 
 private:
     std::atomic<bool> claimed_ = false;

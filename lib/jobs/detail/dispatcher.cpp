@@ -24,6 +24,12 @@ std::string list_digest(const JobList& list) {
     return digest_of(list.name + "\n" + std::to_string(list.count) + "\n" + list.identity);
 }
 
+// Rank 0 hands out the jobs of its own shard, so no other would be done.
+std::string agreement_of(const JobList& list, const Shard& shard) {
+    return digest_of(list_digest(list) + " " + std::to_string(shard.first_index()) + "/" +
+                     std::to_string(shard.count));
+}
+
 class Dispatcher {
 public:
     Dispatcher(const JobList& list, const JobPlacement& placement, int threads, Communicator* world)
@@ -144,10 +150,11 @@ private:
                 take_back(unpack(message->bytes), message->rank);
                 continue;
             }
-            const std::string digest = list_digest(list_);
+            const std::string digest = agreement_of(list_, shard_);
             if (!message->bytes.starts_with(digest)) {
-                throw InputError("MPI rank " + std::to_string(message->rank) +
-                                 " has other jobs than rank 0: give all ranks the same command and files");
+                throw InputError(
+                    "MPI rank " + std::to_string(message->rank) +
+                    " has other jobs than rank 0: give all ranks the same command, --shard and files");
             }
             add_threads(message->rank, std::stoi(message->bytes.substr(digest.size())));
             ++tally_.ranks;
@@ -201,9 +208,9 @@ JobTally dispatch(const JobList& list, const JobPlacement& placement, int thread
     return Dispatcher(list, placement, threads, world).run(deliver, monitor);
 }
 
-std::string serve(const JobList& list, int threads, Communicator& world) {
+std::string serve(const JobList& list, const Shard& shard, int threads, Communicator& world) {
     WorkerPool<Chunk> pool(threads, std::bind_front(run_chunk, std::cref(list)));
-    world.send({0, Message::ready, list_digest(list) + std::to_string(threads)});
+    world.send({0, Message::ready, agreement_of(list, shard) + std::to_string(threads)});
     while (true) {
         while (std::optional<Message> message = world.receive()) {
             if (message->kind == Message::list_done) return std::move(message->bytes);

@@ -11,6 +11,6 @@ JobTally dispatch(const JobList& list, const JobPlacement& placement, int thread
                   const JobSink& deliver, const Monitor& monitor);
 
 // The part of every other rank: runs chunks until the lead ends the list, and returns its last message.
-std::string serve(const JobList& list, int threads, Communicator& world);
+std::string serve(const JobList& list, const Shard& shard, int threads, Communicator& world);
 
 }  // namespace ulpine::detail::inline of_jobs

@@ -6,10 +6,12 @@
 #ifdef ULPINE_HAS_MPI
 #include <dlfcn.h>
 #include <mpi.h>
+#include <unistd.h>
 
 #include <climits>
 #include <list>
 #include <thread>
+#include <vector>
 #endif
 
 namespace ulpine::detail::inline of_jobs {
@@ -55,7 +57,12 @@ public:
         ULPINE_MPI_FUNCTION(MPI_Init_thread)(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
         ULPINE_MPI_FUNCTION(MPI_Comm_rank)(world_, &rank_);
         ULPINE_MPI_FUNCTION(MPI_Comm_size)(world_, &size_);
-        ranks_on_this_machine_ = number_from_environment("OMPI_COMM_WORLD_LOCAL_SIZE");
+        RankPlace own{};
+        ::gethostname(own.host.data(), own.host.size() - 1);
+        sched_getaffinity(0, sizeof own.cores, &own.cores);
+        std::vector<RankPlace> places(size_);
+        ULPINE_MPI_FUNCTION(MPI_Allgather)(&own, sizeof own, byte_, places.data(), sizeof own, byte_, world_);
+        own_cores_ = share_of_cores(places, rank_);
     }
 
     ~MpiCommunicator() override {

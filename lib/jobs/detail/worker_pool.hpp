@@ -11,8 +11,10 @@
 #include <utility>
 #include <vector>
 
+#include "lib/base/long_step.hpp"
 #include "lib/base/progress.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 
 namespace ulpine::detail::inline of_jobs {
 
@@ -64,11 +66,14 @@ private:
     }
 
     void work(std::atomic<double>& progress) {
+        const DefaultFloatMode mode;
         try {
             const Monitor monitor = [&](double done) {
                 progress = done;
                 if (stopping_) throw Interrupted();
             };
+            const std::function<void()> check = [&] { monitor(progress); };
+            const LongStepHook hook(check);
             for (std::unique_lock lock(mutex_);;) {
                 on_queued_.wait(lock, [&] { return stopping_ || !queued_.empty(); });
                 if (stopping_) break;

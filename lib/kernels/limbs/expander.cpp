@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "lib/base/long_step.hpp"
 #include "lib/kernels/limbs/convert.hpp"
 
 namespace ulpine::detail::limbs {
@@ -71,6 +72,7 @@ void Expander::expand() {
             engine_->evaluate(plan_.integrals, round);
         }
         if (k == order_) break;
+        if (k % 8 == 0) LongStepHook::poll();
         plan_.order = *integers_[k];
         plan_.over_order = *reciprocals_.cells[k];
         engine_->evaluate(plan_.rows, round);
