@@ -7,6 +7,7 @@
 #include "lib/expr/suggest.hpp"
 #include "lib/table/input/array_source.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 #include "studies/api/catalog.hpp"
 #include "studies/common/problem_flags.hpp"
 #include "studies/python/ensemble_answer.hpp"
@@ -132,6 +133,7 @@ void released(const std::function<void()>& work) {
     std::exception_ptr thrown;
     try {
         const py::gil_scoped_release unlocked;
+        const DefaultFloatMode mode;
         work();
     } catch (const std::exception&) {
         thrown = std::current_exception();
@@ -156,6 +158,16 @@ py::tuple python_answer(const std::function<Answer()>& work) {
                           static_cast<int>(result.status), python_text(result.failure));
 }
 
+// For work that is no listed study, the checks and the warnings that this one would get.
+Answer as_if_listed(const std::string& name, const Request& request, const std::function<Answer()>& work) {
+    Study checks = study_named(name);
+    checks.answer = [](const Request& /*request*/) { return Answer(); };
+    const std::vector<std::string> warnings = answer_as_listed(checks, request).warnings;
+    Answer answer = work();
+    answer.warnings.insert(answer.warnings.begin(), warnings.begin(), warnings.end());
+    return answer;
+}
+
 py::tuple answer(const std::string& name, const Scenario& scenario, const GivenFlags& given,
                  const std::vector<GivenSolution>& solutions) {
     const Request request = request_for(scenario, given);
@@ -166,12 +178,16 @@ py::tuple answer(const std::string& name, const Scenario& scenario, const GivenF
             solutions.size() == 1 ? "the arrays" : "solution " + std::to_string(rows.size() + 1);
         rows.push_back(held.emplace_back(solution, label).rows.get());
     }
-    return python_answer(
-        [&] { return rows.empty() ? study_named(name).answer(request) : validate_answer(request, rows); });
+    return python_answer([&] {
+        if (rows.empty()) return study_named(name).answer(request);
+        return as_if_listed(name, request, [&] { return validate_answer(request, rows); });
+    });
 }
 
 py::tuple ensemble(const Scenario& scenario, const GivenFlags& given, const VariedParameters& varied) {
-    return python_answer([&] { return ensemble_answer(request_for(scenario, given), varied); });
+    const Request request = request_for(scenario, given);
+    return python_answer(
+        [&] { return as_if_listed("run", request, [&] { return ensemble_answer(request, varied); }); });
 }
 
 // The variables' names, and the events'.

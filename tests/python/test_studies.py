@@ -1,6 +1,7 @@
 import inspect
 import io
 import pickle
+import re
 import subprocess
 import sys
 import typing
@@ -30,6 +31,12 @@ def named_parameters(function):
 def test_each_flag_of_a_study_is_a_typed_parameter(study):
     parameters = named_parameters(getattr(ulpine, study))
     flags = {*_core.flags_of(study, "run" if study == "sweep" else "")}
+    program = Path(ulpine.__file__).parents[2] / "bin/ulpine"
+    if program.exists():  # it adds flags of its own
+        shown = subprocess.run([program, study, "--help"], capture_output=True, text=True, check=True).stdout
+        flags |= {*re.findall(r"^  (?:-\w,)?(--[\w-]+)", shown, re.MULTILINE)} - {"--help", "--json", "--quiet"}
+    if study in ("examples", "methods"):
+        flags.discard("--threads")
     taken = {flag_of(name) for name in parameters} | {flag for flag, name in POSITIONAL.items() if name in parameters}
     assert flags - taken == set()
     assert {name for name in parameters if flag_of(name) not in flags} <= {
@@ -38,6 +45,7 @@ def test_each_flag_of_a_study_is_a_typed_parameter(study):
         "names",
         "plot",
         "threads",
+        "stages",
     }
     assert typing.get_type_hints(getattr(ulpine, study)).keys() >= parameters.keys()
 
@@ -166,6 +174,27 @@ def test_an_orbit_is_drawn_to_scale_in_its_units():
 
 def test_a_floor_is_drawn_against_what_varies():
     assert [RESULTS[name]().plot().get_xlabel() for name in ("floor", "steps")] == ["order", "step"]
+
+
+def test_the_commands_own_pictures(tmp_path):
+    orbit = ulpine.run("dipole-proton", plot="xz", no_titles=True, output=tmp_path / "orbit.svg")
+    assert "<svg" in (tmp_path / "orbit.svg").read_text() and orbit(-1).shape == (6,)
+    assert "<svg" in ulpine.sweep(OSCILLATOR, {"k": [1, 2, 3]}, until=1, plot=["x", "v"], against="k").report
+
+
+def test_stages_is_a_keyword_of_any_study():
+    options = {"until": 1, "method": "rkg", "step": "0.5"}
+    errors = [abs(ulpine.run(OSCILLATOR, stages=stages, **options).state["x"] - numpy.sin(1)) for stages in (2, 6)]
+    assert errors[0] > 1e-6 and errors[1] < 1e-14
+
+
+def test_work_on_arrays_gets_the_checks_of_every_study(tmp_path):
+    with pytest.warns(ulpine.UlpineWarning, match="--until"):
+        ulpine.ensemble("dipole-proton", [[3e7, 0, 0]], units="si", until=30)
+    path = tmp_path / "decay.json"
+    path.write_text('[equations]\ny = "-y"\n[initial]\ny = 1\n')
+    with pytest.raises(ulpine.InputError, match="would replace the scenario"):
+        ulpine.validate(path, TIMES, numpy.exp(-TIMES), output=path)
 
 
 def test_a_users_name_keeps_its_column():

@@ -46,10 +46,12 @@ def _is_in_notebook() -> bool:
 def ask(
     kind: type[_Kind], study: str, problem: Any, options: dict[str, Any], solutions: Sequence[tuple[Columns, str]] = ()
 ) -> _Kind:
-    """`plot=True` makes the HTML page, as None does in a notebook. A string is the flag --plot."""
-    plot = None if isinstance(options.get("plot"), str) else options.pop("plot", False)
-    if plot is None:
-        plot = _is_in_notebook() and "plot" not in options
+    """`plot=True` makes the HTML page, as None does in a notebook. Any other value is the flag --plot."""
+    if isinstance(options.get("plot"), str | Sequence):
+        plot = study == "sweep" and not options.get("output")
+    else:
+        plot = options.pop("plot", False)
+        plot = _is_in_notebook() if plot is None else plot
     if isinstance(problem, Mapping) and "validate" in (study, options.get("study")):
         # The core would take these for keywords, which say how the solution was made.
         problem = {table: entries for table, entries in problem.items() if table != "run"}

@@ -82,4 +82,13 @@ def states_from_study(source: Source, times: NDArray[Any], number: Any, si: bool
     return matrix[[places[time] for time in exact], 1:]
 
 
-_ROW_AND_FILE_FLAGS = ("--at", "--samples", "--invariants", "--output", "--report", "--checkpoint", "--plot")
+_ROW_AND_FILE_FLAGS = (
+    "--at",
+    "--samples",
+    "--invariants",
+    "--output",
+    "--report",
+    "--checkpoint",
+    "--plot",
+    "--no-titles",
+)

@@ -197,6 +197,7 @@ def ensemble(
     arithmetic: Arithmetic | None = None,
     step: Number | None = None,
     order: int | None = None,
+    stages: int | None = None,
     tolerance: Number | None = None,
     threads: int | None = None,
     **more: Never,
@@ -214,9 +215,7 @@ def ensemble(
     if starts is None and hasattr(initial, "shape"):
         starts = statement.options.pop("initial")
     some_starts, some_parameters = (_take_arrays(statement.options, key) for key in ("initial", "parameters"))
-    flags = statement.flags(
-        "run", "ensemble", ["--sensitivity", "--output", "--report", "--checkpoint", "--checkpoint-every"]
-    )
+    flags = statement.flags("run", ensemble)
     varied = VariedScenario(statement.scenario.with_flags(flags), str(units).lower() == "si")
     for key, values in some_parameters.items():
         varied.add_parameter(statement.parameter_name(key), values)

@@ -43,20 +43,12 @@ class Integrator:
         arithmetic: Arithmetic | None = None,
         step: Number | None = None,
         order: int | None = None,
+        stages: int | None = None,
         tolerance: Number | None = None,
         **more: Never,
     ) -> None:
         statement = Statement(problem, keywords(locals()))
-        rows_and_files = [
-            "--samples",
-            "--at",
-            "--invariants",
-            "--output",
-            "--report",
-            "--checkpoint",
-            "--checkpoint-every",
-        ]
-        self._source = Source("steps", statement.scenario, statement.flags("run", "Integrator", rows_and_files))
+        self._source = Source("steps", statement.scenario, statement.flags("run", Integrator))
         self._lock = threading.RLock()
         self._before = b""
         self._warned = 0

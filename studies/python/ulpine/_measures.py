@@ -58,6 +58,7 @@ def validate(
     arithmetic: Arithmetic | None = None,
     step: Number | None = None,
     order: int | None = None,
+    stages: int | None = None,
     tolerance: Number | None = None,
     threads: int | None = None,
     **more: Never,

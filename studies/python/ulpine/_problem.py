@@ -1,9 +1,10 @@
 """From what a user passes to a scenario and its flags."""
 
 import difflib
+import inspect
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Literal, TypeAlias
 
 import numpy
@@ -151,17 +152,25 @@ class Statement:
             given = options["equation"]
             options["equation"] = list(map(self._equation_text, given if is_list(given) else [given]))
 
-    def flags(self, study: str, function: str | None = None, without: Iterable[str] = ()) -> Flags:
-        """For `function`, which takes the flags of `study` but for those named."""
+    def flags(self, study: str, function: Callable[..., Any] | None = None) -> Flags:
+        """A `function` other than the study's own takes only those flags that its parameters name."""
         repeated = _core.flags_of(study, self.options.get("study", "run") if study == "sweep" else "")
-        repeated = {flag: repeated[flag] for flag in repeated.keys() - set(without)} | {"--threads": False}
+        repeated["--threads"] = False
+        if function is not None:
+            named = {*map(flag_of, inspect.signature(function).parameters)}
+            repeated = {flag: repeated[flag] for flag in repeated.keys() & named}
         flags = []
         for keyword, value in self.options.items():
             flag = flag_of(keyword)
+            if flag == "--stages" and flag not in repeated and "--set" in repeated:
+                flags.append(("--set", f"run.stages={self.text(value)}"))
+                continue
             if flag not in repeated:
                 keywords = [name[2:].replace("-", "_") for name in repeated if name.startswith("--")]
                 hints = [f"; did you mean {near!r}?" for near in difflib.get_close_matches(keyword, keywords, 1)]
-                raise InputError(f"{function or study}() has no option {keyword!r}" + "".join(hints))
+                raise InputError(
+                    f"{function.__name__ if function else study}() has no option {keyword!r}" + "".join(hints)
+                )
             if isinstance(value, Mapping):
                 name_of = self.parameter_name if flag == "--parameter" else self.text
                 texts = [f"{name_of(key)}={self.entry_text(entry)}" for key, entry in value.items()]
