@@ -27,7 +27,8 @@ PictureFiles::PictureFiles(Options& options, const std::vector<std::string>& plo
 }
 
 std::string PictureFiles::svg(PlotGrid grid) const {
-    return to_svg(has_titles_ ? grid : without_titles(std::move(grid)));
+    if (!has_titles_) grid = without_titles(std::move(grid));
+    return to_svg(grid);
 }
 
 void PictureFiles::commit(const std::function<PlotGrid()>& drawing,

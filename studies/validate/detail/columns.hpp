@@ -40,6 +40,10 @@ struct Meaning {
 // One for each column. Throws InputError for a heading that fits two variables.
 std::vector<Meaning> meanings_of(const TableLayout& layout, const Problem& problem);
 
+// Tells whether an array of some name and width would be judged. `problem` must outlive it.
+std::function<bool(const std::string&, std::size_t)> array_test(const Problem& problem,
+                                                                const std::string& file);
+
 // The heading, with its index if it is part of an array; "column 3" if there is none.
 std::string heading_of(const TableLayout& layout, int column);
 

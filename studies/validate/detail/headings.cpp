@@ -1,5 +1,6 @@
 
 #include <map>
+#include <memory>
 
 #include "lib/base/text.hpp"
 #include "lib/expr/suggest.hpp"
@@ -105,25 +106,7 @@ int first_variable_of(const std::string& name, const Family& family, const Probl
     return name == "v" || name.starts_with("vel") ? 3 : Meaning::nothing;
 }
 
-}  // namespace
-
-std::string folded(std::string_view name) {
-    std::string plain;
-    for (const char letter : name) {
-        if (std::string_view(" _-.:\"[](){}$\\").find(letter) != std::string_view::npos) continue;
-        plain += lowered(letter);
-    }
-    return plain;
-}
-
-std::string heading_of(const TableLayout& layout, int column) {
-    const InputColumn& given = layout.columns[column];
-    if (given.name.empty()) return "column " + std::to_string(column + 1);
-    return given.component < 0 ? given.name : given.name + "[" + std::to_string(given.component) + "]";
-}
-
-std::vector<Meaning> meanings_of(const TableLayout& layout, const Problem& problem) {
-    const NameIndex names(problem, layout.name);
+std::vector<Meaning> meanings_by(const NameIndex& names, const TableLayout& layout, const Problem& problem) {
     std::vector<Meaning> meanings;
     meanings.reserve(layout.columns.size());
     for (const InputColumn& column : layout.columns) {
@@ -148,6 +131,40 @@ std::vector<Meaning> meanings_of(const TableLayout& layout, const Problem& probl
             meanings[column] = {variable++, looseness, layout.columns[column].unit};
     }
     return meanings;
+}
+
+}  // namespace
+
+std::string folded(std::string_view name) {
+    std::string plain;
+    for (const char letter : name) {
+        if (std::string_view(" _-.:\"[](){}$\\").find(letter) != std::string_view::npos) continue;
+        plain += lowered(letter);
+    }
+    return plain;
+}
+
+std::string heading_of(const TableLayout& layout, int column) {
+    const InputColumn& given = layout.columns[column];
+    if (given.name.empty()) return "column " + std::to_string(column + 1);
+    return given.component < 0 ? given.name : given.name + "[" + std::to_string(given.component) + "]";
+}
+
+std::vector<Meaning> meanings_of(const TableLayout& layout, const Problem& problem) {
+    return meanings_by(NameIndex(problem, layout.name), layout, problem);
+}
+
+std::function<bool(const std::string&, std::size_t)> array_test(const Problem& problem,
+                                                                const std::string& file) {
+    return [names = std::make_shared<NameIndex>(problem, file), &problem](const std::string& name,
+                                                                          std::size_t width) {
+        if (width == 0 || width > problem.system.names.size()) return false;
+        TableLayout alone;
+        alone.columns.assign(width, InputColumn::from_heading(name));
+        for (std::size_t i = 0; width > 1 && i < width; ++i) alone.columns[i].component = static_cast<int>(i);
+        const Meaning first = meanings_by(*names, alone, problem).front();
+        return first.variable >= 0 && first.looseness < Meaning::by_shape_alone;
+    };
 }
 
 }  // namespace ulpine::detail::validation

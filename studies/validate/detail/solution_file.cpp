@@ -46,15 +46,6 @@ std::unique_ptr<RowSource> with_row_step(std::unique_ptr<RowSource> rows, const 
     return with_computed_times(std::move(rows), time_of);
 }
 
-// Whether an array of this name and width would be judged.
-bool holds_variables(const Problem& problem, const std::string& name, std::size_t width) {
-    TableLayout alone;
-    alone.columns.assign(width, InputColumn::from_heading(name));
-    for (std::size_t i = 0; width > 1 && i < width; ++i) alone.columns[i].component = static_cast<int>(i);
-    const Meaning first = meanings_of(alone, problem).front();
-    return first.variable >= 0 && first.looseness < Meaning::by_shape_alone;
-}
-
 }  // namespace
 
 std::unique_ptr<RowSource> open_solution(const SolutionFile& file, const Problem& problem) {
@@ -66,10 +57,7 @@ std::unique_ptr<RowSource> open_solution(const SolutionFile& file, const Problem
                            .dataset = file.dataset,
                            .has_times = file.times.empty() && !file.row_step,
                            .start = start_in_file_units(problem, file.si),
-                           .holds_variables = [&](const std::string& name, std::size_t width) {
-                               return width <= problem.system.names.size() &&
-                                      holds_variables(problem, name, width);
-                           }};
+                           .holds_variables = array_test(problem, file.path)};
     std::unique_ptr<RowSource> rows = open_rows(file.path, hints);
     if (file.row_step) return with_row_step(std::move(rows), *file.row_step, problem, file.si);
     return file.times.empty() ? std::move(rows) : with_times_from(std::move(rows), file.times);

@@ -56,7 +56,7 @@ std::vector<InputColumn> columns_called(const std::string& name, std::size_t wid
 }
 
 void Packing::unpack(Cell& cell) const {
-    if (cell.kind != Cell::Kind::binary) return;
+    if (cell.kind != Cell::Kind::binary || (gaps.empty() && scale == 1 && offset == 0)) return;
     const auto stored = static_cast<double>(cell.value);
     if (std::ranges::find(gaps, stored) != gaps.end()) {
         cell.kind = Cell::Kind::non_finite;

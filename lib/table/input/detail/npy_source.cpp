@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "lib/table/input/detail/formats.hpp"
 #include "lib/table/input/detail/npy_array.hpp"
 #include "precision/errors.hpp"

@@ -5,6 +5,8 @@
 
 #ifdef ULPINE_LIBZIP
 
+#include <algorithm>
+
 #include "lib/table/input/detail/npy_array.hpp"
 #include "lib/table/input/detail/zip_archive.hpp"
 #include "precision/errors.hpp"

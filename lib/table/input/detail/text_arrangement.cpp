@@ -1,6 +1,7 @@
 // Text that is not one table with a row for each time: gnuplot's blocks, and a line for each variable.
 
 #include <charconv>
+#include <utility>
 
 #include "lib/table/input/detail/array_catalog.hpp"
 #include "lib/table/input/detail/characters.hpp"

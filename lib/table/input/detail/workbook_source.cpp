@@ -10,6 +10,7 @@
 
 #include <charconv>
 #include <exception>
+#include <utility>
 
 #include "lib/table/input/detail/characters.hpp"
 #include "lib/table/input/detail/formats.hpp"
