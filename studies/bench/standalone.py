@@ -72,7 +72,10 @@ def print_cost_of_half(programs: Programs) -> None:
 
 def proof_seconds(programs: Programs, arguments: list[str], mode: str) -> float:
     command = [str(programs.binaries / "ulpine"), "reference", *arguments, "--threads", "1", "--proof", mode, "--json"]
-    return float(json.loads(subprocess.run(command, check=True, capture_output=True, text=True).stdout)["seconds"])
+    answer = json.loads(subprocess.run(command, check=True, capture_output=True, text=True).stdout)
+    if answer["proved"] != (mode != "off"):
+        raise RuntimeError(f"--proof {mode} gave proved = {answer['proved']} for {arguments}")
+    return float(answer["seconds"])
 
 
 def print_cost_of_proofs(programs: Programs) -> None:
@@ -81,7 +84,7 @@ def print_cost_of_proofs(programs: Programs) -> None:
     for digits, target, spans in ((30, 3.0, (100, 30000, 300)), (300, 1.5, (5, 2000, 6))):
         for name, span in zip(("lorenz", "dipole-proton", "kepler"), spans, strict=True):
             arguments = [name, "--until", str(span), "--digits", str(digits)]
-            turns = [[proof_seconds(programs, arguments, mode) for mode in ("required", "off")] for _ in range(7)]
+            turns = [[proof_seconds(programs, arguments, mode) for mode in ("auto", "off")] for _ in range(7)]
             proved, checked = (min(turn[mode] for turn in turns) for mode in (0, 1))
             verdict = "met" if proved <= target * checked else "MISSED"
             print(f"  {name:<14}{digits:4} digits {proved:6.2f} s {proved / checked:5.1f}, target {target}: {verdict}")

@@ -11,13 +11,14 @@ from .case import Case, Event, between, signed, size
 def indexed_chain(rng: Random) -> Case:
     n, mode = rng.randint(2, 7), rng.randint(1, 2)
     rate = -4 * mp.sin(mp.pi * mode / (2 * n + 2)) ** 2
-    right = rng.choice(["u[i-1] - 2*u[i] + u[i+1]", "sum(j = 1:n, if(abs(j - i) == 1, u[j], 0)) - 2*u[i]"])
+    neighbours = "sum(j = 1:n, if(abs(j - i) == 1, u[j], 0)) + ((i == 1) + (i == n))*u[0]"
+    right = rng.choice(["u[i-1] - 2*u[i] + u[i+1]", neighbours + " - 2*u[i]"])
     toml = f"""parameters.n = {n}
         ranges.i = "1:n"
         equations."u[i]" = "{right} + 1/3"
         definitions = {{ "u[0]" = "1 + t/3", "u[n+1]" = "u[0]" }}
         initial."u[i]" = "1 + sin({mode}*pi*i/(n + 1))"
-    """.replace("- 2*u[i] + 1/3", "- 2*u[i] + 1/3 + ((i == 1) + (i == n))*u[0]")
+    """
 
     def solution(t: mpf) -> list[mpf]:
         return [1 + t / 3 + mp.exp(rate * t) * mp.sin(mode * mp.pi * i / (n + 1)) for i in range(1, n + 1)]
