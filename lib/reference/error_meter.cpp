@@ -44,6 +44,16 @@ std::optional<ScaledAccuracy> estimated_accuracy(const Job& job, ReferenceOption
     return std::nullopt;
 }
 
+// The most that an end value is below its scale, unless it is exactly zero.
+int digits_below_scale(const ReferenceEnd& reference) {
+    double most = 0;
+    for (std::size_t i = 0; i < reference.end.state.size(); ++i) {
+        if (reference.end.state[i] != 0)
+            most = std::max(most, log10_of(reference.accuracy.scales[i] / reference.end.state[i]));
+    }
+    return static_cast<int>(std::min(most, 1e6));
+}
+
 }  // namespace
 
 Mpfr MeasuredRun::distance_from(const MetricValues& values) const {
@@ -70,16 +80,26 @@ int ErrorMeter::resolution_for(double bits) {
 }
 
 ErrorMeter::ErrorMeter(const Job& job, const std::string& metric, int bits, int threads,
-                       const Progress& progress, ProofMode proof)
+                       const Progress& progress, ProofMode proof, Norm norm)
     : job_(job),
       identity_(identity_of(job, metric)),
       digits_(static_cast<int>(std::ceil(bits * std::log10(2.0)))) {
     const Expr span = span_of(job);
     job_.problem = without_observers(job.problem);
     const int max_bits = std::clamp(4 * bits, ReferenceOptions{}.max_bits, Precision::max_bits);
-    const ReferenceOptions options{
-        .digits = digits_, .max_bits = max_bits, .threads = threads, .proof = proof};
+    ReferenceOptions options{.digits = digits_, .max_bits = max_bits, .threads = threads, .proof = proof};
     ReferenceEnd reference = end_as_required(job_, options, progress);
+    const bool is_relative = norm == Norm::relative && metric == state_metric;
+    // The reference needs as many more digits as an end value is below its scale.
+    for (int round = 0; is_relative && options.digits < digits_ + digits_below_scale(reference); ++round) {
+        if (round == 4)
+            throw InputError("--norm relative: a variable ends at zero, as far as " +
+                             std::to_string(options.digits) + " digits tell");
+        options.digits = std::min(digits_ + digits_below_scale(reference), ReferenceOptions::digit_limit);
+        reference = end_as_required(job_, options, progress);
+    }
+    bits += static_cast<int>((options.digits - digits_) * bits_per_digit);
+    if (is_relative) identity_ += " relative";
     proof_ = reference.accuracy.proof;
     // Stored runs depend on the scales and the growth, so these must not depend on whether there was a proof,
     // which takes other steps, and whose bound grows faster than the errors.
@@ -100,7 +120,11 @@ ErrorMeter::ErrorMeter(const Job& job, const std::string& metric, int bits, int 
     if (2 * abs(covered) < evaluate(span, 53)) job_.settings.until = start + exactly(rounded(2 * covered, 8));
 
     for (const Mpfr& scale : reference.accuracy.scales) log10_scales_.push_back(log10_of(scale));
-    metric_.emplace(job.problem, metric, reference.accuracy.scales, wide_bits_);
+    std::vector<Mpfr> units = reference.accuracy.scales;
+    for (std::size_t i = 0; is_relative && i < units.size(); ++i) {
+        if (reference.end.state[i] != 0) units[i] = rounded(abs(reference.end.state[i]), 24);
+    }
+    metric_.emplace(job.problem, metric, std::move(units), wide_bits_);
     truth_ = metric_->read(stops_early_ ? exactly(end_time_) : *job.settings.until, reference.end.state);
     if (truth_.empty()) throw InputError("--metric: " + in_quotes(metric) + " has no value at the end");
 }

@@ -41,9 +41,9 @@ public:
     static int resolution_for(double bits);
 
     // The reference is right to 2^-bits. Throws IntegrationError if there is none to be had, and
-    // ProofError if a proof is required and there is none.
+    // ProofError if a proof is required and there is none. The norm is that of the state.
     ErrorMeter(const Job& job, const std::string& metric, int bits, int threads, const Progress& progress,
-               ProofMode proof = ProofMode::automatic);
+               ProofMode proof = ProofMode::automatic, Norm norm = Norm::scale);
 
     // A run that fails, diverges or does not fit its precision is measured too. Throws only Interrupted.
     MeasuredRun run(const Recipe& recipe, const Monitor& monitor, std::optional<int> input_bits = {},

@@ -10,6 +10,7 @@ inline const std::string state_metric = "state";
 
 // What an error is relative to: the largest that its variable gets, or the value itself.
 enum class Norm { scale, relative };
+inline std::string_view name_of(Norm norm) { return norm == Norm::scale ? "scale" : "relative"; }
 
 // What a metric sees of a state, each value over its scale. Empty if there is none.
 using MetricValues = std::vector<Mpfr>;

@@ -30,7 +30,9 @@ std::vector<NamedFile> files_read(const Request& request, const std::vector<Opti
         if (is_output_flag(flag)) continue;
         const auto spec = std::ranges::find(specs, flag, &OptionSpec::name);
         const bool takes_file = flag == "FILE" || (spec != specs.end() && spec->value.starts_with("FILE"));
-        const std::string role = flag.starts_with('-') ? "the input of " + flag : "the input";
+        const std::string role = flag.starts_with('-') ? "the input of " + flag
+                                 : flag == "FILE"      ? "the file to be judged"
+                                                       : "the input";
         for (const std::string& value : values) {
             if (takes_file || may_be_path(value)) files.push_back({role, value});
             // As in --methods A,B and --vary FILE=A,B.

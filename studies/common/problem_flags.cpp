@@ -58,12 +58,8 @@ void apply(const Options& options, Scenario& scenario) {
     add_events(options, scenario, "--stop-when", true);
     for (const std::string& value : options.values("--set")) assign(scenario, "--set", "", value);
     // Only the scenario can add the variable that counts its turns.
-    for (const char* flag : {"--metric", "--quantity"}) {
-        for (const std::string& value : options.values(flag)) {
-            if (value.find("gc_phi") != std::string::npos && !scenario.table("particle").entries.empty())
-                scenario.set("particle.gc_phi", "true", flag);
-        }
-    }
+    if (options.text("--metric") == "gc_phi" && !scenario.table("particle").entries.empty())
+        scenario.set("particle.gc_phi", "true", "--metric");
     for (const std::string key :
          {"until", "method", "precision", "rounding", "arithmetic", "step", "order", "tolerance"}) {
         const std::string flag = "--" + key;

@@ -178,7 +178,8 @@ CompareResult compare_methods(const Job& job, const CompareOptions& options, con
     const int bits = grid.widest_bits();
     const PilotRun pilot = pilot_run_of(job, progress);
     const ErrorMeter meter(job, options.metric, ErrorMeter::resolution_for(bits), options.threads, progress,
-                           options.proof);
+                           options.proof, options.norm);
+    result.norm = options.norm;
     result.proof = meter.proof();
     result.end_time = meter.end_time();
     result.reference_digits = meter.digits();

@@ -17,6 +17,7 @@ struct CompareOptions {
     int threads = 0;              // 0: all cores
     ProofMode proof = ProofMode::automatic;
     std::vector<NumberOptions> numbers{NumberOptions{}};
+    Norm norm = Norm::scale;  // of the state
 };
 
 // One run. A method that can adapt has a tolerance, and any other a step.
@@ -49,6 +50,7 @@ struct CompareResult {
     std::vector<Mpfr> targets{};
     std::vector<WorkCurve> curves{};  // by precision, then arithmetic, method and stages
     ProofStatus proof{};              // of the reference
+    Norm norm = Norm::scale;
 };
 
 // Of the job's [run] keys, `until`, `tether` and `formulation` count. Throws InputError, or IntegrationError

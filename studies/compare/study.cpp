@@ -21,7 +21,8 @@ CompareOptions read_compare_options(const Request& request, const Job& job) {
     }
     CompareOptions options{.metric = given.text(flags::metric.name, state_metric),
                            .threads = request.threads,
-                           .proof = flags::read_proof(given)};
+                           .proof = flags::read_proof(given),
+                           .norm = flags::read_norm(given)};
     const FloorGrid grid = flags::read_grid(request, job,
                                             {.precisions = {job.settings.precision},
                                              .arithmetics = options.arithmetics,
@@ -81,6 +82,7 @@ Study compare_study() {
                         flags::subnormals,
                         flags::state_precisions,
                         flags::metric,
+                        flags::norm,
                         flags::proof,
                         {"--target", "E1,E2,...",
                          "The errors at which to match costs (default: four that span the precision)", true},

@@ -208,13 +208,14 @@ FloorResult study_floor(const Job& job, const FloorOptions& options, const Progr
     const std::vector<Recipe> recipes = grid.rows();
 
     const ErrorMeter meter(job, options.metric, resolution_bits(job, grid, options.target, effort),
-                           options.placement.threads, progress, options.proof);
+                           options.placement.threads, progress, options.proof, options.norm);
     FloorResult result{.metric = options.metric,
                        .end_time = meter.end_time(),
                        .reference_digits = meter.digits(),
                        .lost_bits = meter.lost_bits(),
                        .rows = std::vector<FloorRow>(recipes.size()),
-                       .proof = meter.proof()};
+                       .proof = meter.proof(),
+                       .norm = options.norm};
     detail::BudgetMeter budgets(meter, options.placement);
     while (measure_round(grid, recipes, effort, budgets, progress, result) && !sharded) {
     }

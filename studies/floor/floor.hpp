@@ -41,6 +41,7 @@ struct FloorOptions {
     std::optional<Expr> target{};       // an error to meet at least cost, along the axes left empty too
     JobPlacement placement{};           // only the seconds depend on it
     ProofMode proof = ProofMode::automatic;
+    Norm norm = Norm::scale;  // of the state
 };
 
 // Cells that differ only in order.
@@ -73,6 +74,7 @@ struct FloorResult {
     std::optional<TargetAdvice> advice{};
     bool interrupted = false;  // then it has the cells that were complete
     ProofStatus proof{};       // of the reference
+    Norm norm = Norm::scale;
 };
 
 // Of the job's [run] keys, `until`, `tether`, `staggered` and `formulation` count. A cell that fails is

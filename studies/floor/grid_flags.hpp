@@ -2,6 +2,7 @@
 
 // The flags that span a grid, shared by `floor` and `compare`.
 
+#include "studies/common/norm_flag.hpp"
 #include "studies/common/problem_flags.hpp"
 #include "studies/common/study.hpp"
 #include "studies/floor/floor.hpp"

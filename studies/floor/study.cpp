@@ -13,6 +13,9 @@ namespace {
 Answer answer_growth(const Request& request) {
     const Options& given = request.options;
     if (given.has("--target")) throw InputError("--target: does not go with --growth");
+    if (flags::read_norm(given) != Norm::scale)
+        throw InputError(
+            "--norm: does not go with --growth, since a value that passes zero has no significant digits");
     const Job job = resolve(request.scenario);
     const std::vector<Invariant>& invariants = job.problem.invariants;
     GrowthOptions options{
@@ -40,6 +43,7 @@ Answer answer_floor(const Request& request) {
                          .metric = given.text(flags::metric.name, state_metric),
                          .placement = flags::read_placement(given, request.threads),
                          .proof = flags::read_proof(given)};
+    options.norm = flags::read_norm(given);
     if (given.has("--target")) options.target = flags::read_error(given.text("--target"), "--target");
     const bool sharded = options.placement.shard.count > 1;
     if (sharded && (given.has("--output") || given.has("--report")))
@@ -105,6 +109,7 @@ Study floor_study() {
                     flags::subnormals,
                     flags::state_precisions,
                     flags::metric,
+                    flags::norm,
                     flags::proof,
                     {"--target", "ERROR", "Find the cheapest precision, order and step with this error"},
                     {"--growth", "",

@@ -62,17 +62,14 @@ public:
     void judge(Convergence& study, double digits) {
         std::optional<std::size_t> best;  // the finest table that truncation limits
         for (std::size_t i = 1; i < tables_.size(); ++i) {
-            if (!falls(i - 1)) continue;
+            if (falls(i - 1) && !best) study.order = pairs_[i - 1].order();
+            if (!keeps_falling(i)) continue;
             study.order = pairs_[i - 1].order();
-            const std::string text = "The error falls as the " + size_word() + " to the power " +
-                                     digits_text(*study.order + 0.05) +
-                                     ", so a smaller one gives more digits.";
-            settle(i - 1, {Limit::truncation, Certainty::shown, text});
-            if (!keeps_falling(i - 1)) {
-                study.order = i > 1 && falls(i - 2) ? pairs_[i - 2].order() : *study.order;
-                continue;
-            }
-            settle(i, {Limit::truncation, shown_if(i > 1 || is_in_step(i - 1)), text});
+            const Finding falling{Limit::truncation, shown_if(tables_.size() > 2 || is_in_step(i - 1)),
+                                  "The error falls as the " + size_word() + " to the power " +
+                                      fixed_text(*study.order, 1) + ", so a smaller one gives more digits."};
+            settle(i - 1, falling);
+            settle(i, falling);
             best = i;
         }
         const std::size_t last = tables_.size() - 1;
@@ -99,30 +96,52 @@ private:
     static bool is_shown(const Validation& result) { return result.certainty == Certainty::shown; }
 
     // The least order of a method is 1, and an adaptive one's error goes about as its tolerance.
-    bool falls(std::size_t pair) const { return pairs_[pair].order() >= (by_step_ ? 0.7 : 0.4); }
-    // Truncation keeps its shape as it shrinks.
+    double least_order() const { return by_step_ ? 1 : 0.5; }
+    bool falls(std::size_t pair) const { return pairs_[pair].order() >= 0.7 * least_order(); }
+    // Truncation keeps its shape as it shrinks, by a whole power of the step.
     bool is_in_step(std::size_t pair) const {
         const double order = pairs_[pair].order();
-        return by_step_ && pairs_[pair].alike > 0.95 && std::abs(order - std::round(order)) < 0.1;
+        return by_step_ && falls(pair) && pairs_[pair].alike > 0.95 &&
+               std::abs(order - std::round(order)) < 0.15;
     }
-    // How many times the finer table's error is what the order of the pair before would leave.
-    Real excess(std::size_t pair) const {
-        if (pair == 0 || !falls(pair - 1)) return 1;
-        const double order = by_step_ ? pairs_[pair - 1].order() : std::min(1.0, pairs_[pair - 1].order());
-        return std::pow(pairs_[pair].ratio, order - pairs_[pair].order());
+    // How many times a table's error is the truncation that the coarser ones leave room for.
+    Real excess(std::size_t table) const {
+        const Pair& pair = pairs_[table - 1];
+        if (table == 1) return std::pow(pair.ratio, least_order() - pair.order());
+        const Pair& before = pairs_[table - 2];
+        const double order = std::clamp(by_step_ ? std::floor(before.order() + 0.3) : before.order(),
+                                        least_order(), by_step_ ? HUGE_VAL : 1);
+        return std::pow(pair.ratio, order - pair.order()) *
+               std::max(1.0L, std::pow(before.ratio, order - before.order()));
     }
-    // Whether the finer table's error is truncation too.
-    bool keeps_falling(std::size_t pair) const {
-        const Validation& own = tables_[pair + 1].result;
+    // The most that round-off can come to, if each step's adds up; and what it does as a random walk.
+    Real steps_of(std::size_t table) const {
+        const std::vector<Real>& times = tables_[table].signs.times;
+        return by_step_ ? std::abs(times.back() - times[0]) / sizes_[table] : 1e4L;
+    }
+    bool is_near_roundoff(std::size_t table, Real power) const {
+        return pairs_[table - 1].fine <
+               3 * tables_[table].signs.one_rounding * std::pow(steps_of(table), power);
+    }
+    // Whether a table's error is truncation, as that of the coarser one is.
+    bool keeps_falling(std::size_t table) const {
+        const Validation& own = tables_[table].result;
+        if (!falls(table - 1)) return false;
         if (is_shown(own) && own.limit != Limit::chaos && own.limit != Limit::instability)
             return own.limit == Limit::truncation;
-        if (own.limit == Limit::roundoff) return excess(pair) < 1.5 && pairs_[pair].alike > 0.9;
-        return is_in_step(pair) || excess(pair) < (by_step_ ? 2.5 : 6);
+        // Round-off falls by chance, but hardly twice in the same way.
+        if (is_near_roundoff(table, 0.5))
+            return (by_step_ ? pairs_[table - 1].alike > 0.8 && (table == 1 || falls(table - 2))
+                             : own.limit != Limit::roundoff) &&
+                   excess(table) < (by_step_ ? 1.4 : 3);
+        return is_in_step(table - 1) || excess(table) < (by_step_ ? 2.5 : 10);
     }
 
     // One table's own measurement stands, and so does a cause.
     void settle(std::size_t table, const Finding& finding) {
         Validation& result = tables_[table].result;
+        if (result.limit == Limit::input && !result.diagnosis.empty() && finding.limit == Limit::equations)
+            result.certainty = result.diagnosis[0].certainty = std::max(result.certainty, finding.certainty);
         if (is_shown(result) || (result.limit == Limit::input && !result.diagnosis.empty())) return;
         if (result.limit == finding.limit && finding.certainty == Certainty::likely) return;
         if (finding.limit == Limit::roundoff &&
@@ -137,23 +156,34 @@ private:
     void judge_stall(Convergence& study) {
         const std::size_t last = tables_.size() - 1;
         const Pair& pair = pairs_.back();
-        const auto& [own, signs] = tables_[last];
-        const bool has_stalled = pair.fine < 0.1 && (pair.order() < 0.2 || excess(last - 1) > 10);
+        auto& [own, signs] = tables_[last];
+        const bool has_stalled = excess(last) > (by_step_ ? 1.4 : 3) && (last > 1 || pair.order() < 0.2);
         const bool agree = pair.apart < pair.fine / 3;
-        const Real steps = by_step_ ? std::abs(signs.times.back() - signs.times[0]) / sizes_[last] : 1e6L;
         const std::string stalled = "The error has stopped falling with the " + size_word();
-        if (pair.fine > signs.one_rounding * steps && (agree || excess(last - 1) > 10)) {
-            // A solver's absolute tolerance, or its least step, stalls it in the same way.
-            if (by_step_ || own.limit != Limit::truncation || agree) {
-                settle(last, {Limit::equations, shown_if(by_step_),
-                              stalled +
-                                  ", far above round-off: the files converge to another solution. Check the "
-                                  "equations, parameters and start" +
-                                  (by_step_ ? "." : ", or, to decide, lower the absolute tolerance too.")});
+        const bool is_fault = agree && pair.alike > 0.99 && !signs.is_white && !is_near_roundoff(last, 0.5);
+        // An adaptive solver may well do better than it was asked to.
+        const bool is_tolerated = !by_step_ && pair.fine < 3 * sizes_[last] * signs.growth;
+        if (pair.fine < 3 * signs.printing) {
+            settle(last, {Limit::print, shown_if(last > 1),
+                          stalled + ", near the rounding of the values as written. Write more digits."});
+        } else if (has_stalled && !is_tolerated &&
+                   (is_fault || (!is_near_roundoff(last, 1) && (agree || excess(last) > 10)))) {
+            if (signs.fault && !is_shown(own)) {
+                std::erase_if(own.diagnosis,
+                              [](const Diagnosis& one) { return one.cause != Cause::single_precision; });
+                blame(*signs.fault, Certainty::shown, own);
             }
-        } else if (pair.fine <= signs.one_rounding * steps && (has_stalled || own.limit == Limit::roundoff)) {
-            const bool is_noise = !agree && (pair.order() < 0.2 || own.limit == Limit::roundoff);
-            settle(last, {Limit::roundoff, shown_if(is_noise && (has_stalled || excess(last - 1) > 3)),
+            // A solver's absolute tolerance stalls it in the same way.
+            settle(last, {Limit::equations, shown_if(by_step_),
+                          stalled +
+                              ", far above round-off: the files converge to another solution. Check the "
+                              "equations, parameters and start" +
+                              (by_step_ ? "." : ", or, to decide, lower the absolute tolerance too.")});
+        } else if (is_near_roundoff(last, 1) && (has_stalled || pair.alike < 0.8)) {
+            // A fault would be the same in both.
+            const bool is_noise =
+                signs.is_white || (!agree && pair.coarse < 3 * pair.fine) || is_near_roundoff(last, 0.5);
+            settle(last, {Limit::roundoff, shown_if(is_noise && pair.fine < 0.5 && last > 1),
                           stalled + ", at a size that round-off reaches. A smaller one would not help; more "
                                     "precision would."});
         }

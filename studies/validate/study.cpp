@@ -1,10 +1,9 @@
-#include <filesystem>
-
 #include "lib/base/atomic_file.hpp"
 #include "lib/expr/constant.hpp"
 #include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
+#include "studies/common/norm_flag.hpp"
 #include "studies/common/proof_answer.hpp"
 #include "studies/validate/answer.hpp"
 #include "studies/validate/detail/columns.hpp"
@@ -125,14 +124,6 @@ Answer answer_for_rows(const Request& request, const StatedJob& stated, std::spa
     return answer;
 }
 
-void refuse_to_overwrite(const Options& options, const std::string& input) {
-    for (const std::string flag : {"--output", "--report"}) {
-        std::error_code absent;
-        if (std::filesystem::equivalent(options.text(flag), input, absent))
-            throw InputError(flag + ": " + options.text(flag) + " is the file to be judged; name another");
-    }
-}
-
 Answer answer_validate(const Request& request) {
     const Options& given = request.options;
     if (!given.has("FILE"))
@@ -146,7 +137,6 @@ Answer answer_validate(const Request& request) {
     std::vector<std::unique_ptr<RowSource>> opened;
     std::vector<RowSource*> files;
     for (const std::string& path : given.values("FILE")) {
-        refuse_to_overwrite(given, path);
         file.path = path;
         files.push_back(opened.emplace_back(validation::open_solution(file, stated.job.problem)).get());
     }
@@ -183,7 +173,7 @@ Study validate_study() {
                     {"--require-digits", "N", "Exit with 1 unless every row has N correct digits"},
                     {"--rtol", "R", "Exit with 1 unless every value is within A + R |reference|"},
                     {"--atol", "A", "The absolute part of that; the one not given is 0"},
-                    {"--norm", "NAME", "scale (default), or relative: each value's significant digits"},
+                    flags::norm,
                     {"--quantity", "A,B", "Judge these expressions, or a particle's named quantities", true},
                     {"--method", "NAME", "The method that wrote the file; that run is replayed"},
                     {"--step", "H", "Its step"},

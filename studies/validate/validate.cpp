@@ -126,7 +126,6 @@ Judgement judge(const Problem& stated, RowSource& rows, const ValidateOptions& o
 
     progress.stage("testing causes");
     const LikelyCauses causes = diagnose(subject);
-    result.warnings.insert(result.warnings.end(), causes.warnings.begin(), causes.warnings.end());
     if (causes.rows_in_reach) {
         range.max_rows = *causes.rows_in_reach;
         scan = scan_rows(rows, columns, range, progress);
@@ -147,6 +146,7 @@ Judgement judge(const Problem& stated, RowSource& rows, const ValidateOptions& o
     const TableErrors table(subject, comparison);
     describe_errors(table, result);
     LimitSigns signs = find_limit(table, causes, result);
+    if (result.diagnosis.empty()) std::ranges::copy(causes.warnings, std::back_inserter(result.warnings));
     if (sink) send_row_digits(subject, comparison, sink);
     return {std::move(result), std::move(signs)};
 }

@@ -171,6 +171,7 @@ StudyReport compare_report(const std::string& name, const RunSettings& given, co
             matched.push_back(matched_json(curve, curve.matched[i], result.targets[i], given));
     }
     json["metric"] = result.metric;
+    json["norm"] = name_of(result.norm);
     json["t"] = json_number(rounded(result.end_time, 53));
     json["reference_digits"] = result.reference_digits;
     flags::add_proof_fields(json, result.proof);

@@ -80,6 +80,7 @@ void add_floor_fields(Json& json, const FloorResult& result) {
     }
     for (const FloorLaw& law : result.laws) laws.push_back(law_json(law));
     json["metric"] = result.metric;
+    json["norm"] = name_of(result.norm);
     json["t"] = json_number(rounded(result.end_time, 53));
     json["reference_digits"] = result.reference_digits;
     flags::add_proof_fields(json, result.proof);

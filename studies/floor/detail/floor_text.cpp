@@ -182,10 +182,12 @@ StudyReport floor_report(const std::string& name, const FloorResult& result) {
     recipes.reserve(result.rows.size());
     for (const FloorRow& row : result.rows) recipes.push_back(row.floor.cell.recipe);
     const RecipeLabels labels(recipes);
-    Passages passages{
-        {"Errors are relative to " +
-         std::string(result.metric == state_metric ? "each variable's scale" : "the starting value") +
-         ", and measured against a reference of " + std::to_string(result.reference_digits) + " digits."}};
+    Passages passages{{"Errors are relative to " +
+                       std::string(result.metric != state_metric ? "the starting value"
+                                   : result.norm == Norm::scale  ? "each variable's scale"
+                                                                 : "each variable's true value at the end") +
+                       ", and measured against a reference of " + std::to_string(result.reference_digits) +
+                       " digits."}};
     if (!result.proof.proved) passages[0].text += " " + flags::why_unproved(result.proof);
     if (result.lost_bits >= 20) {
         passages[0].text += " Over this run small errors grow by a factor of about 1e" +

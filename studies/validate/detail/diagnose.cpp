@@ -18,6 +18,14 @@ struct Support {
     double digits_after = 0;
 };
 
+double distance_from_first_row(const Interpretation& assumed, const TableFit& fit, std::size_t row) {
+    double most = 0;
+    for (std::size_t column = 0; column < assumed.variables.size(); ++column)
+        most = std::max(most, std::abs(assumed.value(row, column) - assumed.value(0, column)) /
+                                  fit.scales[assumed.variables[column]]);
+    return most;
+}
+
 class CauseSearch {
 public:
     CauseSearch(const Subject& subject, Interpretation assumed)
@@ -40,7 +48,6 @@ public:
             if (reached < stated.times.size())
                 causes_.rows_in_reach = subject_.scan.probes[reached - 1].index + 1;
         }
-        if (!causes_.diagnosis.empty()) causes_.warnings.clear();
         causes_.misfits = fit_.misfits;
         return std::move(causes_);
     }
@@ -71,6 +78,7 @@ private:
         Support support;
         double before = 0;
         double after = noise_;
+        double moved = 0;
         for (std::size_t row = 0; row < other.misfits.size(); ++row) {
             // An orbit that is out of reach fits nothing; a stiff problem may just have come to rest.
             if (row >= fit_.misfits.size() &&
@@ -78,9 +86,12 @@ private:
                 break;
             before = std::max(before, row < fit_.misfits.size() ? fit_.misfits[row] : 1);
             after = std::max(after, other.misfits[row]);
+            moved = std::max(moved, distance_from_first_row(hypothesis.assumed, other, row));
             if (before < 0.01 && before > 10 * noise_ && after > 3 * before)
                 return {};  // it fitted by chance
             if (after > largest_misfit_explained) break;
+            // A slow enough clock fits any table that stands still.
+            if (hypothesis.assumed.time_factor != assumed_.time_factor && after > moved / 3) continue;
             const double gain = std::log10(before / after);
             if (row + 1 < std::min(fewest_rows_explained, assumed_.times.size()) ||
                 gain < hypothesis.least_gain)

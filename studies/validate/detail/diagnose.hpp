@@ -65,8 +65,8 @@ std::vector<Hypothesis> unit_hypotheses(const Subject& subject, const Interpreta
 std::optional<Hypothesis> find_stagger(const Subject& subject, const Interpretation& assumed);
 
 struct LikelyCauses {
-    std::vector<Diagnosis> diagnosis;  // the largest effect first
-    std::vector<std::string> warnings;
+    std::vector<Diagnosis> diagnosis;   // the largest effect first
+    std::vector<std::string> warnings;  // for the case that no cause is found
     // If the times are in the wrong unit and so span far too much: the rows that are worth a reference.
     std::optional<long> rows_in_reach;
     std::vector<double> misfits;  // that are left with these causes allowed for

@@ -12,20 +12,20 @@ std::string fitted_text(const FittedFault& found) {
 }
 
 std::string gain_text(const FittedFault& found) {
-    return " With that allowed for, the errors of rows that were not fitted fall " +
-           number_text(static_cast<double>(std::min(found.gain, 1e99L)), 1) + " times.";
+    return " With that allowed for, the errors of rows that were not fitted fall by a factor of " +
+           number_text(static_cast<double>(found.gain), 1) + ".";
 }
 
 }  // namespace
 
-Diagnosis parameter_diagnosis(const FittedFault& found) {
+Diagnosis parameter_diagnosis(const FittedFault& found, Certainty certainty) {
     const Fault& fault = found.fault;
     const std::string unit = fault.unit_name.empty() ? "" : " " + fault.unit_name;
     return {Cause::parameter,
             "The run has " + fault.name + " = " + fitted_text(found) + unit + ", not " +
                 number_text(approximate(fault.stated), std::max(found.digits + 2, 6)) + unit + "." +
                 gain_text(found),
-            shown_if(found.is_sure()), fault.name, fitted_text(found)};
+            certainty, fault.name, fitted_text(found)};
 }
 
 std::string term_text(const FittedFault& found) {
@@ -33,6 +33,8 @@ std::string term_text(const FittedFault& found) {
     const std::string value = fitted_text(found);
     return (found.fault.kind == Fault::Kind::added_term
                 ? "The run has a further term, " + value + " times " + term
+            : found.fault.kind == Fault::Kind::constant
+                ? "The run has " + term + " = 0, as if its term were missing"
             : found.value == 0 ? "The run lacks " + term
             : value == "-1"    ? "The run has the other sign on " + term
                                : "The run has a factor of " + value + " on " + term) +

@@ -60,7 +60,7 @@ Json Presentation::json() const {
     all["digits"] = count_field(result.digits);
     all["print_digits"] = result.print_digits;
     all["trusted_digits"] = options.trusted_digits;
-    all["norm"] = options.norm == Norm::scale ? "scale" : "relative";
+    all["norm"] = name_of(options.norm);
     all["trusted_until"] = time_or_null(result.trusted_until);
     all["limit"] = name_of(result.limit);
     all["certainty"] = name_of(result.certainty);

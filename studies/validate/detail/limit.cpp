@@ -24,6 +24,17 @@ const std::string more_precision = "A smaller step would not help; more precisio
 const std::string experiment =
     "To decide, run again with half the step or a tenth of the tolerance, and give both files.";
 
+Finding other_problem(const Validation& result) {
+    return {Limit::input, result.diagnosis[0].certainty,
+            "The file does not hold the stated problem's solution, so its solver is not what counts."};
+}
+
+void settle(const Finding& finding, Validation& result) {
+    result.limit = finding.limit;
+    result.certainty = finding.certainty;
+    result.limit_detail = finding.detail;
+}
+
 class LimitSearch {
 public:
     LimitSearch(const TableErrors& table, const LikelyCauses& causes, Validation& result)
@@ -38,7 +49,7 @@ public:
     }
 
     Finding find() {
-        if (!result_.diagnosis.empty() && !overturns_diagnosis()) return other_problem();
+        if (!result_.diagnosis.empty() && !overturns_diagnosis()) return other_problem(result_);
         const Finding source = find_source();
         return result_.diagnosis.empty() ? with_growth(source) : source;
     }
@@ -49,6 +60,9 @@ public:
             signs.times.push_back(static_cast<Real>(table_.comparison.kept[row].time));
         if (amplification_) signs.one_rounding = one_rounding(subject_.scan.may_be_single ? 24 : bits_);
         signs.is_white = memory_ && memory_->is_white();
+        signs.fault = fault_;
+        signs.printing = table_.rounding_in(table_.errors());
+        if (amplification_) signs.growth = one_rounding(0);
         return signs;
     }
 
@@ -73,11 +87,6 @@ private:
 
     Real one_rounding(int bits) { return std::ldexp(std::pow(10.0L, amplification().telling_digits), -bits); }
 
-    Finding other_problem() const {
-        return {Limit::input, result_.diagnosis[0].certainty,
-                "The file does not hold the stated problem's solution, so its solver is not what counts."};
-    }
-
     // A cause with a small effect may only stand in for truncation, or for a wrong number.
     bool overturns_diagnosis() {
         const auto is_gross = [](const Diagnosis& one) {
@@ -87,7 +96,7 @@ private:
         if (std::ranges::any_of(result_.diagnosis, is_gross)) return false;
         const std::optional<ReplayedRun>& found = found_replay();
         if (!(found && largest(found->rest) < error_ / 100) &&
-            !(fault() && fits_better(subject_, fault()->problem, causes_)))
+            !(fault() && fault()->is_distinct() && fits_better(subject_, fault()->problem, causes_)))
             return false;
         result_.diagnosis.clear();
         return true;
@@ -129,21 +138,21 @@ private:
                                                       step_text(table_, replayed.settings), was_told,
                                                       -HUGE_VAL, -HUGE_VAL});
         const std::vector<KeptRow>& kept = table_.comparison.kept;
-        RowMeasure measure(subject_, table_.comparison);
+        RowMeasure of_replay(subject_, table_.comparison), of_table(subject_, table_.comparison);
         for (std::size_t row = 0; row < replayed.run.states.size(); ++row) {
             const State& state = replayed.run.states[row];
-            shown.truncation =
-                std::max(shown.truncation, measure.error_between(kept[row].time, state, kept[row].reference));
+            shown.truncation = std::max(shown.truncation,
+                                        of_replay.error_between(kept[row].time, state, kept[row].reference));
             shown.difference = std::max(shown.difference,
-                                        measure.error_between(kept[row].time, table_.state_of(row), state));
+                                        of_table.error_between(kept[row].time, table_.state_of(row), state));
         }
         if (replayed.run.states.size() < kept.size()) shown.truncation = shown.difference = HUGE_VAL;
     }
 
     // The rest of the table's error, over what round-off, its clock and its printing can account for.
     Real excess(const ReplayedRun& replayed) {
-        const Real written = largest(table_.rounding()) + largest(table_.clock_errors()),
-                   rest = largest(replayed.rest);
+        const Real written = largest(table_.rounding()), rest = largest(replayed.rest);
+        if (by_clock(replayed.rest)) return 0;
         if (rest <= written) return 0;
         Real& roundoff = roundoffs_[&replayed];
         if (roundoff == 0) {
@@ -151,7 +160,9 @@ private:
                 subject_.options.precision.value_or(precision_with(subject_.scan.may_be_single ? 24 : bits_));
             roundoff = expected_roundoff(table_, replayed, precision, amplification());
         }
-        return rest / (roundoff + written / 10);
+        const Real unclocked =
+            table_.row_interval() ? largest(minus(replayed.rest, table_.clock_errors())) : rest;
+        return std::min(rest, unclocked) / (roundoff + written / 10);
     }
     bool agrees(const ReplayedRun& replayed) {
         return replayed.is_binding ? excess(replayed) <= roundoff_margin
@@ -164,10 +175,17 @@ private:
                " from " + method_text(table_, told_->settings) + ", far more than round-off. ";
     }
 
+    std::string span_text() const {
+        const std::vector<KeptRow>& kept = table_.comparison.kept;
+        if (table_.telling_rows() == kept.size()) return "";
+        return " by " +
+               time_text(value_text(kept[table_.telling_rows() - 1].time_cell), subject_.columns.time.unit);
+    }
+
     Finding by_truncation(const ReplayedRun& replayed) const {
         return {Limit::truncation, Certainty::shown,
                 "A run of " + method_text(table_, replayed.settings) + " has an error of " +
-                    error_text(largest(replayed.truncation)) + ", and gives the file to " +
+                    error_text(largest(replayed.truncation)) + span_text() + ", and gives the file to " +
                     error_text(largest(replayed.rest)) + ". " + smaller_step};
     }
 
@@ -197,8 +215,14 @@ private:
     }
 
     std::optional<Finding> by_clock(const Errors& errors) const {
-        if (!table_.row_interval() || !(largest(minus(errors, table_.clock_errors())) < largest(errors) / 2))
-            return std::nullopt;
+        if (!table_.is_clock(errors)) return std::nullopt;
+        // Round-off builds up; an error that the second row has in full is something else.
+        const auto lead = [&](std::size_t row) {
+            return abs(table_.even_time(row) - table_.comparison.kept[row].time);
+        };
+        Mpfr most;
+        for (std::size_t row = 0; row < table_.telling_rows(); ++row) most = std::max(most, lead(row));
+        if (2 * lead(1) > most) return std::nullopt;
         return Finding{Limit::roundoff, Certainty::shown,
                        "The values belong to evenly spaced times, and the file's times have drifted from "
                        "those. Work out "
@@ -227,63 +251,75 @@ private:
         spikes_ = local().spikes();
         if (spikes_.is_jump) {
             result_.diagnosis.push_back(jump_diagnosis(table_, spikes_));
-            return other_problem();
+            return other_problem(result_);
         }
         const std::optional<FittedFault>& found = fault();
-        if (!found) return std::nullopt;
-        if (found->fault.kind != Fault::Kind::constant || found->value == 0)
-            return Finding{Limit::equations, shown_if(found->is_sure()), term_text(*found)};
-        result_.diagnosis.push_back(parameter_diagnosis(*found));
-        return other_problem();
+        // A method that was told has no rivals, unless the program is not as told.
+        const bool is_told =
+            found && found->gain_alone >= 10 && told_ && told_->is_binding && !agrees(*told_);
+        if (!found || !(is_told || found->is_distinct())) return std::nullopt;
+        blame(*found, shown_if(found->is_sure() || is_told), result_);
+        return Finding{result_.limit, result_.certainty, result_.limit_detail};
     }
 
     Finding by_local_errors() {
-        const Real unit = std::ldexp(1.0L, -bits_);
+        const int bits = subject_.scan.may_be_single ? 24 : bits_;
+        const Real unit = std::ldexp(1.0L, -bits);
         const Errors& observed = local().observed();
         const Real whole = fit_patterns(observed, {}, local().is_fitted()).held_out;
         const Real by_patterns = whole > 0 ? whole / methods().best_fit(local(), observed).held_out : 1;
-        const Real roundings = error_ / one_rounding(bits_);
-        const Real defect = length(observed) / length(local().phase_pattern());
         const Memory& seen = memory();
-        const bool is_visible = seen.intervals > 0 && (largest(table_.rounding()) < 2 * unit ||
-                                                       seen.size > 10 * largest(table_.rounding()));
+        const Real written = largest(table_.rounding());
+        const bool is_visible =
+            seen.intervals > 0 && (written < std::ldexp(2.0L, -bits_) || seen.size > 5 * written);
+        const Real each = seen.size / unit, roundings = error_ / one_rounding(bits);
+        const Real walk = std::max(each, 1.0L) * std::sqrt(static_cast<Real>(table_.telling_rows()));
+        const Real defect = length(observed) / local().motion();
         const auto likely = [&](Limit limit, const std::string& evidence) {
             const std::string advice =
-                limit == Limit::truncation ? "A smaller step or tolerance should give more digits. "
-                : limit == Limit::roundoff ? "If so, only more precision gives more digits. "
-                                           : "";
-            return Finding{limit, Certainty::likely, evidence + " " + advice + experiment};
+                limit == Limit::truncation ? " A smaller step or tolerance should give more digits. "
+                : limit == Limit::roundoff ? " If so, only more precision gives more digits. "
+                                           : " ";
+            return Finding{limit, Certainty::likely, evidence + advice + experiment};
         };
-        const std::string in_roundings =
-            number_text(static_cast<double>(is_visible ? seen.size / unit : roundings), 2) +
-            " roundings in " + type_text(bits_);
+        if (const auto stuck = table_.stagnant_variable(4 * unit))
+            return likely(
+                Limit::roundoff,
+                *stuck + " stands still where it should move, as when its increments are lost in rounding.");
         if (observed.empty() || table_.telling_rows() < 3 || largest(observed) > 0.1)
             return likely(Limit::undecided,
                           "The rows are too few, or too far apart, to show where the error comes from.");
-        if (is_visible && seen.is_white() && seen.size < 300 * unit && by_patterns < 2)
+        if (is_visible && seen.is_white() && each < 300 && (bits == bits_ || roundings > 3) &&
+            (by_patterns < 3 || roundings < (by_patterns < 10 ? 2 : 1) * walk))
+            return likely(Limit::roundoff, "The errors made from row to row are independent, and about " +
+                                               number_text(static_cast<double>(std::max(each, 1.0L)), 2) +
+                                               " roundings in " + type_text(bits) + ".");
+        if (bits == bits_ && roundings < (by_patterns < 3 ? 10 : 2))
             return likely(Limit::roundoff,
-                          "The errors made from row to row are independent, and about " + in_roundings + ".");
-        if (roundings < 10 && by_patterns < 2)
-            return likely(Limit::roundoff,
-                          "The error is what a few roundings in " + type_text(bits_) + " grow to.");
-        if (by_patterns >= 2)
+                          "The error is what a few roundings in " + type_text(bits) + " grow to.");
+        if (fault_ && fault_->gain_alone >= 30) {
+            return likely(Limit::undecided, "The errors are just those of a change in " + fault_->fault.name +
+                                                ", but truncation can look the same in this problem.");
+        }
+        const bool is_beyond_roundoff = is_visible ? each > 300 : roundings > 3000;
+        if (is_beyond_roundoff ? by_patterns >= 2 : by_patterns >= 10 && (!is_visible || roundings > walk))
             return likely(Limit::truncation,
                           "The errors made from row to row have the pattern of a method's truncation.");
         if (is_visible && seen.correlation > 0.7 && defect > 1e-5)
             return likely(Limit::undecided,
                           "The errors made from row to row are smooth, as those of an unknown method or of "
                           "other equations would be.");
-        if ((is_visible ? seen.size / unit : roundings / 10) > 300 &&
-            !(subject_.scan.may_be_single && error_ < 100 * one_rounding(24)))
+        if (is_beyond_roundoff)
             return likely(
                 Limit::truncation,
                 "The errors are far larger than round-off, and no wrong number or term explains them.");
-        if (is_visible && seen.correlation < 0 && seen.size > 10 * unit)
+        if (is_visible && bits >= 53 && seen.correlation < 0 && !seen.is_white() && each > 10)
             return likely(Limit::truncation,
                           "The error of a row is not carried on to the next, as with a solver that "
                           "interpolates between its steps.");
-        return likely(Limit::undecided,
-                      "Both truncation and round-off could make errors of this size and kind.");
+        return likely(Limit::undecided, "Both truncation and round-off" +
+                                            (bits == bits_ ? "" : " in " + type_text(bits)) +
+                                            " could make errors of this size and kind.");
     }
 
     // Where the problem multiplies errors so much that this precision cannot do, their source matters little.
@@ -331,12 +367,18 @@ private:
 
 }  // namespace
 
+void blame(const FittedFault& found, Certainty certainty, Validation& result) {
+    if (found.fault.kind != Fault::Kind::constant || found.value == 0)
+        return settle({Limit::equations, certainty, term_text(found)}, result);
+    result.diagnosis.insert(result.diagnosis.begin(), parameter_diagnosis(found, certainty));
+    settle(other_problem(result), result);
+}
+
 LimitSigns find_limit(const TableErrors& table, const LikelyCauses& causes, Validation& result) {
     result.diagnosis = causes.diagnosis;
     LimitSearch search(table, causes, result);
     const Finding finding = search.find();
-    std::tie(result.limit, result.certainty, result.limit_detail) =
-        std::tie(finding.limit, finding.certainty, finding.detail);
+    settle(finding, result);
     const TableScan& scan = table.subject.scan;
     if (scan.solver_bits == 24 && !table.subject.options.precision && result.limit != Limit::print &&
         std::ranges::count(result.diagnosis, Cause::single_precision, &Diagnosis::cause) == 0) {

@@ -18,8 +18,12 @@ struct LimitSigns {
     std::vector<Real> times{};  // of the rows of `errors`
     std::size_t width = 0;
     Errors errors{};
+    Real growth = 1;        // the most that the problem multiplies an error
     Real one_rounding = 0;  // what a single rounding can grow to
+    Real printing = 0;      // the largest error that writing the values may have made
     bool is_white = false;  // its local errors
+    // A fault that fits, for the case that truncation is ruled out.
+    std::optional<FittedFault> fault{};
 };
 
 struct Judgement {
@@ -34,11 +38,14 @@ Judgement judge(const Problem& stated, RowSource& rows, const ValidateOptions& o
 // Fills in the limit, the replay and the diagnosis, which starts as that of `causes`.
 LimitSigns find_limit(const TableErrors& table, const LikelyCauses& causes, Validation& result);
 
+// Makes this fault the result's limit, and its cause if it has a name.
+void blame(const FittedFault& found, Certainty certainty, Validation& result);
+
 // How the way that the table was written accounts for its errors, if it does.
 std::optional<Finding> explain_by_print(const TableErrors& table);
 
 // The words for each kind of evidence.
-Diagnosis parameter_diagnosis(const FittedFault& found);
+Diagnosis parameter_diagnosis(const FittedFault& found, Certainty certainty);
 std::string term_text(const FittedFault& found);
 Diagnosis jump_diagnosis(const TableErrors& table, const Spikes& spikes);
 std::string method_text(const TableErrors& table, const RunSettings& settings);

@@ -38,6 +38,22 @@ double step_near(double lead, double interval) {
     return step.digits > 0 && step.digits <= 2 ? static_cast<double>(step.value) : NAN;
 }
 
+std::vector<Hypothesis> with_lead(const Subject& subject, const Interpretation& assumed, double lead,
+                                  double least_gain) {
+    if (!std::isnormal(lead)) return {};
+    const std::string& unit = subject.columns.time.unit;
+    Hypothesis other{Cause::time_offset, assumed,
+                     std::string("The first row holds the start, and each row ") +
+                         (subject.scan.first_is_start ? "after it " : "") + "is the solution at a time " +
+                         number_text(std::abs(lead)) + (unit.empty() ? "" : " " + unit) +
+                         (lead > 0 ? " later" : " earlier") +
+                         " than it says, as when a loop moves its time on in the wrong place.",
+                     least_gain, number_text(lead, 10)};
+    for (double& time : other.assumed.times) time += lead;
+    other.assumed.times[0] = approximate(assumed.problem.system.start) / assumed.time_factor;
+    return {other};
+}
+
 }  // namespace
 
 std::vector<Hypothesis> offset_hypotheses(const Subject& subject, const Interpretation& assumed) {
@@ -50,23 +66,20 @@ std::vector<Hypothesis> offset_hypotheses(const Subject& subject, const Interpre
         {1e-12, std::ldexp(4.0, -subject.scan.solver_bits), std::pow(10, 1 - subject.scan.print_digits)});
     if (fit.misfits.size() < 2 || fit.misfits[0] > noise) return {};
 
-    const bool from_second_row = subject.scan.first_is_start;
-    const double lead = from_second_row
-                            ? step_near(lead_of_second_row(subject, assumed, fit) / assumed.time_factor,
-                                        assumed.times[1] - assumed.times[0])
-                            : start - assumed.times[0];
-    if (!std::isnormal(lead)) return {};
-    const std::string& unit = subject.columns.time.unit;
-    Hypothesis other{Cause::time_offset, assumed,
-                     std::string("The first row holds the start, and each row ") +
-                         (from_second_row ? "after it " : "") + "is the solution at a time " +
-                         number_text(std::abs(lead)) + (unit.empty() ? "" : " " + unit) +
-                         (lead > 0 ? " later" : " earlier") +
-                         " than it says, as when a loop moves its time on in the wrong place.",
-                     from_second_row ? 2.0 : 1.0, number_text(lead, 10)};
-    for (double& time : other.assumed.times) time += lead;
-    other.assumed.times[0] = start;
-    return {other};
+    if (!subject.scan.first_is_start) return with_lead(subject, assumed, start - assumed.times[0], 1);
+    const double interval = assumed.times[2] - assumed.times[1],
+                 first_interval = assumed.times[1] - assumed.times[0];
+    // Evenly spaced rows whose first interval is odd tell the amount themselves.
+    if (std::abs(assumed.times[4] - assumed.times[1] - 3 * interval) <
+        std::abs(interval - first_interval) / 10)
+        return with_lead(subject, assumed, interval - first_interval, 1);
+    const double lead = lead_of_second_row(subject, assumed, fit) / assumed.time_factor,
+                 step = step_near(lead, interval);
+    // In one variable, any error of the first interval is a shift in time.
+    if (std::isnan(step))
+        return assumed.variables.size() > 1 ? with_lead(subject, assumed, lead, 3)
+                                            : std::vector<Hypothesis>();
+    return with_lead(subject, assumed, step, 1.5);
 }
 
 }  // namespace ulpine::detail::validation

@@ -93,9 +93,14 @@ std::optional<Finding> explain_by_print(const TableErrors& table) {
     // Short times may be rounded, or be as long as the values but for zeros, or stand for the nearest double.
     for (const PrintFormat& format : {scan.time_format, PrintFormat{.digits = scan.print_digits},
                                       PrintFormat{.bits = std::max(scan.solver_bits, 24)}}) {
-        if (!times_explain(subject, comparison, format, digits)) continue;
+        // Even times that are short may be exact, and in one variable any error looks like a shift in time.
+        const bool must_be_even = format.bits == 0 && format.digits < 15 && table.row_interval();
+        if ((must_be_even && !table.is_clock(table.errors())) ||
+            !times_explain(subject, comparison, format, digits))
+            continue;
         return found(
-            comparison.kept.size() >= 8,
+            comparison.kept.size() >= 8 &&
+                (must_be_even || table.width() > 1 || format.digits == scan.print_digits || format.bits > 0),
             "The times are " + format_text(format) +
                 ", and the errors are those of right values at times off by that rounding. Write the times "
                 "more exactly.");

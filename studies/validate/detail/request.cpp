@@ -7,7 +7,9 @@
 #include "lib/integrate/method_table.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
+#include "studies/common/norm_flag.hpp"
 #include "studies/common/problem_flags.hpp"
+#include "studies/validate/rows/measure.hpp"
 
 namespace ulpine::detail::validation {
 namespace {
@@ -54,6 +56,9 @@ std::optional<RunSettings> read_maker(const Request& request) {
 
 std::vector<NamedQuantity> read_quantities(const Options& given, const Job& job) {
     std::vector<NamedQuantity> quantities;
+    if (!given.has("--quantity")) return quantities;
+    Scope scope = job.scope;
+    if (const auto azimuth = azimuth_of(job.problem)) scope.emplace("gc_phi", azimuth->value);
     Substitution with_start([&](const Expr& leaf) {
         if (leaf.kind() == Expr::Kind::initial_value) return job.problem.system.initial[leaf.index()];
         return leaf.kind() == Expr::Kind::time_remainder ? Expr(0) : leaf;
@@ -62,9 +67,9 @@ std::vector<NamedQuantity> read_quantities(const Options& given, const Job& job)
         if (std::ranges::count(quantities, text, &NamedQuantity::name) > 0) continue;
         const auto invariant = std::ranges::find(job.problem.invariants, text, &Invariant::name);
         const bool is_invariant = invariant != job.problem.invariants.end() && !job.scope.contains(text);
-        const Expr value = with_start(is_invariant ? invariant->value : read_flag("--quantity", [&] {
-            return parse_expression(text, job.scope);
-        }));
+        const Expr value =
+            with_start(is_invariant ? invariant->value
+                                    : read_flag("--quantity", [&] { return parse_expression(text, scope); }));
         if (!depends_on(value, Expr::Kind::variable))
             throw InputError("--quantity: " + in_quotes(text) +
                              " does not depend on the state, so there is nothing to judge");
@@ -94,17 +99,16 @@ StatedJob stated_job(const Request& request) {
 
 ValidateOptions read_validate_options(const Request& request, const Job& job) {
     const Options& given = request.options;
-    ValidateOptions options{
-        .columns = given.list("--columns"),
-        .si = flags::read_si(given),
-        .start_from_file = given.has("--start-from-file"),
-        .threads = request.threads,
-        .proof = flags::read_proof(given),
-        .made_by = read_maker(request),
-        .norm = static_cast<Norm>(given.choice("--norm", {"scale", "relative"}).value_or(0)),
-        .quantities = read_quantities(given, job),
-        .rtol = read_tolerance(given, "--rtol"),
-        .atol = read_tolerance(given, "--atol")};
+    ValidateOptions options{.columns = given.list("--columns"),
+                            .si = flags::read_si(given),
+                            .start_from_file = given.has("--start-from-file"),
+                            .threads = request.threads,
+                            .proof = flags::read_proof(given),
+                            .made_by = read_maker(request),
+                            .norm = flags::read_norm(given),
+                            .quantities = read_quantities(given, job),
+                            .rtol = read_tolerance(given, "--rtol"),
+                            .atol = read_tolerance(given, "--atol")};
     options.trusted_digits = given.estimate("--require-digits", 0, 100'000).value_or(options.trusted_digits);
     options.max_bits =
         static_cast<int>(given.whole_number("--max-bits", ReferenceOptions::least_bits, Precision::max_bits)

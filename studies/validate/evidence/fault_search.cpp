@@ -7,7 +7,7 @@ namespace ulpine::detail::validation {
 namespace {
 
 constexpr std::size_t most_fitted_in_full = 6;
-constexpr Real least_gain = 30;
+constexpr Real least_gain = 10;
 constexpr Real nudge = 1e-6L;
 
 // A change is in the fault's own unit.
@@ -56,7 +56,8 @@ public:
             const Real step = fit.last_factor * nudge;
             const bool has_settled = std::abs(fit.last_factor) * fit.last_length <= fit.rest / 2 ||
                                      std::abs(step) < 1e-12L * std::abs(change);
-            if (has_settled || iteration == 8) return judged(fault, change, *here, fit);
+            if (has_settled || iteration == 8)
+                return judged(fault, change, *here, fit, length(minus(*here, *near)));
             change += step;
         }
     }
@@ -74,29 +75,32 @@ private:
     }
 
     std::optional<FittedFault> judged(const Fault& fault, Real change, const Errors& left,
-                                      const PatternFit& fit) {
+                                      const PatternFit& fit, Real by_nudge) {
         const auto held_out = [&](const Errors& errors) {
             return fit_patterns(errors, {}, local_.is_fitted()).held_out;
         };
         if (fit.last_length == 0 || !(held_out(left) < held_out(stated_) / 2)) return std::nullopt;
-        const Real rest = methods_.best_fit(local_, left).held_out;
+        const Real rest = std::max(methods_.best_fit(local_, left).held_out, local_.noise() / 10);
         FittedFault found{fault, value_at(fault, change)};
         found.gain = held_out(stated_) / rest;
         found.over_rivals = methods_.best_fit(local_, stated_).held_out / rest;
-        // Truncation that has the fault's own pattern would go unseen, hence the floor.
-        const Real doubt =
-            std::abs(approximate(fault.unit)) *
-            (3 * std::max(fit.rest, fit.held_out) / fit.last_length * nudge + 1e-6L * std::abs(change));
-        if (std::abs(found.value) <= doubt) found.value = 0;
+        // The rivals are only near to the true truncation, and the part that they miss may look like the
+        // fault.
+        const Real nudges =
+            3 * std::max(fit.rest, fit.held_out) / fit.last_length + 0.03L * length(left) / by_nudge;
+        const Real doubt = std::abs(approximate(fault.unit)) * (nudges * nudge + 1e-4L * std::abs(change));
+        const bool is_near_zero = fault.kind != Fault::Kind::added_term && std::abs(change + 1) < 0.1;
+        const std::optional<Errors> at_zero = is_near_zero ? misses(fault, -1, false) : std::nullopt;
+        if (std::abs(found.value) <= doubt || (at_zero && length(*at_zero) < 2 * length(left)))
+            found.value = 0;
         const Real stated = value_at(fault, 0);
         const RoundNumber round = round_number_near(found.value, 1e-4L);
         found.is_round = found.value == 0 || (round.digits > 0 && std::abs(round.value - found.value) <
                                                                       std::abs(stated - found.value) / 100);
         if (found.value != 0)
             found.digits = std::clamp(static_cast<int>(std::log10(std::abs(found.value) / doubt)), 1, 15);
-        // A fault that looks just like truncation is told by its value, which chance would not make round.
-        if (found.gain < least_gain || (found.over_rivals < least_gain && !found.is_round))
-            return std::nullopt;
+        found.gain_alone = held_out(stated_) / held_out(left);
+        if (found.gain < least_gain) return std::nullopt;
         found.problem = fault.problem_with(fault.stated + fault.unit * Expr(change));
         return found;
     }
@@ -111,6 +115,7 @@ private:
 
 std::optional<FittedFault> search_faults(LocalErrors& local, const RunSettings& settings,
                                          const MethodSearch& methods) {
+    local.renew_budget();
     const std::optional<Errors> stated = local.misses({local.exact().problem, settings});
     // With fewer, one free number and its rivals could fit by chance.
     if (!stated || std::ranges::count(local.is_fitted(), false) < 2) return std::nullopt;

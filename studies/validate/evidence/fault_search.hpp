@@ -27,12 +27,20 @@ struct FittedFault {
     bool is_round = false;
     Real gain = 0;         // how many times smaller it leaves the misses of rows that it was not fitted to
     Real over_rivals = 0;  // the same, against what truncation alone would leave
+    Real gain_alone = 0;   // the first, without the help of their patterns
     Problem problem{};
 
-    bool is_sure() const { return over_rivals >= 100 || (is_round && gain >= 1000); }
+    // Whether truncation is no rival. One that looks just like it is told by its value, which chance would
+    // not make round.
+    bool is_distinct() const {
+        return over_rivals >= 30 || (gain_alone >= 10 && over_rivals >= 4) || (gain >= 30 && is_round);
+    }
+    bool is_sure() const {
+        return over_rivals >= 100 || (gain_alone >= 30 && over_rivals >= 10) || (gain >= 1000 && is_round);
+    }
 };
 
-// The fault that explains the misses of a run with these settings, if one does and truncation does not.
+// The fault that explains the misses of a run with these settings, if one does. Truncation may do so too.
 std::optional<FittedFault> search_faults(LocalErrors& local, const RunSettings& settings,
                                          const MethodSearch& methods);
 

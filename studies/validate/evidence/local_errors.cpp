@@ -16,10 +16,11 @@ constexpr double steps_to_start = 20;  // of PS: what setting up a run costs
 
 LocalErrors::LocalErrors(const TableErrors& errors)
     : table(errors), exact_{table.problem, table.exact_settings(table.precision_below(1))} {
-    budget_ = least_budget + 2 * cost_of_step(exact_) * static_cast<double>(table.best_double().steps);
+    full_budget_ = least_budget + cost_of_step(exact_) * static_cast<double>(table.best_double().steps);
+    renew_budget();
     for (const KeptRow& row : table.comparison.kept) times_.push_back(row.time);
     // What no arithmetic of this width, and no table written so, can be free of.
-    const Real noise = largest(table.rounding()) + std::ldexp(1.0L, -table.subject.scan.solver_bits);
+    const Real noise = noise_ = largest(table.rounding()) + std::ldexp(1.0L, -table.subject.scan.solver_bits);
     const auto observe = [&] {
         observed_ = misses(exact_).value_or(Errors());
         const Precision needed = table.precision_below(std::max(largest(observed_), noise * 1e-3L));
@@ -59,14 +60,14 @@ void LocalErrors::choose_sample(bool restarts) {
             return (row - 1) * count / (rows - 1) % (count / (few_rows - 1) + 1) != 0;
         });
     is_fitted_.clear();
-    phase_.clear();
+    motion_ = 0;
     for (std::size_t i = 0; i < sample_.size(); ++i) {
         const std::size_t row = sample_[i];
         // From the start, a row between two that were fitted would be no test.
         is_fitted_.insert(is_fitted_.end(), table.width(),
                           i == 0 || (restarts ? i % 2 == 1 : 2 * i <= count + 1));
         const auto elapsed = static_cast<Real>(times_[row] - times_[restarts && row > 0 ? row - 1 : 0]);
-        for (const Real slope : table.slopes_at(row)) phase_.push_back(slope * elapsed);
+        motion_ = std::hypot(motion_, length(table.slopes_at(row)) * elapsed);
     }
 }
 
@@ -179,6 +180,7 @@ std::optional<Errors> LocalErrors::local_error(const Model& model, std::size_t r
 
 // A run from row k misses row k + 2 by the local error there, and by that of row k + 1 as carried on.
 Memory LocalErrors::memory() {
+    renew_budget();
     if (!table.has_every_variable()) return {};
     const std::size_t last =
         std::min({times_.size() - 1, most_consecutive, affordable_intervals(exact_, 10)});
@@ -212,6 +214,7 @@ Memory LocalErrors::memory() {
 }
 
 Spikes LocalErrors::spikes() {
+    renew_budget();
     const std::vector<KeptRow>& kept = table.comparison.kept;
     if (!table.has_every_variable() || kept.size() < 5) return {};
     // The rows around the steepest rise of the error, and as many before them as can be had.

@@ -42,7 +42,7 @@ public:
     // By how much the model misses the first row from the problem's start, and then each of a sample of rows
     // from the one before. Where the table lacks a variable, or its rounding hides local errors, the model
     // runs on from the start instead. `few` keeps to the first rows of the sample. None if a run fails, or
-    // once the study has used up its steps.
+    // once the measurement has used up its steps.
     std::optional<Errors> misses(const Model& model, bool few = false);
 
     // From the start, each row from its own state at the one before.
@@ -54,12 +54,16 @@ public:
     const Errors& observed() const { return observed_; }
     // Which misses a fit may use. The others test it.
     const std::vector<bool>& is_fitted() const { return is_fitted_; }
-    // The misses of a solution that only runs fast.
-    const Errors& phase_pattern() const { return phase_; }
+    // How far the solution moves in the intervals of the sample, and how large a miss may be and mean
+    // nothing.
+    Real motion() const { return motion_; }
+    Real noise() const { return noise_; }
     // How many steps of PS lie between two rows.
     double exact_steps_per_row() const;
     // Whether `few` misses of this model would take only a small share of the steps that are left.
     bool can_afford(const Model& model) const;
+    // Each measurement gets its own steps.
+    void renew_budget() { budget_ = full_budget_; }
 
     // Both are empty unless the table has every variable.
     Memory memory();
@@ -77,7 +81,9 @@ private:
     std::vector<std::size_t> sample_;
     bool restarts_ = false;
     std::vector<bool> is_fitted_;
-    Errors observed_, phase_;
+    Errors observed_;
+    Real motion_ = 0, noise_ = 0;
+    double full_budget_ = 0;
     double budget_ = 0;  // in evaluations of one derivative in double, so that results do not go by the clock
 };
 

@@ -69,13 +69,15 @@ public:
             next.steps_per_row = std::lround(std::clamp(steps, 1.0L, 1e12L));
             // Many steps are worth taking only if the errors have the right shape.
             const Real shape = model.steps_per_row < asymptotic ? 2 : 0.98L;
-            if (cosine(*own, wanted) < shape || !local_.can_afford(next))
+            const bool can_be_unique = steps * unique_match * local_.noise() < 10 * order_ * largest(wanted);
+            if (cosine(*own, wanted) < shape || !can_be_unique || !local_.can_afford(next))
                 next.steps_per_row = std::min(next.steps_per_row, std::max(asymptotic, model.steps_per_row));
             if (next.steps_per_row == model.steps_per_row) break;
             std::swap(model, next);
             own = pattern(true);
             if (!own) std::swap(model, next);
         }
+        if (!own || !is_unique(*own)) model.steps_per_row = std::min(model.steps_per_row, asymptotic);
         return true;
     }
 
@@ -113,7 +115,8 @@ std::vector<RunSettings> forms_of(const RunSettings& settings) {
 MethodSearch search_methods(LocalErrors& local) {
     MethodSearch found;
     if (length(local.observed()) == 0) return found;
-    std::vector<Errors> runge_kutta{local.phase_pattern()};
+    local.renew_budget();
+    std::vector<Errors> runge_kutta;
     for (const RunSettings& settings : fixed_step_methods(local.exact())) {
         MethodTrial trial(local, settings);
         const std::optional<Errors> own = trial.match_size() ? trial.pattern(false) : std::nullopt;
@@ -124,9 +127,9 @@ MethodSearch search_methods(LocalErrors& local) {
         }
         found.rivals.push_back({*own});
         const MethodInfo& info = info_of(settings.method);
-        if (!info.splitting && !info.pusher) runge_kutta.push_back(*own);
+        if (info.tableau && info.order <= 5) runge_kutta.push_back(*own);
     }
-    found.rivals.push_back({local.phase_pattern()});
+
     found.rivals.push_back(std::move(runge_kutta));
     return found;
 }
@@ -138,7 +141,7 @@ PatternFit MethodSearch::best_fit(const LocalErrors& local, const Errors& misses
         if (!pattern.empty()) group.push_back(pattern);
         const PatternFit fit = fit_patterns(misses, std::move(group), local.is_fitted());
         // Of two about equal, the first has fewer free numbers.
-        if (fit.held_out < best.held_out / 2) best = fit;
+        if (fit.held_out < best.held_out / 2 && (pattern.empty() || fit.last_length > 0)) best = fit;
     }
     return best;
 }

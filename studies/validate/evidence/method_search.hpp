@@ -10,7 +10,7 @@ struct MethodSearch {
     // number of steps would.
     std::optional<Model> reproducing;
 
-    // Groups of patterns, each of which may stand for the truncation of an unknown method: none, all of the
+    // Groups of patterns, each of which may stand for the truncation of an unknown method: none, those of the
     // Runge-Kutta kind together, and each of the others alone. Those others together could pass for a wrong
     // force.
     std::vector<std::vector<Errors>> rivals{{}};

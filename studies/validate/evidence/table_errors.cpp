@@ -50,13 +50,18 @@ TableErrors::TableErrors(const Subject& table, const Comparison& compared)
     best_double_ = run(problem, exact_settings({}));
 }
 
-bool TableErrors::is_rounding(const Errors& errors) const {
-    Real within = 0, beyond = 0;
-    for (std::size_t i = 0; i < errors.size(); ++i) {
+Real TableErrors::rounding_in(const Errors& errors) const {
+    Real within = 0;
+    for (std::size_t i = 0; i < errors.size(); ++i)
         within = std::max(within, std::min(std::abs(errors[i]), rounding_[i]));
+    return within;
+}
+
+bool TableErrors::is_rounding(const Errors& errors) const {
+    Real beyond = 0;
+    for (std::size_t i = 0; i < errors.size(); ++i)
         beyond = std::max(beyond, std::abs(errors[i]) - rounding_[i]);
-    }
-    return beyond <= within / 2;
+    return beyond <= rounding_in(errors) / 2;
 }
 
 // A clock that is summed step by step is best at its start, and one that is printed short over its span.
@@ -64,7 +69,12 @@ void TableErrors::find_even_times() {
     const std::vector<KeptRow>& kept = comparison.kept;
     if (kept.size() < 2 || kept.back().time == kept[0].time) return;
     const WorkingBits bits(bits_of(kept[0].time));
-    const Mpfr mean = (kept.back().time - kept[0].time) / kept.back().index;
+    Mpfr mean, squares;
+    for (const KeptRow& row : kept) {
+        mean += (row.time - kept[0].time) * row.index;
+        squares += Mpfr(row.index) * row.index;
+    }
+    mean /= squares;
     const Mpfr first = (kept[1].time - kept[0].time) / kept[1].index;
     std::vector<Mpfr> intervals{mean, first};
     const Mpfr unit = evaluate(subject.columns.time.factor, bits_of(mean));
@@ -123,6 +133,22 @@ Real TableErrors::size_at(std::size_t row) const {
     Errors sizes;
     append_difference(comparison.kept[row].reference, State(problem.system.size()), sizes);
     return largest(sizes);
+}
+
+std::optional<std::string> TableErrors::stagnant_variable(Real share) const {
+    for (std::size_t i = 0; i < width(); ++i) {
+        const int variable = subject.columns.values[i].variable;
+        Real lost = 0;
+        for (std::size_t row = 1; row < telling_rows(); ++row) {
+            const KeptRow &before = comparison.kept[row - 1], &now = comparison.kept[row];
+            const Mpfr change = abs(now.reference[variable] - before.reference[variable]);
+            if (now.values[i] == before.values[i] && now.values[i] != 0)
+                lost += static_cast<Real>(change * weights_[i]);
+        }
+        if (lost > std::max({share, largest(errors_) / 2, 4 * largest(rounding_)}))
+            return problem.system.names[variable];
+    }
+    return std::nullopt;
 }
 
 RunSettings TableErrors::exact_settings(const Precision& precision) const {

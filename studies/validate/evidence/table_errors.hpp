@@ -31,7 +31,8 @@ public:
     const Errors& errors() const { return errors_; }
     // The most that writing the values, and the reference's own error, can have added to each.
     const Errors& rounding() const { return rounding_; }
-    // Whether that rounding is the larger part of these errors.
+    // The largest of these errors that it may have made, and whether that is the larger part of them.
+    Real rounding_in(const Errors& errors) const;
     bool is_rounding(const Errors& errors) const;
 
     // If the rows are evenly spaced but for small errors in their times: the interval, and the errors that
@@ -39,6 +40,10 @@ public:
     const std::optional<Mpfr>& row_interval() const { return row_interval_; }
     Mpfr even_time(std::size_t row) const;
     const Errors& clock_errors() const { return clock_errors_; }
+    // Whether those are the larger part of these errors.
+    bool is_clock(const Errors& errors) const {
+        return row_interval_ && largest(minus(errors, clock_errors_)) < largest(errors) / 2;
+    }
 
     // The table's values, and the reference for the variables that it lacks.
     State state_of(std::size_t row) const;
@@ -48,6 +53,10 @@ public:
     const Errors& slopes_at(std::size_t row) const { return slopes_[row]; }
     // The largest of the row's true values, each over its scale.
     Real size_at(std::size_t row) const;
+
+    // A variable that keeps its very value from one row to the next, while the true one changes by this share
+    // of its scale and by much of the table's error.
+    std::optional<std::string> stagnant_variable(Real share) const;
 
     // A method without truncation error.
     RunSettings exact_settings(const Precision& precision) const;

@@ -6,6 +6,17 @@
 
 namespace ulpine::detail::validation {
 
+std::optional<Azimuth> azimuth_of(const Problem& problem) {
+    if (!problem.particle) return std::nullopt;
+    Problem counting = problem;
+    const int variable = problem.particle->azimuth_variable.value_or(problem.system.size());
+    counting.particle->azimuth_variable = variable;
+    for (const NamedQuantity& quantity : particle_quantities(counting)) {
+        if (quantity.name == "gc_phi") return Azimuth{variable, quantity.value};
+    }
+    return std::nullopt;
+}
+
 RowMeasure::RowMeasure(const Subject& subject, const Comparison& comparison)
     : subject_(subject), comparison_(comparison), bits_(bits_of(comparison.kept[0].values[0])) {
     const WorkingBits width(bits_);
@@ -33,7 +44,9 @@ void RowMeasure::measure_quantities() {
     const std::vector<NamedQuantity>& named = subject_.options.quantities;
     std::vector<Expr> expressions;
     std::ranges::transform(named, std::back_inserter(expressions), &NamedQuantity::value);
-    quantities_.emplace(subject_.problem.system.size(), expressions, bits_);
+    azimuth_ = azimuth_of(subject_.problem);
+    expressions.push_back(azimuth_ ? azimuth_->value : 0);
+    quantities_.emplace(subject_.problem.system.size() + 1, expressions, bits_);
     std::vector<Mpfr> scales(named.size());
     doubts_ = scales;
     const Mpfr share =
@@ -45,6 +58,7 @@ void RowMeasure::measure_quantities() {
             state_ = row.reference;
             state_[use.variable] =
                 rounded(state_[use.variable], bits_) + share * comparison_.accuracy.scales[use.variable];
+            found_ = truth_;
             evaluate(row.time, state_, found_);
             for (std::size_t i = 0; i < named.size(); ++i) doubts[i] += 10 * abs(found_[i] - truth_[i]);
         }
@@ -54,6 +68,8 @@ void RowMeasure::measure_quantities() {
             if (is_finite(doubts[i])) doubts_[i] = std::max(doubts_[i], doubts[i]);
         }
     }
+    found_.clear();
+    truth_.clear();
     for (std::size_t i = 0; i < named.size(); ++i) {
         const std::string& name = named[i].name;
         // The guiding centre is a position, and one of its parts may well stay near zero.
@@ -66,8 +82,13 @@ void RowMeasure::measure_quantities() {
 }
 
 void RowMeasure::evaluate(const Mpfr& time, const std::vector<Mpfr>& state, std::vector<Mpfr>& values) {
-    if (quantities_) quantities_->evaluate(time, state);
-    values.resize(quantities_ ? subject_.options.quantities.size() : subject_.columns.values.size());
+    values.resize(quantities_ ? subject_.options.quantities.size() + 1 : subject_.columns.values.size());
+    if (quantities_) {
+        extended_ = state;
+        extended_.emplace_back();
+        if (azimuth_ && is_finite(values.back())) extended_[azimuth_->variable] = values.back();
+        quantities_->evaluate(time, extended_);
+    }
     for (int i = 0; i < std::ssize(values); ++i)
         values[i] = quantities_ ? (*quantities_)[i] : state[subject_.columns.values[i].variable];
 }
@@ -84,10 +105,10 @@ void RowMeasure::read(const Mpfr& time, const std::vector<Mpfr>& values, const s
     evaluate(time, reference, truth_);
     const ValidateOptions& options = subject_.options;
     const double most = comparison_.most_digits;
-    reading.digits.assign(truth_.size(), most);
+    reading.digits.assign(judged_.size(), most);
     reading.over_tolerance = -HUGE_VAL;
     reading.reference_lacks = 0;
-    for (std::size_t i = 0; i < truth_.size(); ++i) {
+    for (std::size_t i = 0; i < judged_.size(); ++i) {
         const bool is_zero = truth_[i] == 0;  // as it stays in any arithmetic
         if (is_zero && found_[i] == 0) continue;
         const Mpfr error = abs(found_[i] - truth_[i]), most_error = error + doubts_[i];
@@ -114,7 +135,7 @@ double RowMeasure::error_between(const Mpfr& time, const std::vector<Mpfr>& stat
     evaluate(time, state, found_);
     evaluate(time, truth, truth_);
     double worst = -HUGE_VAL;
-    for (std::size_t i = 0; i < truth_.size(); ++i) {
+    for (std::size_t i = 0; i < judged_.size(); ++i) {
         if (found_[i] == truth_[i]) continue;
         const double error = log10_of(found_[i] - truth_[i]) - log_unit(i, truth_[i]);
         worst = std::max(worst, std::isfinite(error) ? error : 0);
@@ -124,10 +145,11 @@ double RowMeasure::error_between(const Mpfr& time, const std::vector<Mpfr>& stat
 
 void require_variables_of_quantities(const Problem& problem, const ColumnMap& columns,
                                      const ValidateOptions& options, const std::string& file) {
+    const std::optional<Azimuth> azimuth = options.quantities.empty() ? std::nullopt : azimuth_of(problem);
     for (const auto& [name, value] : options.quantities) {
         int lacking = -1;
         const auto is_lacking = [&](const Expr& part) {
-            if (part.kind() == Expr::Kind::variable &&
+            if (part.kind() == Expr::Kind::variable && !(azimuth && part.index() == azimuth->variable) &&
                 std::ranges::count(columns.values, part.index(), &ColumnUse::variable) == 0)
                 lacking = part.index();
             return lacking >= 0;

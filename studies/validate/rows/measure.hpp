@@ -20,6 +20,15 @@ struct RowReading {
     double reference_lacks = 0;         // the digits that the reference would need to be sure of all that
 };
 
+// A particle's `gc_phi`, as the azimuth nearest to one more variable. A RowMeasure sets that to the value of
+// the row before, so the guiding centre must go less than half a turn from row to row.
+struct Azimuth {
+    int variable;
+    Expr value;
+};
+std::optional<Azimuth> azimuth_of(const Problem& problem);
+
+// It must be given rows in order, and those of one run only.
 class RowMeasure {
 public:
     RowMeasure(const Subject& subject, const Comparison& comparison);
@@ -35,6 +44,7 @@ public:
     double error_between(const Mpfr& time, const std::vector<Mpfr>& state, const std::vector<Mpfr>& truth);
 
 private:
+    // With quantities, `values` ends with the azimuth, which it carries from row to row.
     void evaluate(const Mpfr& time, const std::vector<Mpfr>& state, std::vector<Mpfr>& values);
     void measure_quantities();
     double log_unit(std::size_t i, const Mpfr& truth) const;
@@ -48,7 +58,8 @@ private:
     std::vector<Mpfr> doubts_;     // the most that the reference may be off
     std::vector<Mpfr> absolutes_;  // atol, in the problem's units
     Mpfr relative_;
-    std::vector<Mpfr> state_, found_, truth_;
+    std::optional<Azimuth> azimuth_;
+    std::vector<Mpfr> state_, extended_, found_, truth_;
 };
 
 // Throws InputError if a quantity needs a variable that the table lacks.

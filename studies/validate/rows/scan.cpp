@@ -116,6 +116,9 @@ private:
             digits = std::max(digits, format.digits);
             bits = std::max(bits, format.bits);
         }
+        // Whole numbers of one digit tell nothing of the format.
+        if (digits <= 1 && bits == 0 && std::ranges::min(scan_.formats, {}, &PrintFormat::finest).finest >= 0)
+            digits = 17;
         // A column such as 0, 0, 0 or 0.5, 1, 1.5 is short because it is exact.
         for (PrintFormat& format : scan_.formats) {
             if (format.bits == 0 && format.digits < 3 && format.finest > -3 && digits > 4)
@@ -129,7 +132,7 @@ private:
             scan_.solver_bits = 24;
         } else if (widths_[2].convincing() || (bits == 0 && digits <= 17)) {
             scan_.solver_bits = 53;
-            scan_.may_be_single = !widths_[1].refuted();
+            scan_.may_be_single = !widths_[1].refuted() && digits < 10;
         } else if (bits > 0) {
             scan_.solver_bits = std::max(bits, 11);
         } else if (digits <= 21 || (digits >= 34 && digits <= 36)) {

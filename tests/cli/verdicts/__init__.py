@@ -1,0 +1,1 @@
+"""Files whose limit is known by construction, on which the verdicts of `validate` are scored."""
