@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lib/base/number_text.hpp"
 #include "lib/expr/constant.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
