@@ -89,7 +89,8 @@ Vector harmonic_field(std::span<const Expr> coefficients) {
         for (int m = 0; m <= n; ++m) {
             const Expr schmidt =
                 sqrt(Expr(ratio_of((m == 0 ? 1 : 2) * factorial_of(n - m), factorial_of(n + m))));
-            const Expr g = coefficients[gauss_index(n, m)], h = m == 0 ? 0 : coefficients[gauss_index(n, -m)];
+            const Expr& g = coefficients[gauss_index(n, m)];
+            const Expr h = m == 0 ? 0 : coefficients[gauss_index(n, -m)];
             const auto add = [&](SumsByOrder& sums, int order, const Rational& factor) {
                 const Expr weight = Rational(factor * LegendreDerivatives::size(n + 1, order));
                 sums.add(order, {g * weight * schmidt, -h * weight * schmidt},
