@@ -72,6 +72,13 @@ def test_compare_gives_columns():
     assert found.to_pandas()["error"].dtype == float and found.proved
 
 
+def test_the_relative_norm_weighs_a_small_value():
+    options = {"initial": {"y": 1}, "until": 10, "methods": "rk4", "precisions": "double", "steps": "0.1"}
+    scaled, relative = (ulpine.floor("y' = -y", norm=norm, **options).cells["error"] for norm in ("scale", "relative"))
+    assert relative / scaled == pytest.approx(numpy.exp(10), rel=0.01)
+    assert ulpine.compare(OSCILLATOR, until=1, methods="ps", norm="relative", seconds=0.01).data["norm"] == "relative"
+
+
 def test_the_commands_without_a_problem():
     assert "lorenz" in ulpine.examples().to_dict()["name"] and "[equations]" in ulpine.examples("lorenz").text
     assert ulpine.methods("rk4").data["order"] == 4
