@@ -6,6 +6,19 @@
 namespace ulpine {
 namespace {
 
+std::string list_by_topic() {
+    std::string text;
+    for (const std::string_view topic : built_in_topics()) {
+        TextTable table;
+        for (const BuiltInScenario& scenario : built_in_scenarios()) {
+            if (scenario.topic != topic) continue;
+            table.add_row({std::string(scenario.name), std::string(scenario.description())});
+        }
+        text += std::string(topic) + "\n" + to_text(table, 2) + "\n";
+    }
+    return text + "`ulpine run NAME` solves one, and `ulpine examples NAME` prints its scenario file.\n";
+}
+
 Answer answer_examples(const Request& request) {
     Answer answer{.json = json_header("examples")};
     if (request.options.has("NAME")) {
@@ -14,12 +27,11 @@ Answer answer_examples(const Request& request) {
         answer.json["scenario"] = answer.text = scenario.text;
         return answer;
     }
-    TextTable table;
     for (const BuiltInScenario& scenario : built_in_scenarios()) {
-        table.add_row({std::string(scenario.name), std::string(scenario.description())});
-        answer.json["examples"].push_back({{"name", scenario.name}, {"description", scenario.description()}});
+        answer.json["examples"].push_back(
+            {{"name", scenario.name}, {"description", scenario.description()}, {"topic", scenario.topic}});
     }
-    answer.text = to_text(table);
+    answer.text = list_by_topic();
     return answer;
 }
 
@@ -27,7 +39,7 @@ Answer answer_examples(const Request& request) {
 
 Study examples_study() {
     return {.name = "examples",
-            .summary = "List the built-in scenarios, or print one",
+            .summary = "List the built-in scenarios by topic, or print one",
             .examples = "Example:\n  ulpine examples lorenz > mine.toml\n",
             .takes_problem = false,
             .options = {{"NAME", "", "The scenario to print"}},

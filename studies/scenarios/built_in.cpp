@@ -31,6 +31,13 @@ std::span<const BuiltInScenario> built_in_scenarios() {
     return all;
 }
 
+std::span<const std::string_view> built_in_topics() {
+    static constexpr std::string_view all[] = {
+#include "built_in_topics.inc"
+    };
+    return all;
+}
+
 const BuiltInScenario& find_built_in(const std::string& name) {
     if (const BuiltInScenario* scenario = look_up(name)) return *scenario;
     throw InputError(in_quotes(name) + " is not a built-in scenario" + advice(name));
