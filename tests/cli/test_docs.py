@@ -15,6 +15,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FILE_NAME = re.compile(r"# ([\w-]+\.\w+)\n")
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -34,7 +35,7 @@ def test_commands_print_what_the_page_shows(ulpine, page):
     environment = os.environ | {"PATH": os.pathsep.join(map(str, folders)), "PYTHONPATH": str(build / "python")}
     for language, text in blocks(page):
         if language != "console":
-            if name := re.match(r"# ([\w-]+\.\w+)\n", text):
+            if name := FILE_NAME.match(text):
                 ulpine.file(name[1], text)
             continue
         for exchange in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
@@ -52,6 +53,22 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`.*?`", "", page.read_text(), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@every_page
+def test_links_to_sections_find_their_headings(page):
+    links = re.findall(r"\]\(([\w./-]+\.md)?#([^)]+)\)", page.read_text())
+    assert [(name, part) for name, part in links if part not in anchors(page.parent / (name or page.name))] == []
+
+
+def test_each_block_of_the_tutorial_is_run_or_saved():
+    for language, text in blocks(ROOT / "docs/tutorial.md"):
+        assert text.startswith("$ ") if language == "console" else FILE_NAME.match(text), text
 
 
 def test_the_readme_lists_every_page():
