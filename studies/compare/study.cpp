@@ -88,6 +88,7 @@ Study compare_study() {
                          "The errors at which to match costs (default: four that span the precision)", true},
                         {"--seconds", "S", "The longest that one run should take (default 0.5)"},
                         flags::report_output,
+                        flags::no_titles,
                         {"--plot", "NAME", "Draw one plot alone: time or steps"},
                         flags::report},
             .answer = flags::answer_or_no_proof<answer_compare>};

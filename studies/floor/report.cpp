@@ -43,6 +43,7 @@ std::string report_page(const StudyReport& report, const Answer& answer) {
 ReportFiles::ReportFiles(const Request& request, const std::vector<TableColumn>& columns,
                          const std::vector<std::string>& figure_names, const Json& header) {
     const Options& options = request.options;
+    has_titles_ = !options.has(flags::no_titles.name);
     if (const auto choice = options.choice("--plot", figure_names)) figure_ = figure_names[*choice];
     for (const std::string& path : options.values("--output")) {
         const std::string extension = lowered(std::filesystem::path(path).extension().string());
@@ -72,8 +73,9 @@ std::string ReportFiles::drawing(const StudyReport& report) const {
     for (const StudyReport::Figure& figure : report.figures) {
         if (figure_.empty() || figure.name == figure_) grid.panels.push_back(figure.plot);
     }
+    if (!has_titles_) grid = without_titles(std::move(grid));
     if (grid.panels.size() == 1) {
-        if (figure_.empty()) std::visit([&](auto& plot) { plot.title = report.title; }, grid.panels[0]);
+        if (figure_.empty()) std::visit([&](auto& plot) { plot.title = grid.title; }, grid.panels[0]);
         return to_svg(grid.panels[0]);
     }
     return to_svg(grid);

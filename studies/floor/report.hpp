@@ -7,6 +7,7 @@
 #include "lib/report/text_table.hpp"
 #include "lib/table/output/table_writer.hpp"
 #include "studies/common/study.hpp"
+#include "studies/run/picture_files.hpp"
 
 namespace ulpine {
 
@@ -53,6 +54,7 @@ private:
     std::vector<std::unique_ptr<AtomicFile>> drawings_, pages_;
     std::vector<std::string> written_;
     bool table_is_printed_ = false;
+    bool has_titles_ = true;
 };
 
 // Their names in release 0.1.

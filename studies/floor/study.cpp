@@ -116,6 +116,7 @@ Study floor_study() {
                      "Show error against time instead, to tell biased round-off from unbiased"},
                     {"--ensemble", "N", "The number of starts for --growth (default 32)"},
                     flags::report_output,
+                    flags::no_titles,
                     {"--plot", "NAME", "Draw one plot alone: order, step, law, map or budget"},
                     flags::report,
                     flags::state,

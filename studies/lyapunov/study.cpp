@@ -85,7 +85,7 @@ Study lyapunov_study() {
     return {.name = "lyapunov",
             .summary = "How fast do nearby solutions part?",
             .examples = "Examples:\n  ulpine lyapunov lorenz --until 5000 --output convergence.svg\n",
-            .options = {flags::report_output, flags::report},
+            .options = {flags::report_output, flags::no_titles, flags::report},
             .answer = answer_lyapunov};
 }
 

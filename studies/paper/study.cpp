@@ -9,6 +9,7 @@
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/paper/summary.hpp"
+#include "studies/run/picture_files.hpp"
 
 namespace ulpine {
 namespace {
@@ -74,8 +75,10 @@ Answer answer_paper(const Request& request) {
     if (table) write_comparisons(result, *table);
     if (page) page->commit(paper_page(result, options));
     for (const PaperItem& item : result.items) {
-        if (saves_figures && item.figure)
-            write_file(given.text("--figures") + "/" + item.name + ".svg", to_svg(*item.figure));
+        if (!saves_figures || !item.figure) continue;
+        const PlotGrid figure =
+            given.has(flags::no_titles.name) ? without_titles(*item.figure) : *item.figure;
+        write_file(given.text("--figures") + "/" + item.name + ".svg", to_svg(figure));
     }
     answer.json.update(paper_json(result, options));
     if (table_printed) return answer;
@@ -108,6 +111,7 @@ Study paper_study() {
                     {flags::state.name, "DIR", "Keep finished runs here, and resume from them"},
                     flags::report,
                     {"--figures", "DIR", "Write each figure as ITEM.svg"},
+                    flags::no_titles,
                     {flags::output.name, "FILE",
                      "Write each printed number beside ours: .csv, .ecsv, .json, .npy or .h5"}},
         .answer = answer_paper,

@@ -88,6 +88,12 @@ def test_titles_can_be_left_out(ulpine):
         assert not any(one.get("font-weight") for one in Picture(ulpine, *command, "--no-titles").elements)
 
 
+def test_other_studies_leave_their_titles_out_too(ulpine):
+    for command in ["floor", "uniform-electron", "--orders", "4,8"], ["lyapunov", "lorenz", "--until", 50]:
+        for flags, has_titles in ([], True), (["--no-titles"], False):
+            assert any(one.get("font-weight") for one in Picture(ulpine, *command, *flags).elements) == has_titles
+
+
 def test_the_table_names_the_event_that_stopped_a_job(ulpine):
     table = ulpine("sweep", *FALL, "--stop-when", "x - 2", "--event", "x - 0.5", "--vary", "k=2,0.7,-2").stdout
     assert [row["stopped_by"] for row in csv.DictReader(io.StringIO(table))] == ["x", "", "x - 2"]

@@ -29,6 +29,7 @@ def paper(
     output: File | None = None,
     report: File | None = None,
     plot: bool | None = None,
+    no_titles: bool = False,
     threads: int | None = None,
     **more: Never,
 ) -> Result:

@@ -125,6 +125,7 @@ def lyapunov(
     output: File | None = None,
     report: File | None = None,
     plot: bool | None = None,
+    no_titles: bool = False,
     initial: Assignments | None = None,
     parameters: Assignments | None = None,
     equation: Expressions | None = None,
