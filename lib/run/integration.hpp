@@ -42,6 +42,9 @@ public:
     // problem and settings goes on from it to the same bits. Text that does not fit is an InputError.
     virtual std::string save() = 0;
     virtual void restore(const std::string& saved) = 0;
+
+    // The time of present(), without the cost of its state.
+    virtual Mpfr present_time() { return present().t; }
 };
 
 // Throws InputError for settings that do not go together, or numbers beyond the precision's range.

@@ -110,6 +110,11 @@ public:
         return sample;
     }
 
+    Mpfr present_time() override {
+        const Scope scope(*this);
+        return to_mpfr(stepper().time.high);
+    }
+
     RunResult result() override {
         const Scope scope(*this);
         Sample now = present(false);

@@ -45,7 +45,9 @@ Job resolve(const Scenario& scenario, EndTime end_time) {
 bool is_given_with_unit(const Scenario& scenario, const Job& job, const std::string& path,
                         Dimension dimension) {
     const Scenario::Entry* entry = scenario.find(path);
-    return entry != nullptr && detail::parse_measure(entry->values.at(0), job.scope, dimension).has_unit;
+    return entry != nullptr && std::ranges::any_of(entry->values, [&](const std::string& value) {
+               return detail::parse_measure(value, job.scope, dimension).has_unit;
+           });
 }
 
 Expr parse_time(const Job& job, std::string_view text) {

@@ -7,6 +7,7 @@
 #include "lib/jobs/parallel.hpp"
 #include "lib/reference/error_meter.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 #include "studies/floor/pilot_run.hpp"
 
 namespace ulpine {
@@ -168,6 +169,7 @@ struct CurveTracer {
 }  // namespace
 
 CompareResult compare_methods(const Job& job, const CompareOptions& options, const Progress& progress) {
+    const DefaultFloatMode mode;
     const FloorGrid grid = grid_of(job, options);
     CompareResult result{.metric = options.metric, .curves = empty_curves(grid)};
     find_metric(job.problem, options.metric);

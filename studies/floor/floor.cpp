@@ -6,6 +6,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/run/stiffness.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 #include "studies/floor/detail/search.hpp"
 #include "studies/floor/pilot_run.hpp"
 
@@ -171,6 +172,7 @@ bool same_scheme(const Recipe& a, const Recipe& b) {
 }
 
 FloorResult study_floor(const Job& job, const FloorOptions& options, const Progress& progress) {
+    const DefaultFloatMode mode;
     FloorGrid grid = options.grid;
     if (grid.arithmetics.empty() || grid.methods.empty() || grid.stages.empty() || grid.numbers.empty())
         throw InputError("a floor study needs an arithmetic, a method and a number of stages");

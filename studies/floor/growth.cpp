@@ -7,6 +7,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/reference/error_meter.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 #include "studies/floor/detail/perturbed_runs.hpp"
 #include "studies/floor/detail/stored.hpp"
 #include "studies/floor/pilot_run.hpp"
@@ -165,6 +166,7 @@ std::string_view name_of(GrowthKind kind) {
 }
 
 GrowthResult study_growth(const Job& job, const GrowthOptions& options, const Progress& progress) {
+    const DefaultFloatMode mode;
     if (options.members < 2) throw InputError("--ensemble: must be at least 2");
     if (options.placement.shard.count > 1) throw InputError("--shard: does not go with --growth");
     if (job.problem.system.functor)

@@ -9,6 +9,7 @@
 #include "lib/reference/recipe.hpp"
 #include "lib/run/run.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 
 namespace ulpine {
 namespace {
@@ -53,6 +54,7 @@ double uncertainty_of(const std::vector<double>& history, const std::vector<doub
 }  // namespace
 
 LyapunovSpectrum lyapunov_spectrum(const Job& job, const Progress& progress) {
+    const DefaultFloatMode mode;
     const double span = approximate(span_of(job));
     const std::size_t size = job.problem.system.names.size();
     const Problem problem = with_sensitivities(without_observers(job.problem), job.problem.system.names,

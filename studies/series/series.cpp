@@ -8,6 +8,7 @@
 #include "lib/base/number_text.hpp"
 #include "lib/expr/constant.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 #include "studies/series/detail/parts.hpp"
 
 namespace ulpine {
@@ -212,6 +213,7 @@ bool RadiusEstimate::is_reached_by(const Expr& step) const {
 }
 
 SeriesResult series(const Job& job, const SeriesOptions& options, const Progress& progress) {
+    const DefaultFloatMode mode;
     const System& system = job.problem.system;
     SeriesResult result;
     result.names = system.names;

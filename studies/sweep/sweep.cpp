@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "precision/float_mode.hpp"
 #include "studies/common/flags.hpp"
 #include "studies/sweep/detail/runner.hpp"
 
@@ -101,6 +102,7 @@ private:
 
 SweepSummary sweep(const Scenario& scenario, const SweepPlan& plan,
                    const std::function<void(const SweepJob&)>& on_job, const Progress& progress) {
+    const DefaultFloatMode mode;
     const detail::SweepGrid grid(scenario, plan);
     const detail::SweepRunner runner(grid, swept_study(plan.study));
     progress.stage(job_count_text(plan.placement.shard.size(grid.size())));

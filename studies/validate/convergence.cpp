@@ -4,6 +4,7 @@
 
 #include "lib/expr/constant.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 #include "studies/validate/detail/limit.hpp"
 #include "studies/validate/detail/words.hpp"
 
@@ -131,7 +132,7 @@ private:
             return own.limit == Limit::truncation;
         // Round-off falls by chance, but hardly twice in the same way.
         if (is_near_roundoff(table, 0.5))
-            return (by_step_ ? pairs_[table - 1].alike > 0.8 && (table == 1 || falls(table - 2))
+            return (by_step_ ? is_in_step(table - 1) && (table == 1 || is_in_step(table - 2))
                              : own.limit != Limit::roundoff) &&
                    excess(table) < (by_step_ ? 1.4 : 3);
         return is_in_step(table - 1) || excess(table) < (by_step_ ? 2.5 : 10);
@@ -161,18 +162,16 @@ private:
         const bool agree = pair.apart < pair.fine / 3;
         const std::string stalled = "The error has stopped falling with the " + size_word();
         const bool is_fault = agree && pair.alike > 0.99 && !signs.is_white && !is_near_roundoff(last, 0.5);
-        // An adaptive solver may well do better than it was asked to.
-        const bool is_tolerated = !by_step_ && pair.fine < 3 * sizes_[last] * signs.growth;
+        // An adaptive solver's error moves in jumps, and need not stay within its tolerance.
+        const bool is_tolerated =
+            !by_step_ && pair.fine < (signs.fault ? 3 : 100) * sizes_[last] * signs.growth;
         if (pair.fine < 3 * signs.printing) {
             settle(last, {Limit::print, shown_if(last > 1),
                           stalled + ", near the rounding of the values as written. Write more digits."});
         } else if (has_stalled && !is_tolerated &&
                    (is_fault || (!is_near_roundoff(last, 1) && (agree || excess(last) > 10)))) {
-            if (signs.fault && !is_shown(own)) {
-                std::erase_if(own.diagnosis,
-                              [](const Diagnosis& one) { return one.cause != Cause::single_precision; });
-                blame(*signs.fault, Certainty::shown, own);
-            }
+            if (signs.fault && !is_shown(own)) blame(*signs.fault, Certainty::shown, own);
+            if (signs.jump && !is_shown(own)) blame(*signs.jump, own);
             // A solver's absolute tolerance stalls it in the same way.
             settle(last, {Limit::equations, shown_if(by_step_),
                           stalled +
@@ -208,6 +207,7 @@ private:
 Convergence study_convergence(const Problem& problem, std::span<const RefinedTable> tables,
                               Refinement refinement, const ValidateOptions& options,
                               const Progress& progress) {
+    const DefaultFloatMode mode;
     using namespace detail::validation;
     const std::string flag = refinement == Refinement::step ? "--steps" : "--tolerances";
     if (tables.size() < 2) throw InputError(flag + ": a study of convergence needs two files or more");

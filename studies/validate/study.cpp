@@ -109,6 +109,7 @@ Answer answer_for_rows(const Request& request, const StatedJob& stated, std::spa
 
     const bool by_step = request.options.has("--steps");
     std::vector<RefinedTable> tables;
+    tables.reserve(files.size());
     for (std::size_t i = 0; i < files.size(); ++i) tables.push_back({files[i], sizes[i]});
     const Convergence study = study_convergence(
         problem, tables, by_step ? Refinement::step : Refinement::tolerance, options, request.progress);

@@ -3,6 +3,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/reference/error_meter.hpp"
 #include "precision/errors.hpp"
+#include "precision/float_mode.hpp"
 #include "studies/validate/detail/columns.hpp"
 #include "studies/validate/detail/diagnose.hpp"
 #include "studies/validate/detail/digits.hpp"
@@ -102,6 +103,7 @@ Comparison compare_in_reach(const Subject& subject, ScanRange range, TableScan& 
 
 Judgement judge(const Problem& stated, RowSource& rows, const ValidateOptions& options,
                 const Progress& progress, const RowDigitsSink& sink) {
+    const DefaultFloatMode mode;
     const WorkingBits width(128);
     if (options.stored != nullptr && options.start_from_file)
         throw InputError(

@@ -278,3 +278,14 @@ def test_a_damaged_first_row_of_a_matrix_is_not_a_title(ulpine):
     table = ulpine.file("t.csv", ",2\n3,4\n5,6\n")
     jobs = ulpine.json("sweep", *DECAY, "--table", table, "--table-columns", "k,y", status=3)["jobs"]
     assert [job["status"] for job in jobs] == ["refused", "done", "done"]
+
+
+def test_a_particle_with_further_equations_and_a_field_in_units(ulpine):
+    text = '[particle]\nspecies = "proton"\nenergy = "1 keV"\npitch = "90 deg"\n[field]\ntype = "uniform"\nB0 = "1 T"\n'
+    text += 'E = [0, "1 mV/m", 0]\n[equations]\ns = 1\n[initial]\ns = 0\n[run]\nuntil = 2\n'
+    done = ulpine(
+        "sweep", ulpine.file("s.toml", text), "--vary", "particle.energy=1 keV,2 keV", "--vary", "s=0,5", "-o", "s.csv"
+    )
+    with open(ulpine.folder / "s.csv") as file:
+        ends = [float(row["s"]) for row in csv.DictReader(file)]
+    assert sorted(ends) == [2, 2, 7, 7] and "warning" not in done.stderr

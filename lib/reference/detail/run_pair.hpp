@@ -27,7 +27,7 @@ public:
     bool sample_unchecked(const Mpfr& time, Sample& sample) override {
         return fine().sample_at(time, sample);
     }
-    Mpfr step_start() override { return fine().present().t; }
+    Mpfr step_start() override { return fine().present_time(); }
     std::string breakdown_cause() override;
     void finish_step() override;
     bool events_until(const Point& end, const std::vector<double>& scales, std::vector<EventPoint>& events,

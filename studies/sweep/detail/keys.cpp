@@ -57,10 +57,12 @@ void SweepKey::apply(const std::string& value, const std::string& place, Scenari
 KeyFinder::KeyFinder(const Scenario& scenario, std::vector<OptionSpec> study_options)
     : scenario_(scenario),
       study_options_(std::move(study_options)),
-      is_particle_(scenario.table("equations").entries.empty()) {
+      is_particle_(scenario.table("equations").entries.empty() ||
+                   !scenario.table("particle").entries.empty()) {
     if (is_particle_) variables_ = phase_space_names;
     try {
-        if (!is_particle_) variables_ = resolve(scenario, EndTime::optional).problem.system.names;
+        if (!scenario.table("equations").entries.empty())
+            variables_ = resolve(scenario, EndTime::optional).problem.system.names;
     } catch (const InputError&) {
         // It may lack values that only the sweep gives. The key x'' brings the variables x and x'.
         for (const Scenario::Entry& equation : scenario.table("equations").entries) {
@@ -83,8 +85,8 @@ std::optional<SweepKey> KeyFinder::in_table(const std::string& table, const std:
     if (table == "initial") {
         const auto variable = std::find(variables_.begin(), variables_.end(), key);
         if (variable == variables_.end() && key != "t") return std::nullopt;
-        if (!is_particle_ || key == "t") return SweepKey{.path = path};
         const auto index = static_cast<int>(variable - variables_.begin());
+        if (!is_particle_ || key == "t" || index >= 6) return SweepKey{.path = path};
         return SweepKey{.path = index < 3 ? "particle.position" : "particle.velocity",
                         .component = index % 3};
     }

@@ -25,8 +25,12 @@ bool field_is_scaled_by_time_unit(const Scenario& scenario, const Job& job) {
     for (int i = 0; i < 3; ++i)
         unsteady = unsteady || depends_on(field.magnetic[i], Expr::Kind::time) ||
                    depends_on(field.electric[i], Expr::Kind::time);
+    const auto has_unit = [&](const char* path) {
+        return is_given_with_unit(scenario, job, path, Dimension::electric_field);
+    };
     return (field.has_electric() &&
-            !is_given_with_unit(scenario, job, "field.E0", Dimension::electric_field)) ||
+            std::ranges::none_of(std::array{"field.E0", "field.E", "field.Ex", "field.Ey", "field.Ez"},
+                                 has_unit)) ||
            (unsteady && !is_given_with_unit(scenario, job, "field.time", Dimension::time));
 }
 

@@ -61,6 +61,7 @@ public:
         if (amplification_) signs.one_rounding = one_rounding(subject_.scan.may_be_single ? 24 : bits_);
         signs.is_white = memory_ && memory_->is_white();
         signs.fault = fault_;
+        if (spikes_.is_jump) signs.jump = jump_diagnosis(table_, spikes_);
         signs.printing = table_.rounding_in(table_.errors());
         if (amplification_) signs.growth = one_rounding(0);
         return signs;
@@ -72,10 +73,16 @@ private:
         return amplification_ ? *amplification_ : amplification_.emplace(measure_amplification(table_));
     }
     LocalErrors& local() { return local_ ? *local_ : local_.emplace(table_); }
-    const MethodSearch& methods() { return methods_ ? *methods_ : methods_.emplace(search_methods(local())); }
+    const MethodSearch& methods() {
+        if (methods_) return *methods_;
+        return methods_.emplace(bits_ >= 53 && error_ < 10 * one_rounding(bits_) ? MethodSearch()
+                                                                                 : search_methods(local()));
+    }
     const Memory& memory() { return memory_ ? *memory_ : memory_.emplace(local().memory()); }
     const std::optional<FittedFault>& fault() {
         if (std::exchange(has_sought_fault_, true) || methods().reproducing) return fault_;
+        // Where errors grow fast, one early rounding can pass for any small fault.
+        if (error_ < roundoff_margin * one_rounding(bits_)) return fault_;
         RunSettings settings = local().exact().settings;
         if (told_ && told_->is_binding) {
             const Precision precision = local().exact().settings.precision;
@@ -249,7 +256,7 @@ private:
 
     std::optional<Finding> by_fault() {
         spikes_ = local().spikes();
-        if (spikes_.is_jump) {
+        if (spikes_.is_jump && spikes_.ratio >= 1000) {
             result_.diagnosis.push_back(jump_diagnosis(table_, spikes_));
             return other_problem(result_);
         }
@@ -370,7 +377,13 @@ private:
 void blame(const FittedFault& found, Certainty certainty, Validation& result) {
     if (found.fault.kind != Fault::Kind::constant || found.value == 0)
         return settle({Limit::equations, certainty, term_text(found)}, result);
-    result.diagnosis.insert(result.diagnosis.begin(), parameter_diagnosis(found, certainty));
+    blame(parameter_diagnosis(found, certainty), result);
+}
+
+void blame(const Diagnosis& cause, Validation& result) {
+    std::erase_if(result.diagnosis,
+                  [](const Diagnosis& one) { return one.cause != Cause::single_precision; });
+    result.diagnosis.insert(result.diagnosis.begin(), cause);
     settle(other_problem(result), result);
 }
 

@@ -22,8 +22,9 @@ struct LimitSigns {
     Real one_rounding = 0;  // what a single rounding can grow to
     Real printing = 0;      // the largest error that writing the values may have made
     bool is_white = false;  // its local errors
-    // A fault that fits, for the case that truncation is ruled out.
+    // Faults that fit, for the case that truncation is ruled out.
     std::optional<FittedFault> fault{};
+    std::optional<Diagnosis> jump{};
 };
 
 struct Judgement {
@@ -40,6 +41,7 @@ LimitSigns find_limit(const TableErrors& table, const LikelyCauses& causes, Vali
 
 // Makes this fault the result's limit, and its cause if it has a name.
 void blame(const FittedFault& found, Certainty certainty, Validation& result);
+void blame(const Diagnosis& cause, Validation& result);
 
 // How the way that the table was written accounts for its errors, if it does.
 std::optional<Finding> explain_by_print(const TableErrors& table);

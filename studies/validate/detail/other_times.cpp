@@ -35,7 +35,9 @@ double step_near(double lead, double interval) {
     const RoundNumber steps = round_number_near(interval / lead, 0.02), step = round_number_near(lead, 0.02);
     if (steps.digits > 0 && steps.digits <= 3 && std::abs(steps.value) < 1e6)
         return interval / static_cast<double>(steps.value);
-    return step.digits > 0 && step.digits <= 2 ? static_cast<double>(step.value) : NAN;
+    return step.digits > 0 && step.digits <= 2 && std::abs(interval / lead) < 1e6
+               ? static_cast<double>(step.value)
+               : NAN;
 }
 
 std::vector<Hypothesis> with_lead(const Subject& subject, const Interpretation& assumed, double lead,

@@ -23,7 +23,7 @@ Expr read_flag(const std::string& flag, Reader read) try {
 
 std::optional<Expr> read_tolerance(const Options& given, const std::string& flag) {
     if (!given.has(flag)) return std::nullopt;
-    const Expr value = read_flag(flag, [&] { return parse_constant(given.text(flag)); });
+    Expr value = read_flag(flag, [&] { return parse_constant(given.text(flag)); });
     if (constant_sign(value) < 0)
         throw InputError(flag + ": must be zero or positive, not " + in_quotes(given.text(flag)));
     return value;

@@ -27,7 +27,7 @@ Problem nudged(const TableErrors& table, const Expr& size) {
 }
 
 // Its states are followed by their derivatives along that direction.
-TableRun run_with_tangent(const TableErrors& table, const Expr& offset) try {
+TableRun run_with_tangent(const TableErrors& table, const Expr& offset, int stretch = 1) try {
     Problem problem = nudged(table, Expr::parameter(0, offset));
     for (Expr& derivative : problem.system.derivatives) derivative = derivative.folded();
     for (Event& event : problem.system.events) {
@@ -41,7 +41,7 @@ TableRun run_with_tangent(const TableErrors& table, const Expr& offset) try {
     RunSettings settings = table.exact_settings(table.precision_below(1));
     settings.tolerance = Expr("1e-9");
     const Expr until = exactly(table.comparison.kept.back().time);
-    return table.run(with_sensitivities(problem, {"the nudge"}, until), settings);
+    return table.run(with_sensitivities(problem, {"the nudge"}, until), settings, stretch);
 } catch (const InputError&) {
     return {};  // a jump that cannot be differentiated
 }
@@ -107,12 +107,14 @@ Amplification measure_amplification(const TableErrors& table) {
 }
 
 bool is_chaotic(const TableErrors& table, const Amplification& amplification) {
+    // Long enough for those solutions to be far away, if nothing holds them back.
+    const auto stretch = static_cast<int>(std::ceil(6 / std::max(amplification.digits, 1.0)));
     for (const char* offset : {"1e-3", "-1e-3"}) {
-        const TableRun run = run_with_tangent(table, Expr(offset));
+        const TableRun run = run_with_tangent(table, Expr(offset), stretch);
         if (run.states.empty()) return true;  // nothing is known against it
         const auto is_bounded = [&](const State& state) { return log_size_of(table, state, 0) < 1; };
         if (std::ranges::all_of(run.states, is_bounded) &&
-            losses_in(table, run).back() > std::min(amplification.digits, 300.0) / 2)
+            losses_in(table, run).back() > std::min(stretch * amplification.digits, 300.0) / 2)
             return true;
     }
     return false;

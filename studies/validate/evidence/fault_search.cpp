@@ -79,6 +79,9 @@ private:
         const auto held_out = [&](const Errors& errors) {
             return fit_patterns(errors, {}, local_.is_fitted()).held_out;
         };
+        // Round-off with a bias acts as a change in the last digits of a number.
+        if (std::abs(change) < std::ldexp(300.0L, -local_.table.subject.scan.solver_bits))
+            return std::nullopt;
         if (fit.last_length == 0 || !(held_out(left) < held_out(stated_) / 2)) return std::nullopt;
         const Real rest = std::max(methods_.best_fit(local_, left).held_out, local_.noise() / 10);
         FittedFault found{fault, value_at(fault, change)};
@@ -98,7 +101,10 @@ private:
         found.is_round = found.value == 0 || (round.digits > 0 && std::abs(round.value - found.value) <
                                                                       std::abs(stated - found.value) / 100);
         if (found.value != 0)
-            found.digits = std::clamp(static_cast<int>(std::log10(std::abs(found.value) / doubt)), 1, 15);
+            found.digits = std::clamp(
+                static_cast<int>(std::log10(std::abs(found.value) /
+                                            std::min(doubt, std::abs(found.value - stated) / 300))),
+                1, 15);
         found.gain_alone = held_out(stated_) / held_out(left);
         if (found.gain < least_gain) return std::nullopt;
         found.problem = fault.problem_with(fault.stated + fault.unit * Expr(change));

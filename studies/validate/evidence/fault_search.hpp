@@ -23,7 +23,7 @@ std::vector<Fault> possible_faults(const TableErrors& table);
 struct FittedFault {
     Fault fault;
     Real value = 0;
-    int digits = 0;  // of the value, that the fit determines; zero if it cannot be told from zero
+    int digits = 0;  // of the value, that the fit determines, or that show the change
     bool is_round = false;
     Real gain = 0;         // how many times smaller it leaves the misses of rows that it was not fitted to
     Real over_rivals = 0;  // the same, against what truncation alone would leave

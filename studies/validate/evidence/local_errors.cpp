@@ -238,11 +238,12 @@ Spikes LocalErrors::spikes() {
     }
     std::ranges::sort(sizes, std::greater());
     Spikes found;
-    for (std::size_t i = 0; 3 * (i + 1) <= sizes.size() && found.ratio < 1000; ++i) {
-        found.rows.push_back(sizes[i].second);
+    for (std::size_t i = 0; 3 * (i + 1) <= sizes.size(); ++i) {
+        if (sizes[i].first <= found.ratio * sizes[i + 1].first) continue;
         found.ratio = sizes[i].first / sizes[i + 1].first;
+        while (found.rows.size() <= i) found.rows.push_back(sizes[found.rows.size()].second);
     }
-    if (found.ratio < 1000) return {};
+    if (found.ratio < 10) return {};
     std::ranges::sort(found.rows);
     const std::size_t row = found.rows[0];
     // A solver may stumble as it starts, or at a kink in the equations.

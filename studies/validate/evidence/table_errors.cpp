@@ -170,9 +170,12 @@ Precision TableErrors::precision_below(Real error) const {
     return error > 1e-10L ? Precision() : Precision::parse("double-double");
 }
 
-TableRun TableErrors::run(const Problem& other, RunSettings settings) const {
+TableRun TableErrors::run(const Problem& other, RunSettings settings, int stretch) const {
+    const auto time_of = [&](const KeptRow& row) {
+        return stretch == 1 ? row.time : row.time + (stretch - 1) * (row.time - comparison.kept[0].time);
+    };
     // The run goes a little further, so that rounding its end does not move the last row.
-    const Mpfr& last = comparison.kept.back().time;
+    const Mpfr last = time_of(comparison.kept.back());
     const int direction = subject.scan.direction < 0 ? -1 : 1;
     const int bits = settings.input_bits.value_or(settings.precision.bits);
     settings.until = exactly(last) + exactly(ldexp(abs(last), 3 - bits) * direction);
@@ -182,7 +185,8 @@ TableRun TableErrors::run(const Problem& other, RunSettings settings) const {
         Sample sample = integration->present();
         const Mpfr start = sample.t;
         for (const KeptRow& row : comparison.kept) {
-            if (!integration->sample_at((row.time - start) * direction < 0 ? start : row.time, sample)) break;
+            const Mpfr time = time_of(row);
+            if (!integration->sample_at((time - start) * direction < 0 ? start : time, sample)) break;
             result.states.push_back(sample.state);
         }
         result.steps = integration->result().counts.steps;

@@ -63,7 +63,8 @@ public:
     // A precision whose round-off is far below errors of this size, and no dearer than that needs.
     Precision precision_below(Real error) const;
 
-    TableRun run(const Problem& other, RunSettings settings) const;
+    // With `stretch`, each row is that many times as far from the first.
+    TableRun run(const Problem& other, RunSettings settings, int stretch = 1) const;
     // Infinite where the run did not get there.
     Errors errors_of(const TableRun& run) const;
     const TableRun& best_double() const { return best_double_; }

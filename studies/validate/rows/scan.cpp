@@ -116,9 +116,12 @@ private:
             digits = std::max(digits, format.digits);
             bits = std::max(bits, format.bits);
         }
-        // Whole numbers of one digit tell nothing of the format.
-        if (digits <= 1 && bits == 0 && std::ranges::min(scan_.formats, {}, &PrintFormat::finest).finest >= 0)
-            digits = 17;
+        // Values that never change tell nothing of the format.
+        const auto is_as_first = [&](const ProbeRow& row) {
+            return std::ranges::equal(row.values, scan_.probes[0].values, {}, &Cell::approximate,
+                                      &Cell::approximate);
+        };
+        if (digits < 3 && bits == 0 && std::ranges::all_of(scan_.probes, is_as_first)) digits = 17;
         // A column such as 0, 0, 0 or 0.5, 1, 1.5 is short because it is exact.
         for (PrintFormat& format : scan_.formats) {
             if (format.bits == 0 && format.digits < 3 && format.finest > -3 && digits > 4)
