@@ -21,12 +21,18 @@ std::unique_ptr<SeriesKernel<T>> make_tuned_kernel(const SeriesProgram& /*progra
     return nullptr;
 }
 
+// One with the generic kernel's very bits.
+template <class T>
+std::unique_ptr<SeriesKernel<T>> make_plain_kernel(const SeriesProgram& program) {
+    return std::make_unique<GenericKernel<T>>(program);
+}
+
 template <class T>
 std::unique_ptr<SeriesKernel<T>> make_kernel(const SeriesProgram& program, Arithmetic arithmetic) {
     if (arithmetic == Arithmetic::tuned) {
         if (auto kernel = make_tuned_kernel<T>(program)) return kernel;
     }
-    return std::make_unique<GenericKernel<T>>(program);
+    return make_plain_kernel<T>(program);
 }
 
 // x86/ and portable/
@@ -40,6 +46,12 @@ template <>
 std::unique_ptr<SeriesKernel<long double>> make_tuned_kernel(const SeriesProgram& program);
 template <>
 std::unique_ptr<SeriesKernel<DoubleDouble>> make_tuned_kernel(const SeriesProgram& program);
+
+// plain/
+template <>
+std::unique_ptr<SeriesKernel<Mpfr>> make_plain_kernel(const SeriesProgram& program);
+template <>
+std::unique_ptr<SeriesKernel<Float128>> make_plain_kernel(const SeriesProgram& program);
 
 // limbs/
 template <>

@@ -104,6 +104,8 @@ public:
         table_.expand(slots, expansion.order, times_power_of_two(T(1), expansion.scale_exponent));
     }
 
+    const SeriesTable<T>& table() const { return table_; }
+
     T coefficient(int output, int k) const override { return table_.at(table_.program().outputs[output], k); }
 
     void log_sizes(int k, double* sizes) const override {

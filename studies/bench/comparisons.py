@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from problems import CLASSICS, Problem, problem_named
@@ -108,22 +109,25 @@ def double_double(programs: Programs, name: str, problem: Problem) -> Comparison
     return Comparison("heyoka", peers, ours, short_workload(name, problem), 177, for_both(15), matched=True)
 
 
-def float128(programs: Programs, name: str, problem: Problem) -> Comparison:
-    ours = programs.both_forms(problem, {"precision": "float128"})
+WIDE_TARGET = {"tuned": 5, "plain": 3}
+
+
+def float128(programs: Programs, name: str, problem: Problem, arithmetic: str = "tuned") -> Comparison:
+    ours = programs.both_forms(problem, {"precision": "float128", "arithmetic": arithmetic})
     peers = programs.heyoka(name, "float128", "compact=1", *([""] if name in ("lorenz", "harris") else []))
-    return Comparison("heyoka", peers, ours, short_workload(name, problem), 177, for_both(5))
+    return Comparison("heyoka", peers, ours, short_workload(name, problem), 177, for_both(WIDE_TARGET[arithmetic]))
 
 
 Maker = Callable[[Programs, str, Problem], Comparison]
 
 
-def mpfr(bits: int, starts: int, steps: dict[str, int]) -> tuple[Maker, list[str]]:
+def mpfr(bits: int, starts: int, steps: dict[str, int], arithmetic: str = "tuned") -> tuple[Maker, list[str]]:
     def make(programs: Programs, name: str, problem: Problem) -> Comparison:
         precision = f"mpfr:{bits}"
         peers = programs.heyoka(name, precision, "compact=1")
-        ours = programs.both_forms(problem, {"precision": precision})
+        ours = programs.both_forms(problem, {"precision": precision, "arithmetic": arithmetic})
         few_steps = Workload(workload(problem, starts).starts, f"steps:{steps[name]}")
-        return Comparison("heyoka", peers, ours, few_steps, bits + 64, for_both(5))
+        return Comparison("heyoka", peers, ours, few_steps, bits + 64, for_both(WIDE_TARGET[arithmetic]))
 
     return make, list(steps)
 
@@ -165,6 +169,9 @@ WORK: dict[str, tuple[Maker, list[str]]] = {
     "mpfr:256": mpfr(256, 3, {"dipole": 30, "harris": 50, "lorenz": 100, "kepler": 50, "pleiades": 8}),
     "mpfr:1024": mpfr(1024, 3, {"dipole": 4, "harris": 6, "lorenz": 12, "kepler": 6, "pleiades": 2}),
     "mpfr:3400": mpfr(3400, 1, {"dipole": 1, "harris": 2, "lorenz": 4, "kepler": 2, "pleiades": 1}),
+    "plain-float128": (partial(float128, arithmetic="plain"), ALL),
+    "plain-mpfr:256": mpfr(256, 3, {"dipole": 30, "harris": 50, "lorenz": 100, "kepler": 50, "pleiades": 8}, "plain"),
+    "plain-mpfr:512": mpfr(512, 3, {"dipole": 8, "harris": 12, "lorenz": 25, "kepler": 12, "pleiades": 3}, "plain"),
     "rk4": (rk4, ALL),
     "rk45": (rk45, ALL),
     "scipy": (scipy, ALL),
