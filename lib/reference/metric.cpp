@@ -15,29 +15,40 @@ Mpfr distance_between(const MetricValues& a, const MetricValues& b) {
     return largest;
 }
 
-const Invariant* find_metric(const Problem& problem, const std::string& name) {
+namespace {
+
+const Invariant* find_among(const std::vector<Invariant>& invariants, const std::string& name) {
     if (name == state_metric) return nullptr;
     std::vector<std::string> choices{state_metric};
-    for (const Invariant& invariant : problem.invariants) {
+    for (const Invariant& invariant : invariants) {
         if (invariant.name == name) return &invariant;
-        choices.push_back(invariant.name);
-    }
-    for (const NamedQuantity& quantity : particle_quantities(problem)) {
-        thread_local Invariant found;
-        if (quantity.name == name) return &(found = {quantity.name, quantity.value});
-        if (std::ranges::count(choices, quantity.name) == 0) choices.push_back(quantity.name);
+        if (std::ranges::count(choices, invariant.name) == 0) choices.push_back(invariant.name);
     }
     throw InputError("--metric: must be " + alternatives(choices) + ", not " + in_quotes(name) +
                      suggestion(name, choices));
 }
 
+}  // namespace
+
+const Invariant* find_metric(const Problem& problem, const std::string& name) {
+    return find_among(problem.invariants, name);
+}
+
+std::optional<Expr> metric_value(const Problem& problem, const std::string& name) {
+    if (name == state_metric) return std::nullopt;
+    std::vector<Invariant> all = problem.invariants;
+    for (const auto& [own, value] : particle_quantities(problem)) all.push_back({own, value});
+    return find_among(all, name)->value;
+}
+
 Metric::Metric(const Problem& problem, const std::string& name, std::vector<Mpfr> scales, int bits)
-    : initial_(problem.system.initial), scales_(std::move(scales)), bits_(bits) {
-    const Invariant* invariant = find_metric(problem, name);
-    if (invariant == nullptr) return;
-    invariant_ = invariant->value;
+    : invariant_(metric_value(problem, name)),
+      initial_(problem.system.initial),
+      scales_(std::move(scales)),
+      bits_(bits) {
+    if (!invariant_) return;
     try {
-        const Mpfr start = abs(evaluate(at_start(problem.system, invariant->value), 53));
+        const Mpfr start = abs(evaluate(at_start(problem.system, *invariant_), 53));
         scales_ = {start == 0 ? Mpfr(1) : start};
     } catch (const InputError&) {
         throw InputError("--metric: " + in_quotes(name) + " has no value at the start");

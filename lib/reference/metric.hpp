@@ -19,9 +19,10 @@ using Reading = MetricValues;  // its name in release 0.1
 // The largest difference, to 53 bits. Infinite if either is empty.
 Mpfr distance_between(const MetricValues& a, const MetricValues& b);
 
-// The invariant of that name, or null for `state`. Throws an InputError that lists the choices. A particle's
-// named quantity is no part of the problem, and lasts only until this thread's next call.
+// The invariant of that name, or null for `state`. Throws an InputError that lists the choices.
 const Invariant* find_metric(const Problem& problem, const std::string& name);
+// Its value, or that of a particle's named quantity; none for `state`.
+std::optional<Expr> metric_value(const Problem& problem, const std::string& name);
 
 // Reads the state, or one invariant of it, in `bits` bits, which are enough to add no error.
 class Metric {

@@ -87,10 +87,10 @@ std::string identity_of(const Recipe& recipe) {
 }
 
 std::string identity_of(const Job& job, const std::string& metric) {
-    const Invariant* invariant = find_metric(job.problem, metric);
+    const std::optional<Expr> invariant = metric_value(job.problem, metric);
     return "floor 1 " + fingerprint(job.problem) + " " +
            fingerprint({&job.settings.until.value(), 1}, "value") + " " +
-           (invariant != nullptr ? fingerprint({&invariant->value, 1}, "value") : metric) +
+           (invariant ? fingerprint({&*invariant, 1}, "value") : metric) +
            (job.settings.tether ? " tethered " : " free ") +
            std::to_string(static_cast<int>(job.settings.formulation)) +
            (job.settings.staggered ? " staggered" : "");

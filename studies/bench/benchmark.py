@@ -22,7 +22,7 @@ from timing import Record, time_in_turns
 HERE = Path(__file__).resolve().parent
 SCRIPTS = {"validate": "validate_scale.py", "sweep": "sweep_scale.py", "igrf": "igrf.py"}
 SIDES = ["ulpine", "odeint", "functor", "peak"]
-ALL_WORK = [*WORK, "half", "stiff", "peak", "reference", "proof", "proof-growth", *SCRIPTS]
+ALL_WORK = [*WORK, "half", "stiff", "peak", "reference", "proof", "proof-growth", "arrays", *SCRIPTS]
 PROBLEMS = sorted({name for _, names in WORK.values() for name in names})
 ROW = "{:<14}{:<9}{:<12}{:>8}{:>7}  {:<8}{:>10}{:>10}{:>8}{:>8}{:>11}{:>11}{:>9}  {}"
 HEADINGS = "work,problem,form,ratio,target,verdict,us/step,peer's,steps,peer's,error,peer's,compile,peer's settings"
@@ -86,6 +86,18 @@ def read_arguments() -> argparse.Namespace:
     return arguments
 
 
+def time_arrays(build: Path) -> None:
+    print(flush=True)
+    made = subprocess.run(["cmake", "--build", build, "--target", "ulpine_python"], check=False, capture_output=True)
+    if made.returncode != 0:
+        print("arrays: skipped, since the Python package is not built here. `make test` installs what it needs.")
+        return
+    cache = (build / "CMakeCache.txt").read_text()
+    python = cache.partition("ULPINE_TEST_PYTHON:FILEPATH=")[2].partition("\n")[0] or sys.executable
+    with_package = os.environ | {"PYTHONPATH": str(build / "python")}
+    subprocess.run([python, HERE / "ensemble_cost.py"], check=True, env=with_package)
+
+
 def main() -> None:
     arguments = read_arguments()
     if not arguments.no_build:
@@ -111,6 +123,8 @@ def main() -> None:
             print_cost_of_half(programs)
         elif work == "peak":
             print_share_of_peak(programs)
+        elif work == "arrays":
+            time_arrays(arguments.build)
         elif work in SCRIPTS:
             print(flush=True)
             subprocess.run([sys.executable, HERE / SCRIPTS[work], programs.binaries / "ulpine"], check=True)

@@ -172,7 +172,7 @@ CompareResult compare_methods(const Job& job, const CompareOptions& options, con
     const DefaultFloatMode mode;
     const FloorGrid grid = grid_of(job, options);
     CompareResult result{.metric = options.metric, .curves = empty_curves(grid)};
-    find_metric(job.problem, options.metric);
+    metric_value(job.problem, options.metric);
     for (const Expr& target : options.targets) {
         if (constant_sign(target) <= 0) throw InputError("--target: must be positive");
         result.targets.push_back(evaluate(target, 53));

@@ -177,7 +177,7 @@ FloorResult study_floor(const Job& job, const FloorOptions& options, const Progr
     if (grid.arithmetics.empty() || grid.methods.empty() || grid.stages.empty() || grid.numbers.empty())
         throw InputError("a floor study needs an arithmetic, a method and a number of stages");
     if (options.target && constant_sign(*options.target) <= 0) throw InputError("--target: must be positive");
-    find_metric(job.problem, options.metric);
+    metric_value(job.problem, options.metric);
     if (job.problem.system.functor) {
         if (grid.methods == FloorGrid().methods) grid.methods = {Method::rk4};
         if (!options.placement.state.empty())

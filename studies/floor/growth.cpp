@@ -172,7 +172,7 @@ GrowthResult study_growth(const Job& job, const GrowthOptions& options, const Pr
     if (job.problem.system.functor)
         throw InputError("growth needs the equations of a functor: use traced_problem()");
     span_of(job);
-    const bool of_state = find_metric(job.problem, options.metric) == nullptr;
+    const bool of_state = !metric_value(job.problem, options.metric);
     const ProofStatus proof{.failure = std::string("--growth measures each run against ") +
                                        (of_state ? "one wider run" : "its own starting value") +
                                        ", not against a reference"};

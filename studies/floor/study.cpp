@@ -52,7 +52,7 @@ Answer answer_floor(const Request& request) {
     if (flags::is_overridden(scenario, "tolerance"))
         throw InputError(
             "--tolerance: a floor's cells have fixed steps and orders; --target asks for an error");
-    find_metric(job.problem, options.metric);
+    metric_value(job.problem, options.metric);
     const FloorGrid& grid = options.grid;
     if (grid.precisions.empty() && grid.orders.empty() && !options.target && !given.has(flags::steps.name) &&
         !flags::is_overridden(scenario, "step")) {

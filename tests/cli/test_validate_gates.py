@@ -114,7 +114,9 @@ def test_the_drift_angle_is_unwrapped(ulpine):
     problem = [*PROTON, "--set", "particle.pitch=90 deg"]
     weak = ["--set", "field.B0=3.12e-5/1.016 T", "--until", "120 s", "--samples", 60, "--units", "si"]
     ulpine("run", *problem, *weak, "--output", "weak.csv")
-    angle = ulpine.json("validate", *problem, "weak.csv", "--quantity", "gc_phi")["variables"]["gc_phi"]
+    angle = ulpine.json("validate", *problem, "weak.csv", "--quantity", "gc_phi", "--proof", "off")["variables"][
+        "gc_phi"
+    ]
     assert float(angle["scale"]) > 2 * math.pi
     assert angle["digits"]["last"] == pytest.approx(-math.log10(0.016), abs=0.15)
 

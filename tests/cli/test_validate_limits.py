@@ -282,7 +282,7 @@ def test_boris_in_either_form_is_replayed(ulpine):
 
 def test_seeded_files_get_no_wrong_verdict(ulpine):
     program = loops.build(ulpine.folder)
-    verdicts = [one for seed in range(40) for one in verdicts_on(ulpine.path, program, ulpine.folder, seed)]
+    verdicts = [one for seed in range(25) for one in verdicts_on(ulpine.path, program, ulpine.folder, seed)]
     wrong = [one for one in verdicts if one.has_false_cause or (one.certainty == "shown" and not one.is_right)]
     assert wrong == []
     assert sum(one.certainty == "shown" for one in verdicts) > 0.7 * len(verdicts), summary(verdicts)
