@@ -158,14 +158,17 @@ private:
         const std::size_t last = tables_.size() - 1;
         const Pair& pair = pairs_.back();
         auto& [own, signs] = tables_[last];
-        const bool has_stalled = excess(last) > (by_step_ ? 1.4 : 3) && (last > 1 || pair.order() < 0.2);
+        // A step so long that it leaves hardly a digit does not show the method's order.
+        const bool knows_order = last > 1 && (pairs_[last - 2].coarse < 0.02 || signs.is_white ||
+                                              signs.fault || pair.order() < 1.5);
+        const bool has_stalled = excess(last) > (by_step_ ? 1.4 : 3) && (knows_order || pair.order() < 0.2);
         const bool agree = pair.apart < pair.fine / 3;
         const std::string stalled = "The error has stopped falling with the " + size_word();
         const bool is_fault = agree && pair.alike > 0.99 && !signs.is_white && !is_near_roundoff(last, 0.5);
         // An adaptive solver's error moves in jumps, and need not stay within its tolerance.
         const bool is_tolerated =
             !by_step_ && pair.fine < (signs.fault ? 3 : 100) * sizes_[last] * signs.growth;
-        if (pair.fine < 3 * signs.printing) {
+        if (pair.fine < 2 * signs.printing) {
             settle(last, {Limit::print, shown_if(last > 1),
                           stalled + ", near the rounding of the values as written. Write more digits."});
         } else if (has_stalled && !is_tolerated &&

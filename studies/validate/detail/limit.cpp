@@ -62,7 +62,8 @@ public:
         signs.is_white = memory_ && memory_->is_white();
         signs.fault = fault_;
         if (spikes_.is_jump) signs.jump = jump_diagnosis(table_, spikes_);
-        signs.printing = table_.rounding_in(table_.errors());
+        if (table_.telling_rows() == table_.comparison.kept.size())
+            signs.printing = table_.rounding_in(table_.errors());
         if (amplification_) signs.growth = one_rounding(0);
         return signs;
     }
@@ -72,7 +73,7 @@ private:
     const Amplification& amplification() {
         return amplification_ ? *amplification_ : amplification_.emplace(measure_amplification(table_));
     }
-    LocalErrors& local() { return local_ ? *local_ : local_.emplace(table_); }
+    LocalErrors& local() { return local_ ? *local_ : local_.emplace(table_, amplification().calm_rows); }
     const MethodSearch& methods() {
         if (methods_) return *methods_;
         return methods_.emplace(bits_ >= 53 && error_ < 10 * one_rounding(bits_) ? MethodSearch()

@@ -103,6 +103,7 @@ Amplification measure_amplification(const TableErrors& table) {
     if (span > 0 &&
         (found.digits > regular || classify_growth(log_times, late).law == GrowthLaw::exponential))
         found.rate = found.digits * std::numbers::ln10 / static_cast<double>(span);
+    if (found.rate > 0) found.calm_rows = std::ranges::lower_bound(losses, 2.0) - losses.begin();
     return found;
 }
 

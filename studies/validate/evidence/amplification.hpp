@@ -8,8 +8,9 @@ namespace ulpine::detail::validation {
 struct Amplification {
     // log10 of the most that a relative error at one row comes to at a later one, over the scales.
     double digits = 0;
-    double telling_digits = 0;  // the same, over the rows of TableErrors::errors()
-    double rate = 0;            // if that growth is exponential, in the problem's time; else zero
+    double telling_digits = 0;         // the same, over the rows of TableErrors::errors()
+    std::size_t calm_rows = SIZE_MAX;  // before exponential growth has come to a hundred
+    double rate = 0;                   // if that growth is exponential, in the problem's time; else zero
 };
 
 Amplification measure_amplification(const TableErrors& table);

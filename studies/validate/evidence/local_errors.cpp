@@ -14,8 +14,10 @@ constexpr double steps_to_start = 20;  // of PS: what setting up a run costs
 
 }  // namespace
 
-LocalErrors::LocalErrors(const TableErrors& errors)
-    : table(errors), exact_{table.problem, table.exact_settings(table.precision_below(1))} {
+LocalErrors::LocalErrors(const TableErrors& errors, std::size_t calm_rows)
+    : table(errors),
+      exact_{table.problem, table.exact_settings(table.precision_below(1))},
+      calm_rows_(std::max<std::size_t>(calm_rows, 2)) {
     full_budget_ = least_budget + cost_of_step(exact_) * static_cast<double>(table.best_double().steps);
     renew_budget();
     for (const KeptRow& row : table.comparison.kept) times_.push_back(row.time);
@@ -48,7 +50,7 @@ LocalErrors::LocalErrors(const TableErrors& errors)
 
 void LocalErrors::choose_sample(bool restarts) {
     restarts_ = restarts;
-    const std::size_t rows = restarts ? times_.size() : table.telling_rows();
+    const std::size_t rows = restarts ? times_.size() : std::min(table.telling_rows(), calm_rows_);
     const std::size_t count =
         std::min({rows - 1, most_sampled, restarts ? affordable_intervals(exact_, 300) : most_sampled});
     sample_ = {0};

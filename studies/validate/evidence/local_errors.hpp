@@ -35,7 +35,8 @@ class LocalErrors {
 public:
     static constexpr std::size_t few_rows = 5;
 
-    explicit LocalErrors(const TableErrors& errors);
+    // A run from the start keeps to `calm_rows`, after which all errors have one shape.
+    LocalErrors(const TableErrors& errors, std::size_t calm_rows);
 
     const TableErrors& table;
 
@@ -77,6 +78,7 @@ private:
     double cost_of_step(const Model& model) const;
 
     Model exact_;
+    std::size_t calm_rows_;
     std::vector<Mpfr> times_;
     std::vector<std::size_t> sample_;
     bool restarts_ = false;

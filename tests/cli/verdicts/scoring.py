@@ -16,6 +16,7 @@ class Verdict:
     is_right: bool
     has_false_cause: bool
     words: str
+    is_unnamed: bool = False  # `equations`, of a file whose fault has a name among the causes
 
 
 def is_right_cause(fault, found):
@@ -46,6 +47,7 @@ def verdicts_on(ulpine, program, folder, seed):
         is_right = answer["limit"] in case.limits
         if case.fault.kind and answer["limit"] == "input":
             is_right = is_right and len(causes) == 1 and is_right_cause(case.fault, causes[0])
+        is_unnamed = not is_right and bool(case.fault.kind) and answer["limit"] == "equations"
         sources = ", ".join(f"{name} {size:.1e}" for name, size in case.sources.items())
         words = (
             f"{case.problem.name}, {case.method} at {case.sizes[2]} in {case.kind} as {case.form}, "
@@ -53,12 +55,13 @@ def verdicts_on(ulpine, program, folder, seed):
             f"{answer['limit']} {[one['cause'] for one in causes]}"
         )
         certainty = "undecided" if answer["limit"] == "undecided" else answer["certainty"]
-        yield Verdict(seed, mode, certainty, is_right, bool(causes) and not case.fault.kind, words)
+        yield Verdict(seed, mode, certainty, is_right, bool(causes) and not case.fault.kind, words, is_unnamed)
 
 
 def summary(verdicts):
     lines = [
         f"{'':8}{'files':>7}{'shown':>8}{'wrong':>7}{'likely':>8}{'wrong':>7}{'undecided':>11}{'false causes':>14}"
+        f"{'shown wrong, as unnamed':>25}"
     ]
     for mode in ("alone", "told", "three"):
         own = [one for one in verdicts if one.mode == mode]
@@ -67,5 +70,6 @@ def summary(verdicts):
         lines.append(
             f"{mode:8}{len(own):7}{counts['shown']:8}{wrong['shown']:7}{counts['likely']:8}{wrong['likely']:7}"
             f"{counts['undecided']:11}{sum(one.has_false_cause for one in own):14}"
+            f"{sum(one.is_unnamed and one.certainty == 'shown' for one in own):25}"
         )
     return "\n".join(lines)
