@@ -10,16 +10,16 @@
 namespace ulpine {
 namespace {
 
-constexpr std::array<std::string_view, 2> level_names{"baseline", "avx2"};
+constexpr std::array<std::string_view, 3> level_names{"baseline", "avx2", "avx512"};
 
-thread_local InstructionSet thread_limit = InstructionSet::avx2;
+thread_local InstructionSet thread_limit = InstructionSet::avx512;
 
 InstructionSet environment_limit() {
     const char* wanted = std::getenv("ULPINE_ISA");
-    if (wanted == nullptr || *wanted == '\0') return InstructionSet::avx2;
+    if (wanted == nullptr || *wanted == '\0') return InstructionSet::avx512;
     const auto* found = std::find(level_names.begin(), level_names.end(), wanted);
     if (found == level_names.end()) {
-        throw InputError("ULPINE_ISA is '" + std::string(wanted) + "'; expected baseline or avx2");
+        throw InputError("ULPINE_ISA is '" + std::string(wanted) + "'; expected baseline, avx2 or avx512");
     }
     return static_cast<InstructionSet>(found - level_names.begin());
 }
@@ -27,9 +27,12 @@ InstructionSet environment_limit() {
 }  // namespace
 
 InstructionSet supported_instruction_set() {
-    const bool has_all =
-        __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
-    return has_all ? InstructionSet::avx2 : InstructionSet::baseline;
+    if (!(__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2")))
+        return InstructionSet::baseline;
+    const bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
+                            __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+                            __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512ifma");
+    return has_avx512 ? InstructionSet::avx512 : InstructionSet::avx2;
 }
 
 InstructionSet instruction_set() {

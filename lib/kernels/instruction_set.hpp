@@ -4,8 +4,8 @@
 
 namespace ulpine {
 
-// avx2 implies FMA and BMI2.
-enum class InstructionSet { baseline, avx2 };
+// avx2 implies FMA and BMI2; avx512 implies those, and its parts F, CD, DQ, BW, VL and IFMA.
+enum class InstructionSet { baseline, avx2, avx512 };
 
 // The best level of this processor.
 InstructionSet supported_instruction_set();
