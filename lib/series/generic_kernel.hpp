@@ -10,17 +10,45 @@
 
 namespace ulpine {
 
+// Built-in numbers stay in registers; others are updated in place, since a temporary may allocate.
+template <class T>
+using SeriesScratch = std::conditional_t<std::is_trivially_destructible_v<T>, T, T&>;
+
+// The inner loop of a convolution. A faster one with the same bits may keep its own copies of the factors,
+// and so is told of each order that is complete.
+template <class T>
+class RoundedProducts {
+public:
+    void reserve(int /*order*/) {}
+    void note_order(const T* /*first*/, std::ptrdiff_t /*stride*/, int /*k*/) {}
+
+    void add(T& sum, const SeriesProgram::Convolution& /*convolution*/, const T* left, const T* right, int k,
+             int end) {
+        SeriesScratch<T> product = product_;
+        for (int j = 1; j < end; ++j) {
+            product = left[j];
+            product *= right[k - j];
+            sum += product;
+        }
+    }
+
+private:
+    T product_ = T(0);
+};
+
 // The coefficients of a SeriesProgram with every operation rounded once, in a fixed order. It needs only
 // + - * / of T, so it also runs on exact fractions.
-template <class T>
+template <class T, class Products = RoundedProducts<T>>
 class SeriesTable {
 public:
-    explicit SeriesTable(SeriesProgram program) : program_(std::move(program)) {}
+    explicit SeriesTable(SeriesProgram program, Products products = {})
+        : program_(std::move(program)), products_(std::move(products)) {}
 
     void expand(const T* slots, int order, const T& scale) {
         if (order >= stride_) {
             stride_ = order + 1;
             table_.assign(static_cast<std::size_t>(program_.series_count) * stride_, T(0));
+            products_.reserve(order);
         }
         for (int k = 1; k <= order; ++k) {
             integrate(slots, k, scale);
@@ -28,6 +56,7 @@ public:
             if (k % 32 == 0) LongStepHook::poll();
             for (const auto& convolution : program_.convolutions) convolve(convolution, k);
             for (const auto& row : program_.rows) combine(row, slots, k);
+            products_.note_order(table_.data() + k, stride_, k);
         }
     }
 
@@ -35,8 +64,7 @@ public:
     const T& at(int series, int k) const { return table_[static_cast<std::size_t>(series) * stride_ + k]; }
 
 private:
-    // Built-in numbers stay in registers; others are updated in place, since a temporary may allocate.
-    using Scratch = std::conditional_t<std::is_trivially_destructible_v<T>, T, T&>;
+    using Scratch = SeriesScratch<T>;
 
     T& cell(int series, int k) { return table_[static_cast<std::size_t>(series) * stride_ + k]; }
 
@@ -56,14 +84,9 @@ private:
         const T* left = &at(convolution.left, 0);
         const T* right = &at(convolution.right, 0);
         Scratch sum = sum_;
-        Scratch product = product_;
         sum = 0;
         const bool square = left == right;
-        for (int j = 1; j < (square ? (k + 1) / 2 : k); ++j) {
-            product = left[j];
-            product *= right[k - j];
-            sum += product;
-        }
+        products_.add(sum, convolution, left, right, k, square ? (k + 1) / 2 : k);
         if (square) sum += sum;
         if (square && k % 2 == 0) sum += left[k / 2] * left[k / 2];
         cell(convolution.result, k) = sum;
@@ -88,6 +111,7 @@ private:
     }
 
     SeriesProgram program_;
+    Products products_;
     std::vector<T> table_;
     int stride_ = 0;
     T sum_ = T(0);
@@ -95,16 +119,17 @@ private:
 };
 
 // The kernel of `plain` arithmetic, and the reference for every tuned one.
-template <class T>
+template <class T, class Products = RoundedProducts<T>>
 class GenericKernel final : public SeriesKernel<T> {
 public:
-    explicit GenericKernel(SeriesProgram program) : table_(std::move(program)) {}
+    explicit GenericKernel(SeriesProgram program, Products products = {})
+        : table_(std::move(program), std::move(products)) {}
 
     void expand(const T* slots, const Expansion& expansion) override {
         table_.expand(slots, expansion.order, times_power_of_two(T(1), expansion.scale_exponent));
     }
 
-    const SeriesTable<T>& table() const { return table_; }
+    const SeriesTable<T, Products>& table() const { return table_; }
 
     T coefficient(int output, int k) const override { return table_.at(table_.program().outputs[output], k); }
 
@@ -130,7 +155,7 @@ public:
     }
 
 private:
-    SeriesTable<T> table_;
+    SeriesTable<T, Products> table_;
 };
 
 }  // namespace ulpine

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "lib/kernels/instruction_set.hpp"
-#include "lib/kernels/plain/fixed_float.hpp"
+#include "lib/kernels/plain/lane_products.hpp"
 #include "lib/kernels/select.hpp"
 
 namespace ulpine {
@@ -16,7 +16,8 @@ constexpr int most_words = 8;
 template <class T, int N>
 class PlainKernel final : public SeriesKernel<T> {
 public:
-    explicit PlainKernel(const SeriesProgram& program) : fixed_(program), bits_(scalar_bits<T>()) {
+    explicit PlainKernel(const SeriesProgram& program)
+        : fixed_(program, LaneProducts<N>(program, scalar_bits<T>())), bits_(scalar_bits<T>()) {
         for (const auto& integral : program.integrals) used_.push_back(integral.derivative_slot);
         for (const auto& row : program.rows) {
             for (const auto& term : row.terms) {
@@ -58,8 +59,8 @@ public:
         if (is_fixed_ && !(fits(tau) && (tau == 0 || (std::abs(log_size(tau)) + 2) * order < range)))
             hand_over();
         if (!is_fixed_) return generic().sum(tau, order, high, low, slope);
-        fixed_.sum(fixed_from<N>(tau), order, highs_.data(), lows_.data(),
-                   slope != nullptr ? slopes_.data() : nullptr);
+        const Fixed fixed_tau = fixed_from<N>(tau);
+        call<&sum_series>(this, &fixed_tau, order, slope != nullptr);
         for (std::size_t i = 0; i < highs_.size(); ++i) {
             assign(highs_[i], bits_, high[i]);
             low[i] = 0;
@@ -81,11 +82,7 @@ private:
 
     // False if a coefficient leaves the range.
     bool expand_fixed() {
-        if (has_bmi2_) {
-            expand_with_bmi2();
-        } else {
-            fixed_.expand(slots_.data(), expansion_);
-        }
+        call<&expand_series>(this);
         const auto& table = fixed_.table();
         for (int series = 0; series < table.program().series_count; ++series) {
             for (int k = 1; k <= expansion_.order; ++k) {
@@ -95,8 +92,18 @@ private:
         return true;
     }
 
-    [[gnu::target("bmi2,lzcnt"), gnu::flatten]] void expand_with_bmi2() {
-        fixed_.expand(slots_.data(), expansion_);
+    static void expand_series(PlainKernel* self) {
+        self->fixed_.expand(self->slots_.data(), self->expansion_);
+    }
+    static void sum_series(const PlainKernel* self, const FixedFloat<N>* tau, int order, bool with_slopes) {
+        self->fixed_.sum(*tau, order, self->highs_.data(), self->lows_.data(),
+                         with_slopes ? self->slopes_.data() : nullptr);
+    }
+
+    // The shifts and products that come with AVX2 are quicker.
+    template <auto Function, class... Arguments>
+    void call(Arguments... arguments) const {
+        return has_avx2_ ? vectors::Avx2::call<Function>(arguments...) : Function(arguments...);
     }
 
     GenericKernel<T>& generic() const {
@@ -112,10 +119,10 @@ private:
 
     using Fixed = FixedFloat<N>;
 
-    GenericKernel<Fixed> fixed_;
+    GenericKernel<Fixed, LaneProducts<N>> fixed_;
     mutable std::optional<GenericKernel<T>> generic_;
     int bits_;
-    bool has_bmi2_ = instruction_set() != InstructionSet::baseline && __builtin_cpu_supports("lzcnt") != 0;
+    bool has_avx2_ = instruction_set() >= InstructionSet::avx2;
     std::vector<int> used_;  // the slots that the program reads
     std::vector<Fixed> slots_;
     mutable std::vector<Fixed> highs_, lows_, slopes_;
