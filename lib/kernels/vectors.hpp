@@ -40,12 +40,18 @@ struct FourLanes {
     using Reals [[gnu::vector_size(32), gnu::aligned(32)]] = double;
     using Words [[gnu::vector_size(32), gnu::aligned(32)]] = std::uint64_t;
     using Integers [[gnu::vector_size(32), gnu::aligned(32)]] = std::int64_t;
+    using HalfIntegers [[gnu::vector_size(16)]] = std::int32_t;
     static constexpr Words places{0, 1, 2, 3};
 
     // Each lane becomes the sum of those up to it.
     static void accumulate(Reals& values) {
         values += __builtin_shufflevector(values, Reals{}, 4, 0, 6, 2);
         values += __builtin_shufflevector(values, Reals{}, 4, 5, 1, 1);
+    }
+    // The lanes of the two in a row, from this one on.
+    template <int First>
+    static void window(Words& result, const Words& a, const Words& b) {
+        result = __builtin_shufflevector(a, b, First, First + 1, First + 2, First + 3);
     }
     static std::uint64_t total(const Words& words) {
         const auto halves =
@@ -59,12 +65,18 @@ struct EightLanes {
     using Reals [[gnu::vector_size(64), gnu::aligned(64)]] = double;
     using Words [[gnu::vector_size(64), gnu::aligned(64)]] = std::uint64_t;
     using Integers [[gnu::vector_size(64), gnu::aligned(64)]] = std::int64_t;
+    using HalfIntegers [[gnu::vector_size(32)]] = std::int32_t;
     static constexpr Words places{0, 1, 2, 3, 4, 5, 6, 7};
 
     static void accumulate(Reals& values) {
         values += __builtin_shufflevector(values, Reals{}, 8, 0, 10, 2, 12, 4, 14, 6);
         values += __builtin_shufflevector(values, Reals{}, 8, 9, 1, 1, 12, 13, 5, 5);
         values += __builtin_shufflevector(values, Reals{}, 8, 9, 10, 11, 3, 3, 3, 3);
+    }
+    template <int First>
+    static void window(Words& result, const Words& a, const Words& b) {
+        result = __builtin_shufflevector(a, b, First, First + 1, First + 2, First + 3, First + 4, First + 5,
+                                         First + 6, First + 7);
     }
     static std::uint64_t total(const Words& words) {
         return FourLanes::total(__builtin_shufflevector(words, words, 0, 1, 2, 3) +
@@ -74,9 +86,10 @@ struct EightLanes {
 
 // For any processor. Its multiply_add rounds twice, so it serves only where the product is exact.
 struct Portable : FourLanes {
-    static constexpr int registers = 8;
+    static constexpr int registers = 16;
 
     static void broadcast(Reals& result, double value) { result = Reals{value, value, value, value}; }
+    static void broadcast(Words& result, std::int64_t value) { result = Words{} + value; }
     static void convert(Reals& result, const std::int32_t* first) {
         for (int lane = 0; lane < width; ++lane) result[lane] = first[lane];
     }

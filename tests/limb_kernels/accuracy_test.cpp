@@ -3,6 +3,8 @@
 #include <boost/test/unit_test.hpp>
 
 #include "lib/kernels/instruction_set.hpp"
+#include "lib/kernels/limbs/convert.hpp"
+#include "lib/kernels/limbs/expander.hpp"
 #include "lib/kernels/select.hpp"
 #include "tests/limb_kernels/problems.hpp"
 
@@ -118,9 +120,8 @@ void check_sums(const SeriesKernel<T>& kernel, const Oracle& oracle, int count, 
     }
 }
 
-// AVX-512 without IFMA runs the code of AVX2.
 std::vector<InstructionSet> distinct_levels() {
-    std::vector levels{InstructionSet::baseline, InstructionSet::avx2};
+    std::vector levels{InstructionSet::baseline, InstructionSet::avx2, InstructionSet::avx512};
     std::erase_if(levels, [](InstructionSet level) { return level > supported_instruction_set(); });
     return levels;
 }
@@ -191,6 +192,47 @@ BOOST_AUTO_TEST_CASE(orders_whose_digits_would_overflow_without_carries, *boost:
         const WorkingBits width(bits);
         for (const int order : {600, 2200}) check<Mpfr>(riccati(1, Mpfr(0)), {order, 0, 1});
     }
+}
+
+// Whether the last orders of an expansion take any convolution's far terms from residues.
+bool ends_in_residues(const Problem& problem, const Expansion& expansion) {
+    using namespace detail::limbs;
+    const int length = static_cast<int>(limbs_for(WorkingBits::current())) + 2;
+    Expander expander(problem.program, length, WorkingBits::current() + 48);
+    expander.prepare(expansion.order, std::log2(expansion.reach) + expansion.scale_exponent,
+                     expansion.scale_exponent);
+    for (const auto& [slot, cell] : expander.plan().weights) store(*cell, length, problem.slots[slot]);
+    for (const auto& [slot, cell] : expander.plan().rates)
+        store(*cell, length, problem.slots[slot], expander.scale());
+    expander.expand();
+    return std::ranges::any_of(expander.plan().rows, [](const Formula& formula) {
+        return std::ranges::any_of(formula.convolutions,
+                                   [](const Convolution& part) { return part.far != nullptr; });
+    });
+}
+
+BOOST_AUTO_TEST_CASE(far_terms_in_residues) {
+    const WorkingBits width(1100);
+    for (const auto& [problem, scale] : {std::pair{lorenz(), -2}, std::pair{riccati(-1, Mpfr(1) / 3), 0}}) {
+        const Expansion expansion{200, scale, HUGE_VAL};
+        BOOST_TEST(ends_in_residues(problem, expansion));
+        check<Mpfr>(problem, expansion);
+    }
+}
+
+// The series grow and fall in the scale chosen for them, and tapering changes the layout on the way.
+BOOST_AUTO_TEST_CASE(far_terms_of_random_programs, *boost::unit_test::label("slow")) {
+    int in_residues = 0;
+    for (unsigned seed = 0; seed < 45; ++seed) {
+        BOOST_TEST_INFO_SCOPE("seed " << seed);
+        const WorkingBits width(1000 + seed * 397 % 2400);
+        Dice dice(seed);
+        const Problem problem = seed % 4 == 0 ? lorenz() : random_problem(dice, seed % 4 == 1 ? 40 : 1);
+        const Expansion expansion{150 + dice.below(200), -2 - dice.below(8), seed % 5 == 0 ? HUGE_VAL : 1.5};
+        in_residues += int{ends_in_residues(problem, expansion)};
+        check<Mpfr>(problem, expansion);
+    }
+    BOOST_TEST(in_residues >= 10);
 }
 
 BOOST_AUTO_TEST_CASE(long_rows) {

@@ -26,6 +26,15 @@ std::vector<Mpfr> answers(const Problem& problem, const Expansion& expansion) {
     return answers(*make_tuned_kernel<Mpfr>(problem.program), problem, expansion);
 }
 
+bool is_same_in_every_set(const Problem& problem, const Expansion& expansion) {
+    const auto best = answers(problem, expansion);
+    return std::ranges::all_of(std::array{InstructionSet::baseline, InstructionSet::avx2},
+                               [&](InstructionSet level) {
+                                   const InstructionSetLimit limit(level);
+                                   return answers(problem, expansion) == best;
+                               });
+}
+
 // y' = rate, so that the sum at tau is one product.
 template <class T>
 T moved_by(const T& rate, const T& tau, int scale_exponent) {
@@ -72,22 +81,32 @@ void check_non_finite() {
 
 BOOST_AUTO_TEST_SUITE(exactness)
 
-BOOST_AUTO_TEST_CASE(the_baseline_gives_the_same_bits) {
+BOOST_AUTO_TEST_CASE(every_instruction_set_gives_the_same_bits) {
     for (unsigned seed = 0; seed < 300; ++seed) {
         const WorkingBits width(8 + seed * 37 % (seed % 4 == 0 ? 1200 : 350));
         Dice dice(seed);
         const Problem problem = random_problem(dice, dice.chance(2) ? 3 : 200);
         const Expansion expansion{1 + dice.below(40), -dice.below(30), 1.5};
-        const auto best = answers(problem, expansion);
-        const InstructionSetLimit limit(InstructionSet::baseline);
-        BOOST_CHECK_MESSAGE(answers(problem, expansion) == best, "seed " << seed);
+        BOOST_CHECK_MESSAGE(is_same_in_every_set(problem, expansion), "seed " << seed);
+    }
+}
+
+// These orders need carries between their terms, and at the greater widths residues.
+BOOST_AUTO_TEST_CASE(every_instruction_set_gives_the_same_bits_in_long_sums,
+                     *boost::unit_test::label("slow")) {
+    for (unsigned seed = 0; seed < 40; ++seed) {
+        const WorkingBits width(100 + seed * 73);
+        Dice dice(seed);
+        const Problem problem = seed % 3 == 0 ? lorenz() : random_problem(dice, 3);
+        const Expansion expansion{200 + dice.below(300), -5 - dice.below(6), seed % 4 == 0 ? HUGE_VAL : 1.5};
+        BOOST_CHECK_MESSAGE(is_same_in_every_set(problem, expansion), "seed " << seed);
     }
 }
 
 BOOST_AUTO_TEST_CASE(threads_change_no_bit) {
     const WorkingBits width(3400);
     for (const Problem& problem : {lorenz(), riccati(-1, Mpfr(1) / 3)}) {
-        const Expansion expansion{75, -6, 1.5};
+        const Expansion expansion{160, -6, 1.5};
         const auto alone = answers(problem, expansion);
         for (const int count : {2, 3, 16}) {
             const StepThreads threads(count);

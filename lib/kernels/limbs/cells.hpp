@@ -10,17 +10,18 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <boost/align/aligned_allocator.hpp>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
 #include <vector>
 
+#include "lib/kernels/vectors.hpp"
+
 namespace ulpine::detail::limbs {
 
 inline constexpr int limb_bits = 51;
 inline constexpr std::int64_t limb_base = std::int64_t{1} << limb_bits;
-inline constexpr int lane_count = 4;
+inline constexpr int most_lanes = 8;
 
 // A 64-bit digit has room for 4096 B, which one product of longer numbers could overflow.
 inline constexpr int max_length = 2048;
@@ -29,20 +30,19 @@ inline constexpr int max_length = 2048;
 constexpr std::int64_t limbs_for(std::int64_t bits) {
     return bits > 0 ? (bits + limb_bits - 1) / limb_bits : bits / limb_bits;
 }
-constexpr int vectors_for(int count) { return (count + lane_count - 1) / lane_count; }
+constexpr int rounded_up(int count, int step) { return (count + step - 1) / step * step; }
 
 inline constexpr std::int64_t zero_exponent = -(std::int64_t{1} << 60);
 constexpr bool is_zero(std::int64_t exponent) { return exponent < zero_exponent / 2; }
 
-template <class Element>
-using AlignedVector = std::vector<Element, boost::alignment::aligned_allocator<Element, 64>>;
+using vectors::AlignedVector;
 
 // Zeros lie on both sides of the limbs, so that short products need no bounds.
-inline constexpr int zeros_before = 12;
+inline constexpr int zeros_before = 16;
 inline constexpr int zeros_after = 8;
 inline constexpr std::array<double, zeros_before + zeros_after> zero_limbs{};
 
-// One factor of each product has its limbs scaled by this, for the sake of Avx2Lanes.
+// One factor of each product has its limbs scaled by this, for the sake of FusedLanes.
 inline constexpr double weight_scale = 0x1p-77;
 
 struct Cell {
@@ -85,8 +85,8 @@ public:
     int length() const { return length_; }
 
     Cell* add() {
-        constexpr int front = zeros_before + lane_count;
-        auto& limbs = storage_.emplace_back(front + vectors_for(length_ + 3) * lane_count + zeros_after);
+        constexpr int front = zeros_before + most_lanes;
+        auto& limbs = storage_.emplace_back(front + rounded_up(length_ + 3, most_lanes) + zeros_after);
         return &cells_.emplace_back(Cell{.home = limbs.data() + front});
     }
 

@@ -1,7 +1,5 @@
 #include "lib/kernels/limbs/convert.hpp"
 
-#include <span>
-
 namespace ulpine::detail::limbs {
 namespace {
 
@@ -18,22 +16,6 @@ std::int64_t limb_at(std::span<const mp_limb_t> words, std::int64_t position) {
     };
     const __uint128_t pair = __uint128_t{word((position >> 6) + 1)} << 64 | word(position >> 6);
     return static_cast<std::int64_t>(pair >> (position & 63)) & (limb_base - 1);
-}
-
-// Stores words * 2^unit, whose leading word is not zero.
-void store_words(Cell& cell, int length, std::span<const mp_limb_t> words, std::int64_t unit, bool negative) {
-    const auto width = static_cast<std::int64_t>(64 * words.size()) - std::countl_zero(words.back());
-    const std::int64_t top = limbs_for(width + unit);
-    std::int64_t carry = 0;
-    for (int i = length - 1; i >= 0; --i) {
-        std::int64_t limb = limb_at(words, (top - 1 - i) * limb_bits - unit) + carry;
-        carry = std::int64_t{limb > limb_base / 2};
-        limb -= carry * limb_base;
-        cell.home[i] = static_cast<double>(negative ? -limb : limb);
-    }
-    cell.home[-1] = static_cast<double>(negative ? -carry : carry);
-    std::fill_n(cell.home + length, zeros_after, 0);
-    cell.settle(length, top);
 }
 
 // Writes the cell's limbs as one integer without its sign, and returns the number of words.
@@ -72,6 +54,21 @@ Float128 to_float128(const Mpfr& value) {
 }
 
 }  // namespace
+
+void store_words(Cell& cell, int length, std::span<const mp_limb_t> words, std::int64_t unit, bool negative) {
+    const auto width = static_cast<std::int64_t>(64 * words.size()) - std::countl_zero(words.back());
+    const std::int64_t top = limbs_for(width + unit);
+    std::int64_t carry = 0;
+    for (int i = length - 1; i >= 0; --i) {
+        std::int64_t limb = limb_at(words, (top - 1 - i) * limb_bits - unit) + carry;
+        carry = std::int64_t{limb > limb_base / 2};
+        limb -= carry * limb_base;
+        cell.home[i] = static_cast<double>(negative ? -limb : limb);
+    }
+    cell.home[-1] = static_cast<double>(negative ? -carry : carry);
+    std::fill_n(cell.home + length, zeros_after, 0);
+    cell.settle(length, top);
+}
 
 bool store(Cell& cell, int length, const Mpfr& value, std::int64_t shift) {
     if (!mpfr_regular_p(raw(value))) {

@@ -2,6 +2,8 @@
 
 // Moves numbers between cells and the types of callers.
 
+#include <span>
+
 #include "lib/kernels/limbs/cells.hpp"
 #include "precision/scalar.hpp"
 
@@ -11,6 +13,8 @@ namespace ulpine::detail::limbs {
 bool store(Cell& cell, int length, const Mpfr& value, std::int64_t shift = 0);
 bool store(Cell& cell, int length, const Float128& value, std::int64_t shift = 0);
 
+// Stores words * 2^unit, whose last word is the highest and not zero.
+void store_words(Cell& cell, int length, std::span<const mp_limb_t> words, std::int64_t unit, bool negative);
 void store_integer(Cell& cell, int value);
 // 2^shift / divisor, as a weight.
 void store_quotient(Cell& cell, int length, std::int64_t shift, int divisor);

@@ -1,52 +1,19 @@
 #include "lib/kernels/limbs/engine.hpp"
 
-#include <optional>
-
 #include "lib/kernels/instruction_set.hpp"
-#include "lib/kernels/limbs/fork_join_pool.hpp"
 #include "lib/kernels/limbs/short_sum.hpp"
-#include "lib/kernels/limbs/step_threads.hpp"
 
 namespace ulpine::detail::limbs {
 namespace {
 
-// The leading limbs of two factors may hold one bit each, so three digits give 49 good bits at least.
-constexpr int least_width = 3;
-
 // The first digit of a sum has room for this many products of a convolution.
 constexpr std::int64_t most_leading_products = 4000;
-
-// Products times the squared width, from which threads pay: about 10 microseconds.
-constexpr std::int64_t least_shared_work = 200'000;
 
 // Digit g < width of a sum counts B^(top - 1 - g).
 struct Frame {
     std::int64_t top;
     int width = 0;
 };
-
-// Splits a convolution where a run of either factor ends. A square has each product twice, but for the one
-// in the middle.
-void find_stretches(const Convolution& convolution, int k, Stretch*& next, std::int64_t& top) {
-    const bool square = convolution.left == convolution.right;
-    const int stop = square ? k / 2 + 1 : k;
-    const History::Run* left = convolution.left->first_run();
-    const History::Run* right = convolution.right->last_run();
-    const double* lefts = convolution.left->forward(1);
-    const double* rights = convolution.right->mirror(k - 1);
-    for (int j = 1;;) {
-        const int right_end = k + 1 - right->first;
-        const int end = std::min({left[1].first, right_end, stop});
-        const std::int64_t exponent = left->exponent + right->exponent;
-        top = std::max(top, exponent);
-        *next++ = {lefts + j - 1, rights + j - 1, exponent, convolution.factor, end - j, false};
-        if (end == stop) break;
-        left += int{left[1].first == end};
-        right -= int{right_end == end};
-        j = end;
-    }
-    if (square) next[-1].halves_last = k % 2 == 0;
-}
 
 template <class Lanes>
 class LaneEngine final : public Engine {
@@ -56,8 +23,8 @@ public:
     void evaluate(std::span<Formula> formulas, const Round& round) override {
         Lanes::template call<&evaluate_all>(this, formulas, &round);
     }
-    void multiply(Cell& result, const Cell& weight, const Cell& value) override {
-        Lanes::template call<&multiply_cells>(&result, &weight, &value, length_ + 1);
+    void multiply(Cell& result, const Cell& weight, const Cell& value, int width) override {
+        Lanes::template call<&multiply_cells>(&result, &weight, &value, width);
     }
     void dot(Cell& result, const History& a, const History& b, const Round& round) override {
         Lanes::template call<&dot_histories>(this, &result, &a, &b, &round);
@@ -84,25 +51,55 @@ private:
             terms.lanes = &sum_;
         }
         if (is_zero(frame.top)) return result.clear();
-        sum_terms(result, terms, frame.top, convolves ? frame.width : width_for(formula, round, frame.top));
+        sum_terms(result, terms, frame.top,
+                  convolves ? frame.width : round.width_for(formula, frame.top, length_));
         if (result.used > 0) formula.peak = std::max(formula.peak, result.log_bound() + round.lift);
-    }
-
-    int width_for(const Formula& formula, const Round& round, std::int64_t top) const {
-        const auto bits = static_cast<unsigned>(std::clamp<std::int64_t>(
-            top * limb_bits + round.bits + round.lift - formula.peak, least_width * limb_bits, widest_bits_));
-        return static_cast<int>((bits + limb_bits - 1) / limb_bits);
     }
 
     static Frame convolve(LaneEngine* self, const Formula* formula, const Round* round, std::int64_t top) {
         const int k = round->k;
         const std::int64_t products = std::ssize(formula->convolutions) * (k - 1);
         Stretch* next = self->room_for(products);
-        for (const Convolution& convolution : formula->convolutions)
-            find_stretches(convolution, k, next, top);
+        bool has_far = false;
+        for (const Convolution& convolution : formula->convolutions) {
+            has_far |= convolution.far != nullptr;
+            visit_stretches(convolution, k, 1, end_of_terms(convolution, k), [&](const Stretch& stretch) {
+                top = std::max(top, stretch.exponent);
+                *next++ = stretch;
+            });
+        }
         if (is_zero(top)) return {top};
-        return self->add_stretches(next, products, round->pitch,
-                                   {top, self->width_for(*formula, *round, top)});
+        const Frame frame = with_room({top, round->width_for(*formula, top, self->length_)}, products);
+        if (has_far) {
+            Lanes::template call<&add_far_and_near>(self, formula, round, frame);
+        } else {
+            self->add_stretches(next, products, round->pitch, frame);
+        }
+        return frame;
+    }
+
+    static void add_far_and_near(LaneEngine* self, const Formula* formula, const Round* round, Frame frame) {
+        const int k = round->k;
+        Stretch* next = self->stretches_.data();
+        std::int64_t products = 0;
+        for (const Convolution& convolution : formula->convolutions) {
+            const auto add_terms = [&](int first, int stop) {
+                if (first >= stop) return;
+                products += stop - first;
+                visit_stretches(convolution, k, first, stop,
+                                [&](const Stretch& stretch) { *next++ = stretch; });
+            };
+            if (const FarTerms* far = convolution.far) {
+                self->sum_.add_cell(*far->sums[k - far->first], convolution.factor < 0, frame.top,
+                                    frame.width);
+                ++products;
+                add_terms(1, k - far->first + 1);
+                add_terms(far->first, end_of_terms(convolution, k));
+            } else {
+                add_terms(1, end_of_terms(convolution, k));
+            }
+        }
+        self->add_stretches(next, products, round->pitch, frame);
     }
 
     static void multiply_cells(Cell* result, const Cell* weight, const Cell* value, int width) {
@@ -126,7 +123,8 @@ private:
             right += int{right[1].first == end};
         }
         if (is_zero(top)) return result->clear();
-        const Frame frame = self->add_stretches(next, round->k, round->pitch, {top, self->length_ + 1});
+        const Frame frame = with_room({top, self->length_ + 1}, round->k);
+        self->add_stretches(next, round->k, round->pitch, frame);
         sum_terms<Lanes>(*result, {{}, {}, &self->sum_}, frame.top, frame.width);
     }
 
@@ -136,56 +134,33 @@ private:
     }
     static void grow(LaneEngine* self, std::int64_t room) { self->stretches_.resize(room); }
 
-    Frame add_stretches(const Stretch* end, std::int64_t products, std::ptrdiff_t pitch, Frame frame) {
+    static Frame with_room(Frame frame, std::int64_t products) {
+        return products > most_leading_products ? Frame{frame.top + 1, frame.width + 1} : frame;
+    }
+
+    void add_stretches(const Stretch* end, std::int64_t products, std::ptrdiff_t pitch, Frame frame) {
         const std::span<const Stretch> stretches(stretches_.data(), end);
-        if (!LaneSum<Lanes>::are_few(products, stretches.size(), frame.width)) {
-            if (products > most_leading_products) frame = {frame.top + 1, frame.width + 1};
-            Lanes::template call<&add_many>(this, stretches, products, pitch, frame);
-        } else {
-            sum_.add_few(stretches, pitch, frame.top, frame.width);
-        }
-        return frame;
+        if (LaneSum<Lanes>::are_few(products, frame.width))
+            return sum_.add_few(stretches, pitch, frame.top, frame.width);
+        Lanes::template call<&add_many>(&sum_, stretches, products, pitch, frame);
     }
-
-    // The digits of each product are exact integers, so their total is the same however it is shared.
-    static void add_many(LaneEngine* self, std::span<const Stretch> stretches, std::int64_t products,
+    static void add_many(LaneSum<Lanes>* sum, std::span<const Stretch> stretches, std::int64_t products,
                          std::ptrdiff_t pitch, Frame frame) {
-        if (products * frame.width * frame.width < least_shared_work) {
-            return add_share(&self->sum_, stretches, pitch, frame, {});
-        }
-        const int threads = self->threads_;
-        if (!self->pool_) {
-            self->pool_.emplace(threads);
-            self->shares_.resize(threads, LaneSum<Lanes>(self->length_));
-        }
-        const auto job = [&](int share) {
-            Lanes::template call<&add_share>(&self->shares_[share], stretches, pitch, frame,
-                                             Share{share, threads});
-        };
-        self->pool_->run(std::cref(job));
-        for (LaneSum<Lanes>& share : self->shares_) self->sum_.absorb(share, frame.width);
-        self->sum_.make_canonical(frame.width);
-    }
-
-    static void add_share(LaneSum<Lanes>* sum, std::span<const Stretch> stretches, std::ptrdiff_t pitch,
-                          Frame frame, Share share) {
-        sum->add(stretches, pitch, frame.top, frame.width, share);
+        sum->add(stretches, products, pitch, frame.top, frame.width);
     }
 
     int length_;
-    std::int64_t widest_bits_ = (length_ + 1L) * limb_bits;
-    int threads_ = StepThreads::current();
     std::vector<Stretch> stretches_;
-
     LaneSum<Lanes> sum_;
-    std::vector<LaneSum<Lanes>> shares_;
-    std::optional<ForkJoinPool> pool_;
 };
 
 }  // namespace
 
 std::unique_ptr<Engine> make_engine(int length) {
-    if (instruction_set() >= InstructionSet::avx2) return std::make_unique<LaneEngine<Avx2Lanes>>(length);
+    if (instruction_set() == InstructionSet::avx512)
+        return std::make_unique<LaneEngine<FusedLanes<vectors::Avx512>>>(length);
+    if (instruction_set() == InstructionSet::avx2)
+        return std::make_unique<LaneEngine<FusedLanes<vectors::Avx2>>>(length);
     return std::make_unique<LaneEngine<PortableLanes>>(length);
 }
 

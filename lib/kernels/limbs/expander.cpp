@@ -15,6 +15,7 @@ Expander::Expander(const SeriesProgram& program, int length, int bits)
       engine_(make_engine(length)) {
     powers_.has_forward = slope_factors_.has_forward = true;
     for (Cell*& power : recent_powers_) power = store_.add();
+    if (length >= FarSums::least_length) far_sums_.emplace(plan_, *engine_, length);
 }
 
 void Expander::reserve(int order) {
@@ -62,17 +63,23 @@ void Expander::expand() {
     const bool tapers = std::isfinite(log_reach_);
     for (const auto& recorded : plan_.recorded) recorded.history->restart(tapers);
 
-    Round round{.pitch = History::pitch_for(capacity_)};
+    if (far_sums_) far_sums_->restart(order_);
+
+    Round round{.pitch = History::pitch_for(capacity_), .log_reach = tapers ? log_reach_ : 0};
     if (tapers) round.bits = bits_;
-    for (int& k = round.k = 1;; ++k) {
-        if (tapers) round.lift = static_cast<std::int64_t>(k * log_reach_);
+    for (;;) {
+        round.advance();
+        const int k = round.k;
         if (k > 1) {
             for (const auto& [variable, previous] : plan_.delays) std::swap(*variable, *previous);
             plan_.scale_over_order = *scaled.cells[k];
             engine_->evaluate(plan_.integrals, round);
         }
         if (k == order_) break;
-        if (k % 8 == 0) LongStepHook::poll();
+        if (k % batch_size == 0) {
+            LongStepHook::poll();
+            if (far_sums_) far_sums_->prepare(round);
+        }
         plan_.order = *integers_[k];
         plan_.over_order = *reciprocals_.cells[k];
         engine_->evaluate(plan_.rows, round);
@@ -87,6 +94,7 @@ void Expander::prepare_sums(int order, bool with_slopes) {
     // Four chains of products overlap in the processor, and a short time still has a short fourth power.
     constexpr int chains = 4;
     const auto power = [&](int k) -> Cell& { return *recent_powers_[k % recent_powers_.size()]; };
+    const int width = store_.length() + 1;
     summed_order_ = order;
     powers_.restart(false);
     slope_factors_.restart(false);
@@ -94,12 +102,12 @@ void Expander::prepare_sums(int order, bool with_slopes) {
     store_integer(power(0), 1);
     for (int k = 1; k <= order; ++k) {
         if (k == chains + 1) {
-            engine_->multiply(*stride_power_, *time_, power(chains - 1));
+            engine_->multiply(*stride_power_, *time_, power(chains - 1), width);
             stride_power_->make_weight();
         }
         engine_->multiply(power(k), k > chains ? *stride_power_ : *time_,
-                          power(k > chains ? k - chains : k - 1));
-        if (with_slopes) engine_->multiply(*result_, *integers_[k], power(k - 1));
+                          power(k > chains ? k - chains : k - 1), width);
+        if (with_slopes) engine_->multiply(*result_, *integers_[k], power(k - 1), width);
         powers_.record(k, power(k));
         if (with_slopes) slope_factors_.record(k, *result_);
     }

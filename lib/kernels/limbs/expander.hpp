@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/kernels/limbs/engine.hpp"
+#include "lib/kernels/limbs/far_sums.hpp"
 
 namespace ulpine::detail::limbs {
 
@@ -44,6 +44,7 @@ private:
     CellStore store_;
     Plan plan_;
     std::unique_ptr<Engine> engine_;
+    std::optional<FarSums> far_sums_;
     int capacity_ = 0;
     int order_ = 0;
     int summed_order_ = 0;

@@ -6,14 +6,16 @@
 
 namespace ulpine::detail::limbs {
 
-// The coefficients of a series from order 1 on, limb by limb, so that one vector holds the same limb of four
-// orders. Neighbours with one exponent form a run, within which products need no aligning.
+// The coefficients of a series from order 1 on, limb by limb, so that one vector holds the same limb of
+// several orders. Neighbours with one exponent form a run, within which products need no aligning.
 class History {
 public:
     struct Run {
         int first;  // its lowest order
         std::int64_t exponent;
     };
+
+    int index = 0;  // among those of its plan
 
     // The right factor of a convolution is read from high orders to low, so it needs a mirrored copy.
     bool has_forward = false;
@@ -40,6 +42,9 @@ public:
     // Limb 0 of order k, followed by that of order k + 1, or in the mirror k - 1.
     const double* forward(int k) const { return &forward_[k - 1]; }
     const double* mirror(int k) const { return &mirror_[capacity_ - k]; }
+    const double* any_copy(int k) const { return has_forward ? forward(k) : mirror(k); }
+    std::ptrdiff_t pitch() const { return pitch_; }
+    std::int64_t exponent_at(int k) const;
 
     // After the last run comes one that starts beyond every order.
     const Run* first_run() const { return runs_.data(); }
@@ -67,7 +72,6 @@ private:
 
     void start_run(int k, std::int64_t exponent);
     bool bridge_dip(int k, std::int64_t exponent);
-    std::int64_t exponent_at(int k) const;
 
     int capacity_ = 0;
     int length_ = 0;

@@ -77,6 +77,7 @@ private:
         History*& history = series_[series].history;
         if (history == nullptr) {
             history = &plan_.histories.emplace_back();
+            history->index = static_cast<int>(plan_.recorded.size());
             plan_.recorded.push_back({cell_of(series), history});
         }
         return history;

@@ -4,6 +4,7 @@
 // this one form. A series has a cell for its newest order, and a History if its lower orders are needed.
 
 #include "lib/kernels/limbs/history.hpp"
+#include "lib/kernels/limbs/residue_loops.hpp"
 #include "lib/series/series_program.hpp"
 
 namespace ulpine::detail::limbs {
@@ -17,11 +18,19 @@ struct Product {
     const Cell* value;
     bool negative;
 };
+// For each order of the batch from `first` on, the sum of the terms whose factors are both of lower orders.
+struct FarTerms {
+    int first = 0;
+    std::array<Cell*, batch_size> sums{};
+};
 // The sum over j = 1 .. k-1 of order j of the left series times order k - j of the right.
 struct Convolution {
     const History* left;
     const History* right;
     double factor;  // the sign, and twice that for a square
+    const FarTerms* far = nullptr;
+
+    bool is_square() const { return left == right; }
 };
 
 // The sum of all its parts, rounded once.

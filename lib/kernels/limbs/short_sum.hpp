@@ -1,6 +1,6 @@
 #pragma once
 
-// Sums the few products and addends of a formula, with four neighbouring digits in the lanes of a vector,
+// Sums the few products and addends of a formula, with neighbouring digits in the lanes of a vector,
 // and stores the result. Digit g counts B^(top - 1 - g), and a product loses what lies below the last.
 
 #include "lib/kernels/limbs/lane_sum.hpp"
@@ -24,9 +24,15 @@ struct Terms {
     }
 };
 
-// Four digits. The lower halves of their products belong one lane further on.
+// Sums keep a multiple of this many digits, whatever the lanes.
+inline constexpr int digit_step = 4;
+
+// A digit in each lane. The lower halves of their products belong one lane further on.
 template <class Lanes>
 struct Block {
+    using Limbs = typename Lanes::Reals;
+    using Digits = typename Lanes::Words;
+
     Digits high;
     Digits low;
     std::uint64_t count;
@@ -50,8 +56,8 @@ struct Block {
     void add(const double* first, bool negative) {
         Limbs limbs;
         load(limbs, first);
-        high +=
-            Digits(negative ? whole_octave - limbs : whole_octave + limbs) - constants().whole_octave_bits;
+        high += Digits(negative ? whole_octave - limbs : whole_octave + limbs) -
+                vectors::in_memory<Constants<Lanes>>().whole_octave_bits;
     }
 };
 
@@ -60,14 +66,23 @@ struct Block {
 template <class Lanes>
 class BlockWriter {
 public:
-    explicit BlockWriter(Cell& result) : result_(result), next_(result.home - lane_count) {}
+    explicit BlockWriter(Cell& result) : result_(result), next_(result.home - Lanes::width) {}
 
-    void write(Block<Lanes>& block, LaneSum<Lanes>* lanes, int first) {
+    // Takes the digits from `first` on that are below `end`.
+    template <class Sum>
+    void write(Block<Lanes>& block, Sum* lanes, int first, int end) {
         if (lanes != nullptr) lanes->take(first, block.high);
-        const Digits bias = block.count * Lanes::bias + Digits{};
+        Digits bias;
+        Lanes::broadcast(bias, static_cast<std::int64_t>(block.count * Lanes::bias));
         const Digits low = block.low + bias;
-        const Digits raised =
-            block.high - bias + constants_.raise + __builtin_shufflevector(low_, low, 3, 4, 5, 6);
+        Digits raised;
+        Lanes::template window<Lanes::width - 1>(raised, low_, low);
+        raised += block.high - bias;
+        if constexpr (Lanes::width > digit_step) {
+            if (end - first == digit_step)
+                raised = __builtin_shufflevector(raised, Digits{}, 0, 1, 2, 3, 12, 13, 14, 15);
+        }
+        raised += constants_.raise;
         flush(raised >> limb_bits);
         low_ = low;
         rests_ = raised & constants_.mask;
@@ -75,20 +90,25 @@ public:
 
     void finish(int width, std::int64_t top) {
         flush(constants_.no_carry);
-        for (int i = 0; i < zeros_after; i += lane_count) *reinterpret_cast<Limbs*>(next_ + i) = Limbs{};
+#pragma GCC unroll 2
+        for (int i = 0; i < zeros_after; i += Lanes::width) *reinterpret_cast<Limbs*>(next_ + i) = Limbs{};
         result_.settle(width, top);
     }
 
 private:
+    using Limbs = typename Lanes::Reals;
+    using Digits = typename Lanes::Words;
+
     void flush(const Digits& carries) {
-        const Digits bits =
-            rests_ + constants_.to_octave + __builtin_shufflevector(carries_, carries, 1, 2, 3, 4);
+        Digits bits;
+        Lanes::template window<1>(bits, carries_, carries);
+        bits += rests_ + constants_.to_octave;
         *reinterpret_cast<Limbs*>(next_) = Limbs(bits) - whole_octave;
-        next_ += lane_count;
+        next_ += Lanes::width;
         carries_ = carries;
     }
 
-    const Constants& constants_ = constants();
+    const Constants<Lanes>& constants_ = vectors::in_memory<Constants<Lanes>>();
     Cell& result_;
     double* next_;
     Digits low_{};
@@ -107,9 +127,9 @@ template <int Rows, int Width, bool Negative, class Lanes>
     constexpr bool is_weight = Rows == short_weight;
 #pragma GCC unroll 8
     for (int i = 0; i < Rows; ++i) {
-        if (i < lane_count) first.template add_product<Negative, is_weight>(single[i], shifted - i);
-        if (Width > lane_count)
-            second.template add_product<Negative, is_weight>(single[i], shifted + lane_count - i);
+        if (i < Lanes::width) first.template add_product<Negative, is_weight>(single[i], shifted - i);
+        if (Width > Lanes::width)
+            second.template add_product<Negative, is_weight>(single[i], shifted + Lanes::width - i);
     }
 }
 
@@ -121,11 +141,12 @@ template <int Rows, int Width, class Lanes>
 }
 
 // With a Width of up to two blocks every loop is fixed, and the zeros around the limbs stand in for bounds.
-template <int Width, class Lanes>
-void sum_narrow(Cell& result, const Terms<Lanes>& terms, std::int64_t top) {
-    constexpr int count = vectors_for(Width);
+template <int Width, class Lanes, class Parts>
+void sum_narrow(Cell& result, const Parts& terms, std::int64_t top) {
+    constexpr int whole_width = rounded_up(Width, digit_step);
+    constexpr int count = whole_width / Lanes::width;
     const auto shifted = [top](const Cell* cell, std::int64_t exponent) {
-        return cell->limbs - std::min<std::int64_t>(top - exponent, count * lane_count);
+        return cell->limbs - std::min<std::int64_t>(top - exponent, whole_width);
     };
     Block<Lanes> first;
     Block<Lanes> second;
@@ -140,25 +161,25 @@ void sum_narrow(Cell& result, const Terms<Lanes>& terms, std::int64_t top) {
     for (const auto& [value, negative] : terms.addends) {
         const double* limbs = shifted(value, value->exponent);
         first.add(limbs, negative);
-        if constexpr (count > 1) second.add(limbs + lane_count, negative);
+        if constexpr (count > 1) second.add(limbs + Lanes::width, negative);
     }
     BlockWriter<Lanes> writer(result);
-    writer.write(first, terms.lanes, 0);
-    if constexpr (count > 1) writer.write(second, terms.lanes, lane_count);
-    writer.finish(count * lane_count, top);
+    writer.write(first, terms.lanes, 0, whole_width);
+    if constexpr (count > 1) writer.write(second, terms.lanes, Lanes::width, whole_width);
+    writer.finish(whole_width, top);
 }
 
-// Columns offset .. offset + 3 of a product.
+// A block of the columns of a product, from `offset` on.
 template <bool Negative, class Lanes>
 void add_band(Block<Lanes>& block, const Cell& weight, const Cell& value, int offset, int width) {
     if (weight.used <= short_weight) {
-        if (offset <= -lane_count || offset > value.used) return;
+        if (offset <= -Lanes::width || offset > value.used) return;
         for (int i = 0; i < short_weight; ++i) {
             block.template add_product<Negative, true>(weight.limbs[i], value.limbs + offset - i);
         }
         return;
     }
-    const int end = std::min({value.used, offset + lane_count, width});
+    const int end = std::min({value.used, offset + Lanes::width, width});
     for (int i = std::max(0, offset + 1 - weight.used); i < end; ++i) {
         block.template add_product<Negative, false>(value.limbs[i], weight.limbs + offset - i);
     }
@@ -167,12 +188,12 @@ void add_band(Block<Lanes>& block, const Cell& weight, const Cell& value, int of
 // The same digits as sum_narrow gives, for any width.
 template <class Lanes>
 void sum_wide(Cell* result, const Terms<Lanes>* terms, std::int64_t top, int width) {
-    const int whole_width = vectors_for(width) * lane_count;
+    const int whole_width = rounded_up(width, digit_step);
     const auto drop_of = [&](std::int64_t exponent) {
         return static_cast<int>(std::min<std::int64_t>(top - exponent, whole_width));
     };
     BlockWriter<Lanes> writer(*result);
-    for (int first = 0; first < width; first += lane_count) {
+    for (int first = 0; first < width; first += Lanes::width) {
         Block<Lanes> block;
         for (const auto& [weight, value, negative] : terms->products) {
             const int offset = first - drop_of(weight->exponent + value->exponent);
@@ -184,9 +205,9 @@ void sum_wide(Cell* result, const Terms<Lanes>* terms, std::int64_t top, int wid
         }
         for (const auto& [value, negative] : terms->addends) {
             const int offset = first - drop_of(value->exponent);
-            if (offset > -lane_count && offset < value->used) block.add(value->limbs + offset, negative);
+            if (offset > -Lanes::width && offset < value->used) block.add(value->limbs + offset, negative);
         }
-        writer.write(block, terms->lanes, first);
+        writer.write(block, terms->lanes, first, whole_width);
     }
     writer.finish(whole_width, top);
 }
@@ -195,9 +216,9 @@ void sum_wide(Cell* result, const Terms<Lanes>* terms, std::int64_t top, int wid
 template <class Lanes>
 void sum_terms(Cell& result, const Terms<Lanes>& terms, std::int64_t top, int width) {
     if constexpr (Lanes::unrolls) {
-        if (width <= 4) return sum_narrow<4>(result, terms, top);
-        if (width <= 6) return sum_narrow<6>(result, terms, top);
-        if (width <= 8) return sum_narrow<8>(result, terms, top);
+        if (width <= 4) return sum_narrow<4, typename Lanes::Narrow>(result, terms, top);
+        if (width <= 6) return sum_narrow<6, Lanes>(result, terms, top);
+        if (width <= 8) return sum_narrow<8, Lanes>(result, terms, top);
     }
     const Terms<Lanes> copy = terms;  // so that the original can stay in registers
     Lanes::template call<&sum_wide<Lanes>>(&result, &copy, top, width + width % 2);
