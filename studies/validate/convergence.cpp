@@ -120,9 +120,16 @@ private:
         const std::vector<Real>& times = tables_[table].signs.times;
         return by_step_ ? std::abs(times.back() - times[0]) / sizes_[table] : 1e4L;
     }
+    Real roundoff_of(std::size_t table, Real power) const {
+        return 3 * tables_[table].signs.one_rounding * std::pow(steps_of(table), power);
+    }
     bool is_near_roundoff(std::size_t table, Real power) const {
-        return pairs_[table - 1].fine <
-               3 * tables_[table].signs.one_rounding * std::pow(steps_of(table), power);
+        return pairs_[table - 1].fine < roundoff_of(table, power);
+    }
+    // Whether a pair shows the method's truncation, from which that of a finer table follows.
+    bool shows_truncation(std::size_t pair) const {
+        return is_in_step(pair) ||
+               (falls(pair) && pairs_[pair].alike > 0.95 && pairs_[pair].coarse > roundoff_of(pair, 0.5));
     }
     // Whether a table's error is truncation, as that of the coarser one is.
     bool keeps_falling(std::size_t table) const {
@@ -130,11 +137,11 @@ private:
         if (!falls(table - 1)) return false;
         if (is_shown(own) && own.limit != Limit::chaos && own.limit != Limit::instability)
             return own.limit == Limit::truncation;
-        // Round-off falls by chance, but hardly twice in the same way.
-        if (is_near_roundoff(table, 0.5))
-            return (by_step_ ? is_in_step(table - 1) && (table == 1 || is_in_step(table - 2))
-                             : own.limit != Limit::roundoff) &&
-                   excess(table) < (by_step_ ? 1.4 : 3);
+        // Round-off falls by chance, so near it the coarser tables must account for half of the error.
+        if (is_near_roundoff(table, 0.5)) {
+            if (!by_step_) return own.limit != Limit::roundoff && excess(table) < 3;
+            return table == 1 ? is_in_step(0) : shows_truncation(table - 2) && excess(table) < 2;
+        }
         return is_in_step(table - 1) || excess(table) < (by_step_ ? 2.5 : 10);
     }
 

@@ -288,6 +288,12 @@ def test_seeded_files_get_no_wrong_verdict(ulpine):
     assert sum(one.certainty == "shown" for one in verdicts) > 0.7 * len(verdicts), summary(verdicts)
 
 
+@pytest.mark.parametrize("seed", [2007, 2206, 2396, 2402])
+def test_falling_errors_printed_with_six_digits_are_no_roundoff_of_float(ulpine, seed):
+    verdicts = {one.mode: one for one in verdicts_on(ulpine.path, loops.build(ulpine.folder), ulpine.folder, seed)}
+    assert verdicts["three"].is_right and verdicts["three"].certainty == "shown", verdicts["three"].words
+
+
 def test_a_table_that_stands_still_is_no_slow_clock(ulpine):
     answer = judge(ulpine, ["-e", "y' = -k*y", "-p", "k=0.7", "-i", "y=1"], [[n / 8, 1] for n in range(30)])
     assert verdict(answer) == ("equations", "shown") and "k = 0" in answer["limit_detail"]
