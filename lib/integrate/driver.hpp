@@ -27,7 +27,6 @@ public:
         : input_(input),
           direction_(direction_of(input)),
           motion_(input, std::move(stepper), std::move(make), direction_),
-          batch_loop_(input.functions.empty() ? dynamic_cast<BatchLoop*>(stepper_.get()) : nullptr),
           on_event_(std::move(on_event)),
           event_count_(static_cast<int>(input.system.events.size())),
           end_(input.round(*input.settings.until, NumberRole::clock)),
@@ -66,7 +65,7 @@ public:
     Outcome outcome() const { return outcome_; }
     const std::string& failure() const { return failure_; }
     const Stepper<T>& stepper() const { return *stepper_; }
-    BatchLoop* batch_loop() const { return batch_loop_; }  // or null
+    BatchLoop* batch_loop() const { return motion_.batch_loop(); }  // or null
     const T& end() const { return end_; }
     int direction() const { return direction_; }
     const std::vector<Sliding>& slidings() const { return motion_.slidings(); }
@@ -105,7 +104,8 @@ public:
     // Fills in a batch of up to `most` whole steps, all well short of `horizon`.
     // False if the next step is one for advance().
     bool begin_batch(Batch& batch, long most, double horizon) requires has_batch_loops<T> {
-        if (prepared_ || outcome_ != Outcome::running || batch_loop_ == nullptr) return false;
+        if (prepared_ || outcome_ != Outcome::running || batch_loop() == nullptr) return false;
+        if (due_ && direction_ * (*due_ - horizon) < 0) horizon = *due_;
         batch = {.most_steps = most,
                  .direction = direction_,
                  .horizon = direction_ * (horizon - end_) < 0 ? horizon : end_};
@@ -116,19 +116,22 @@ public:
             const double room = horizon == end_ ? HUGE_VAL : offset_of({horizon, 0}) / step_ - 1;
             const bool tells_steps_apart =
                 std::abs(step_) > BatchLoop::least_share_of_time * std::abs(horizon);
-            if (!(room >= 1 && tells_steps_apart)) return false;
+            if (!(room >= 1 && tells_steps_apart && rest_of_step_ == step_)) return false;
             batch.most_steps = std::min({most, steps_left_ - 1, static_cast<long>(std::min(room, 1e9))});
             batch.fixed_step = step_;
         } else if (stiff_checks_ < checks_to_call_stiff) {
             batch.most_steps =
                 std::min(most, stiffness_period() - stepper_->counts.steps % stiffness_period());
         }
-        return batch.most_steps > 0 && batch_loop_->begin(batch);
+        if (batch.most_steps <= 0 || !motion_.watch().find_quiet_ranges(quiet_ranges_)) return false;
+        batch.quiet_ranges = quiet_ranges_;
+        return batch_loop()->begin(batch);
     }
 
     void end_batch(const Batch& batch) requires has_batch_loops<T> {
         if (batch.steps == 0) return;
-        batch_loop_->end(batch);
+        batch_loop()->end(batch);
+        idle_cuts_ = 0;
         stepper_->counts.steps += batch.steps;
         if (steps_left_ > 0) return count_fixed_steps(batch.steps);
         proposed_ = batch.last_step;
@@ -388,7 +391,7 @@ private:
     int direction_;
     detail::Motion<T> motion_;
     const std::unique_ptr<Stepper<T>>& stepper_ = motion_.stepper;
-    BatchLoop* batch_loop_;
+    std::vector<QuietRange> quiet_ranges_;  // of the last batch
     EventSink on_event_;
     int event_count_;
     T end_;

@@ -23,6 +23,15 @@ struct Stall {
     std::string cause;
 };
 
+inline void count_orders(StepCounts& tally, long order, long steps) {
+    tally.lowest_order = tally.order_sum == 0 ? order : std::min(tally.lowest_order, order);
+    tally.highest_order = std::max(tally.highest_order, order);
+    tally.order_sum += steps * order;
+}
+
+template <class T>
+class Stepper;
+
 // What every stepper is built from.
 template <class T>
 struct StepperInput {
@@ -31,6 +40,8 @@ struct StepperInput {
     std::span<const Expr> functions;  // watched_functions(system)
     Rounder<T>& round;
     Emulation* emulation = nullptr;  // of an emulated T
+    // One that was made for the same input, but for its initial values and end. It saves most of the set-up.
+    const Stepper<T>* sibling = nullptr;
 
     std::span<const Expr> switches() const { return functions.subspan(system.events.size()); }
 };
@@ -175,11 +186,19 @@ std::unique_ptr<Stepper<T>> make_fastest(const StepperInput<T>& input) {
 template <class T>
 class AdaptivePs;
 template <class T>
+class FixedStepPs;
+template <class T>
+class GaussLegendre;
+template <class T>
 class ExplicitRk;
 template <class T, template <class> class Stages>
 class AdaptiveRk;
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<AdaptivePs<double>>(const StepperInput<double>& input);
+template <>
+std::unique_ptr<Stepper<double>> make_fastest<FixedStepPs<double>>(const StepperInput<double>& input);
+template <>
+std::unique_ptr<Stepper<double>> make_fastest<GaussLegendre<double>>(const StepperInput<double>& input);
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<ExplicitRk<double>>(const StepperInput<double>& input);
 template <>

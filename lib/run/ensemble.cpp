@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "lib/run/detail/batched_integration.hpp"
+#include "lib/run/detail/common_equations.hpp"
 #include "lib/run/detail/timers.hpp"
 #include "precision/errors.hpp"
 
@@ -56,10 +57,14 @@ private:
     };
 
     Run start(const EnsembleMember& member) try {
-        if (member.has_common_equations && !spares_.empty()) {
+        if (member.has_common_equations && member.problem.invariants.empty() && !spares_.empty()) {
             Run spare = std::move(spares_.back());
             spares_.pop_back();
             if (spare->restart(member.problem.system.initial, member.settings.until.value())) return spare;
+        }
+        if (member.has_common_equations && !lanes_.empty() && lanes_[0]->member.has_common_equations) {
+            if (Run sibling = lanes_[0]->integration->start_sibling(member.problem, member.settings))
+                return sibling;
         }
         return Run(&dynamic_cast<detail::BatchedIntegration&>(
             *start_integration(member.problem, member.settings, hooks_).release()));
@@ -144,7 +149,7 @@ private:
             stream_.on_result(lane->member, std::move(result));
             if (!retired_ && lanes_.size() > 1 && lane == lanes_[0]) {
                 retired_ = std::move(lane->integration);
-            } else if (lane->member.has_common_equations) {
+            } else if (lane->member.has_common_equations && lane->member.problem.invariants.empty()) {
                 spares_.push_back(std::move(lane->integration));
             }
             lane->integration = nullptr;
@@ -181,11 +186,13 @@ void run_members(const MemberStream& stream, const Monitor& monitor) { LaneSched
 
 std::vector<RunResult> run_together(std::span<const Job> jobs, const Monitor& monitor) {
     std::vector<RunResult> results(jobs.size());
+    const bool may_be_common = jobs.size() > 1 && detail::starts_regularly_anywhere(jobs[0].problem.system);
     long started = 0;
     const auto next = [&]() -> std::optional<EnsembleMember> {
         if (started == std::ssize(jobs)) return std::nullopt;
         const Job& job = jobs[started];
-        return EnsembleMember{started++, job.problem, job.settings};
+        const bool is_common = may_be_common && detail::has_same_equations(job, jobs[0]);
+        return EnsembleMember{started++, job.problem, job.settings, {}, is_common};
     };
     const auto keep = [&](const EnsembleMember& member, RunResult result) {
         results[member.index] = std::move(result);

@@ -10,7 +10,8 @@ namespace ulpine {
 
 // The results of run(job.problem, job.settings), in order and to the same bits, on the calling thread.
 // Neighbouring jobs of tuned adaptive PS in double, whose equations differ only in their numbers, share
-// vector lanes; hand over 32 or more at a time to keep the lanes full. Their `seconds` are their shares of
+// vector lanes; hand over 32 or more at a time to keep the lanes full. Copies of the first job with other
+// initial values and end times also share its set-up. Their `seconds` are their shares of
 // the time. Bad input in any job throws InputError, and Interrupted from the monitor passes through.
 std::vector<RunResult> run_together(std::span<const Job> jobs, const Monitor& monitor = {});
 
@@ -21,7 +22,7 @@ struct EnsembleMember {
     RunSettings settings{};
     SampleTimes times{};
     // Members that say so start at a regular point, and differ only in their initial values and end times.
-    // One then takes over the stepper of another, which saves nearly all of its set-up.
+    // One then shares the set-up of another, or takes over its stepper.
     bool has_common_equations = false;
     std::string place{};  // starts the message of bad input
 };

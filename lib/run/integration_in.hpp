@@ -23,17 +23,18 @@ template <class T>
 class IntegrationIn final : public BatchedIntegration {
 public:
     IntegrationIn(const Problem& problem, const RunSettings& settings, IntegrationHooks hooks,
-                  std::unique_ptr<Emulation> emulation)
+                  std::unique_ptr<Emulation> emulation, const IntegrationIn* sibling = nullptr)
         : emulation_(std::move(emulation)),
           bits_(scalar_bits<T>(NumberRole::clock)),
           settings_(settings),
           hooks_(std::move(hooks)),
-          chart_(chart_for(problem, settings, scalar_bits<T>(NumberRole::state))),
-          functions_(watched_functions(chart_.system)),
+          chart_(sibling != nullptr ? Chart{problem.system, {}}
+                                    : chart_for(problem, settings, scalar_bits<T>(NumberRole::state))),
+          functions_(sibling != nullptr ? sibling->functions_ : watched_functions(chart_.system)),
           round_(settings.input_bits),
           input_{chart_.system, settings_, functions_, round_, emulation_.get()},
           driver_(std::make_unique<Driver<T>>(
-              input_, make_stepper(input_),
+              input_, first_stepper(sibling),
               [this](int event, const Split<T>& time, const std::vector<T>& state) {
                   record(event, time, state);
               },
@@ -173,6 +174,14 @@ public:
         return driver_ != nullptr;
     }
 
+    std::unique_ptr<BatchedIntegration> start_sibling(const Problem& problem,
+                                                      const RunSettings& settings) const override {
+        if (settings_.method != Method::ps || driver_->batch_loop() == nullptr || !chart_.reported.empty())
+            return nullptr;
+        const Scope scope(*this);
+        return std::make_unique<IntegrationIn>(problem, settings, hooks_, nullptr, this);
+    }
+
     bool next_step_holds(const Mpfr& time) override {
         const Scope scope(*this);
         const Stopwatch watch(seconds_);
@@ -188,8 +197,10 @@ public:
     void end_batch(const Batch& batch, double seconds) override {
         const Scope scope(*this);
         seconds_ += seconds;
+        end_batch(batch);
+        if (!hooks_.monitor) return;  // and saves reading the clock
         Stopwatch watch(seconds_);
-        end_batch(batch, watch);
+        poll(watch, batch.steps);
     }
 
 private:
@@ -204,6 +215,13 @@ private:
         WorkingBits width;
         std::optional<Emulation::Scope> emulation;
     };
+
+    std::unique_ptr<Stepper<T>> first_stepper(const IntegrationIn* sibling) {
+        if (sibling == nullptr) return make_stepper(input_);
+        StepperInput<T> input = input_;  // which PS does not keep
+        input.sibling = &sibling->stepper();
+        return make_stepper(input);
+    }
 
     bool is_observed() const { return !invariants_.empty() || on_step_; }
 
@@ -229,7 +247,8 @@ private:
         Batch batch;
         if (!begin_batch(batch, most, horizon)) return 0;
         batch_loop()->run({&batch, 1});
-        end_batch(batch, watch);
+        end_batch(batch);
+        poll(watch, batch.steps);
         return batch.steps;
     }
 
@@ -242,10 +261,9 @@ private:
         return has_batch_loops<T>;
     }
 
-    void end_batch(const Batch& batch, Stopwatch& watch) {
+    void end_batch(const Batch& batch) {
         if constexpr (has_batch_loops<T>) driver_->end_batch(batch);
         backoff_.after(batch);
-        poll(watch, batch.steps);
     }
 
     void poll(Stopwatch& watch, long steps = 1) {

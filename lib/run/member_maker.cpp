@@ -6,6 +6,7 @@
 #include "lib/expr/transform.hpp"
 #include "lib/integrate/method_table.hpp"
 #include "lib/integrate/regular_start.hpp"
+#include "lib/run/detail/common_equations.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine {
@@ -29,8 +30,7 @@ MemberMaker::MemberMaker(const Job& job, std::vector<std::string> varied, bool w
     times_vary_ = system.start.has_parameters() || job.settings.until->has_parameters() ||
                   std::ranges::any_of(at_, &Expr::has_parameters);
     first_.times = times_of(first_, at_);
-    reads_time_ = std::ranges::any_of(system.derivatives,
-                                      [](const Expr& e) { return depends_on(e, Expr::Kind::time); });
+    reads_time_ = !detail::starts_regularly_anywhere(system);
     if (!with_invariants) find_what_varies();
 }
 

@@ -12,6 +12,7 @@ from comparisons import WORK, Comparison, Programs, comparisons
 from problems import problem_named
 from standalone import (
     print_cost_of_half,
+    print_cost_of_modes,
     print_cost_of_proofs,
     print_growth_of_proofs,
     print_share_of_peak,
@@ -22,7 +23,7 @@ from timing import Record, time_in_turns
 HERE = Path(__file__).resolve().parent
 SCRIPTS = {"validate": "validate_scale.py", "sweep": "sweep_scale.py", "igrf": "igrf.py"}
 SIDES = ["ulpine", "odeint", "functor", "peak"]
-ALL_WORK = [*WORK, "half", "stiff", "peak", "reference", "proof", "proof-growth", "arrays", *SCRIPTS]
+ALL_WORK = [*WORK, "modes", "half", "stiff", "peak", "reference", "proof", "proof-growth", "arrays", *SCRIPTS]
 PROBLEMS = sorted({name for _, names in WORK.values() for name in names})
 ROW = "{:<14}{:<9}{:<12}{:>8}{:>7}  {:<8}{:>10}{:>10}{:>8}{:>8}{:>11}{:>11}{:>9}  {}"
 HEADINGS = "work,problem,form,ratio,target,verdict,us/step,peer's,steps,peer's,error,peer's,compile,peer's settings"
@@ -119,6 +120,8 @@ def main() -> None:
         elif work == "stiff":
             if "SciPy" in peers:
                 subprocess.run([programs.peer_python, HERE / "stiff.py", programs.binaries / "ulpine"], check=True)
+        elif work == "modes":
+            print_cost_of_modes(programs, set(arguments.pick) & set(PROBLEMS))
         elif work == "half":
             print_cost_of_half(programs)
         elif work == "peak":

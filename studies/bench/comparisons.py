@@ -17,8 +17,8 @@ class Programs:
     binaries: Path
     peer_python: Path
 
-    def ours(self, problem: Problem, settings: Options, form: str = "typed", *flags: str) -> Solver:
-        scenario = problem.scenario(settings, built_in=form != "typed")
+    def ours(self, problem: Problem, settings: Options, form: str = "typed", *flags: str, event: str = "") -> Solver:
+        scenario = problem.scenario(settings, built_in=form != "typed", event=event)
         return Solver(form, [str(self.binaries / "ulpine_side"), f"scenario={scenario}", *flags])
 
     def both_forms(self, problem: Problem, settings: Options, *flags: str) -> list[Solver]:
@@ -69,7 +69,7 @@ def double(programs: Programs, name: str, problem: Problem) -> Comparison:
     ours = programs.both_forms(problem, {})
     if problem.built_in:
         ours.append(programs.ours(problem, {}, "+invariants", "invariants=1"))
-    targets = {"built-in": 2 if name == "dipole" else 1, "typed": 0.5}
+    targets = for_both(2 if name == "dipole" else 1)
     peers = programs.heyoka(name, "double", *variants)
     return Comparison("heyoka", peers, ours, workload(problem, 9), 113, targets, loosened=programs.loosened(problem))
 
@@ -90,7 +90,7 @@ def ensemble(programs: Programs, name: str, problem: Problem) -> Comparison:
     ours = [programs.ours(problem, {}, "built-in" if problem.built_in else "typed")]
     ours += [programs.ours(problem, {}, "+set-up", "whole=1")]
     peers = programs.heyoka(name, "double", *variants)
-    return Comparison("heyoka", peers, ours, together, 106, for_both(1.5), loosened=programs.loosened(problem))
+    return Comparison("heyoka", peers, ours, together, 106, {"+set-up": 1.5}, loosened=programs.loosened(problem))
 
 
 def long_double(programs: Programs, name: str, problem: Problem) -> Comparison:
@@ -155,7 +155,7 @@ def scipy(programs: Programs, name: str, problem: Problem) -> Comparison:
 
 def equations(programs: Programs, name: str, problem: Problem) -> Comparison:
     peers = programs.heyoka(name, "double", "compact=1", *([""] if len(problem.start) <= 10 else []))
-    return Comparison("heyoka", peers, [programs.ours(problem, {})], workload(problem, 3), 106, {"typed": 0.5})
+    return Comparison("heyoka", peers, [programs.ours(problem, {})], workload(problem, 3), 106, {"typed": 1})
 
 
 ALL = list(CLASSICS)

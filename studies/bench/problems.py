@@ -14,6 +14,8 @@ class Problem:
     rk4_step: str = "0.001"
     definitions: dict[str, str] = field(default_factory=dict)
     built_in: dict[str, str] | None = None  # the keys of the same problem as a particle
+    guard: str = ""  # an event function that has no zero on the orbit
+    section: str = ""  # and one that has two in each turn
 
     def nearby_start(self, index: int) -> list[str]:
         """A start within 0.1% of the usual one, in numbers that every precision holds exactly."""
@@ -21,7 +23,7 @@ class Problem:
         moved = (value * (1 + source.uniform(-1e-3, 1e-3)) for value in self.start)
         return [format(Decimal(float(Fraction(round(value * 2**40), 2**40))), "f") for value in moved]
 
-    def scenario(self, settings: dict[str, str], built_in: bool = False) -> str:
+    def scenario(self, settings: dict[str, str], built_in: bool = False, event: str = "") -> str:
         """As TOML, with `settings` as its [run] table."""
         if built_in and self.built_in:
             particle = {"species": self.built_in["species"], "velocity": "[0, 1, 0]", "position": "[5, 0, 0]"}
@@ -33,7 +35,7 @@ class Problem:
         for name, table in (tables | {"run": settings}).items():
             lines.append(f"[{name}]")
             lines += [f"{key} = {text}" if text[0] == "[" else f'{key} = "{text}"' for key, text in table.items()]
-        return "\n".join(lines)
+        return "\n".join([*lines, "[[events]]", f'when = "{event}"'] if event else lines)
 
 
 MOTION = {"x": "vx", "y": "vy", "z": "vz"}
@@ -52,6 +54,8 @@ DIPOLE = Problem(
         "bz": "(r2 - 3*z^2)*w",
     },
     built_in={"species": "proton", "type": "dipole"},
+    guard="r2 - 1",
+    section="z",
 )
 
 HARRIS = Problem(
@@ -60,10 +64,17 @@ HARRIS = Problem(
     span=2000,
     rk4_step="0.0625",
     built_in={"species": "electron", "type": "harris"},
+    guard="y^2 - 4",
+    section="vy",
 )
 
 LORENZ = Problem(
-    {"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - (8/3)*z"}, [-15.8, -17.48, 35.64], span=15, rk4_step="0.0005"
+    {"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - (8/3)*z"},
+    [-15.8, -17.48, 35.64],
+    span=15,
+    rk4_step="0.0005",
+    guard="z - 60",
+    section="z - 27",
 )
 
 # Eccentricity 1/2.
@@ -73,6 +84,8 @@ KEPLER = Problem(
     span=200,
     rk4_step="0.005",
     definitions={"w": "(x^2 + y^2)^(-3/2)"},
+    guard="x^2 + y^2 - 1/100",
+    section="y",
 )
 
 
@@ -99,7 +112,9 @@ def pleiades() -> Problem:
             pulls += [f"(-{j + 1})*f{axis}{j}{i}" for j in range(i)]
             equations[f"v{axis}{i}"] = " + ".join(pulls)
     start = [value for star in stars for value in star]
-    return Problem(equations, start, span=3, rk4_step="0.0002", definitions=definitions)
+    return Problem(
+        equations, start, span=3, rk4_step="0.0002", definitions=definitions, guard="x0 - 10", section="x6 - x0"
+    )
 
 
 def ring(count: int) -> Problem:

@@ -14,6 +14,8 @@ from sweep_scale import peak_megabytes
 from timing import Side
 
 DOUBLE_ORDER = 27
+DECAYING_ORDER = 22
+MODE_TARGET = 1.3
 
 
 def products_and_peak(programs: Programs, problem: Problem) -> tuple[float, float]:
@@ -48,6 +50,32 @@ def print_share_of_peak(programs: Programs) -> None:
     for name in CLASSICS:
         alone, together = rates[name, 1] / peak, rates[name, ENSEMBLE_SIZE] / peak
         print(f"  {name:<9}{alone:4.0%} alone, {together:4.0%} in an ensemble", flush=True)
+
+
+def print_cost_of_modes(programs: Programs, wanted: set[str]) -> None:
+    """All take turns, and each keeps its quickest."""
+    print(
+        f"\nmodes: the time of a step of PS in double over that of an adaptive run with no event, target {MODE_TARGET}"
+    )
+    for name, problem in CLASSICS.items():
+        if wanted and name not in wanted:
+            continue
+        step = {"step": f"10*{problem.rk4_step}"}
+        order = DECAYING_ORDER if name == "lorenz" else DOUBLE_ORDER
+        solvers = {
+            "adaptive": programs.ours(problem, {}),
+            "fixed step": programs.ours(problem, step),
+            "fixed step, adaptive's order": programs.ours(problem, step | {"order": str(order)}),
+            "an event that never comes": programs.ours(problem, {}, event=problem.guard),
+            "a section, with its crossings": programs.ours(problem, {}, event=problem.section),
+        }
+        with ExitStack() as stack:
+            sides = [Side(solver, stack) for solver in solvers.values()]
+            turns = [[side.ask(str(problem.span), problem.nearby_start(0)) for side in sides] for _ in range(15)]
+        adaptive, *costs = (min(it.seconds / it.steps for it in answers) for answers in zip(*turns, strict=True))
+        for mode, cost in zip(list(solvers)[1:], costs, strict=True):
+            verdict = "met" if cost <= MODE_TARGET * adaptive else "MISSED"
+            print(f"  {name:<9}{mode:<31}{cost * 1e6:6.3f} us {cost / adaptive:5.2f}: {verdict}", flush=True)
 
 
 def print_cost_of_half(programs: Programs) -> None:

@@ -12,7 +12,7 @@ namespace ulpine::hostile {
 // The levels that this machine can run and that differ for these kernels.
 inline std::vector<InstructionSet> levels() {
     std::vector<InstructionSet> found;
-    for (const auto level : {InstructionSet::baseline, InstructionSet::avx2}) {
+    for (const auto level : {InstructionSet::baseline, InstructionSet::avx2, InstructionSet::avx512}) {
         if (level <= supported_instruction_set()) found.push_back(level);
     }
     return found;

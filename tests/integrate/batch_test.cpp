@@ -21,6 +21,9 @@ std::string account_of(const RunResult& result) {
     for (const Mpfr& value : result.state) text += " " + to_exact_text(value);
     for (const auto& errors : result.invariants)
         text += " " + to_exact_text(errors.max) + " " + to_exact_text(errors.tail_mean);
+    for (const auto& [event, time, state] : result.events)
+        text += " " + std::to_string(event) + "@" + to_exact_text(time) + " " + to_exact_text(state[0]);
+    for (const Sliding& sliding : result.slidings) text += " " + to_exact_text(sliding.entry);
     for (const std::string& warning : result.warnings) text += " " + warning;
     return text;
 }
@@ -58,6 +61,15 @@ double share_batched(const Job& job, long most = 1500) {
 
 bool can_batch() { return instruction_set() != InstructionSet::baseline; }
 
+// Those that have lanes.
+std::vector<InstructionSet> vector_levels() {
+    std::vector levels{InstructionSet::avx2, InstructionSet::avx512};
+    std::erase_if(levels, [](InstructionSet level) { return level > instruction_set(); });
+    return levels;
+}
+
+Job typed_job(const std::string& toml) { return resolve(Scenario::from_toml(toml, "test")); }
+
 // Systems that rest, decay, blow up, or live near the ends of double's range.
 class RandomSystems {
 public:
@@ -77,6 +89,18 @@ public:
         }
         job.settings.until = below(4) == 0 ? -30 : 30;
         return job;
+    }
+
+    // Events of each kind, and a kink or a jump in one equation.
+    void add_watched_functions() {
+        const Expr level = Expr(below(9) - 4) / 4;
+        system_.events.push_back({"any", term(2) - level});
+        system_.events.push_back({"reset", Expr::variable(0) - 2, Direction::up, false, {{0, Expr(1) / 3}}});
+        if (below(3) == 0)
+            system_.events.push_back({.name = "timed", .when = 1, .at = {1}, .every = Expr(7) / 3});
+        const Expr argument = term(1) - level;
+        const std::array terms{Expr(0), abs(argument), sign(argument), floor(argument)};
+        system_.derivatives[below(size_)] -= terms[below(4)] / 4;
     }
 
 private:
@@ -103,12 +127,19 @@ private:
     System system_;
 };
 
+// Against the jobs alone, at each level.
 void check_together(const std::vector<Job>& jobs) {
-    const std::vector<RunResult> results = run_together(jobs);
-    BOOST_REQUIRE_EQUAL(results.size(), jobs.size());
-    for (std::size_t i = 0; i < jobs.size(); ++i) {
-        BOOST_TEST_INFO("job " << i);
-        BOOST_TEST(account_of(results[i]) == account_of(run(jobs[i].problem, jobs[i].settings)));
+    std::vector<std::string> expected;
+    expected.reserve(jobs.size());
+    for (const Job& job : jobs) expected.push_back(account_of(run(job.problem, job.settings)));
+    for (const InstructionSet level : can_batch() ? vector_levels() : std::vector{InstructionSet::baseline}) {
+        const InstructionSetLimit limit(level);
+        const std::vector<RunResult> results = run_together(jobs);
+        BOOST_REQUIRE_EQUAL(results.size(), jobs.size());
+        for (std::size_t i = 0; i < jobs.size(); ++i) {
+            BOOST_TEST_INFO("job " << i << " with " << name_of(level));
+            BOOST_TEST(account_of(results[i]) == expected[i]);
+        }
     }
 }
 
@@ -122,8 +153,12 @@ BOOST_AUTO_TEST_CASE(batch_loops_take_most_steps_with_the_steppers_bits) {
                                                             {"pleiades", 3}};
     for (const auto& [name, span] : problems) {
         const std::string step = std::to_string(std::abs(span)) + "/20000";
+        const std::string long_step = "8*" + step;
         for (const Keys keys :
-             {Keys{}, Keys{{"run.order", "11"}, {"run.tolerance", "1e-9"}},
+             {Keys{}, Keys{{"run.step", long_step}}, Keys{{"run.step", long_step}, {"run.order", "9"}},
+              Keys{{"run.step", step}, {"run.order", "1"}},
+              Keys{{"run.step", long_step}, {"run.tolerance", "1e-7"}, {"run.absolute_tolerance", "1e-9"}},
+              Keys{{"run.order", "11"}, {"run.tolerance", "1e-9"}},
               Keys{{"run.tolerance", "1e-11"}, {"run.absolute_tolerance", "1e-12"}},
               Keys{{"run.method", "rk4"}, {"run.step", step}},
               Keys{{"run.method", "rk4"}, {"run.step", step}, {"run.arithmetic", "plain"}},
@@ -140,11 +175,16 @@ BOOST_AUTO_TEST_CASE(batch_loops_take_most_steps_with_the_steppers_bits) {
 }
 
 BOOST_AUTO_TEST_CASE(batch_loops_leave_odd_steps_to_the_stepper) {
-    double shares = 0;
+    double shares = 0, fixed_shares = 0;
     for (unsigned seed = 0; seed < 60; ++seed) {
         BOOST_TEST_INFO_SCOPE("seed " << seed);
         Job job = RandomSystems(seed).with_new_start();
         shares += share_batched(job, 200);
+        Job fixed = job;
+        fixed.settings.step = Expr(1) / (3 + seed % 20);
+        fixed_shares += share_batched(fixed, 100);
+        (seed % 2 == 0 ? fixed.settings.order : fixed.settings.max_order) = 1 + static_cast<int>(seed / 4);
+        share_batched(fixed, 100);
         job.settings.method = Method::rk45;
         share_batched(job, 100);
         job.settings.method = Method::rk4;
@@ -152,11 +192,69 @@ BOOST_AUTO_TEST_CASE(batch_loops_leave_odd_steps_to_the_stepper) {
         share_batched(job, 100);
     }
     BOOST_TEST((shares > 15) == can_batch());
+    BOOST_TEST((fixed_shares > 15) == can_batch());
+}
+
+BOOST_AUTO_TEST_CASE(batch_loops_leave_events_and_kinks_to_the_stepper) {
+    double shares = 0;
+    for (unsigned seed = 200; seed < 300; ++seed) {
+        BOOST_TEST_INFO_SCOPE("seed " << seed);
+        RandomSystems systems(seed);
+        systems.add_watched_functions();
+        Job job = systems.with_new_start();
+        shares += share_batched(job, 150);
+        job.settings.step = Expr(1) / 7;
+        shares += share_batched(job, 100);
+        job.settings.order = 1 + static_cast<int>(seed % 12);
+        shares += share_batched(job, 100);
+    }
+    BOOST_TEST((shares > 60) == can_batch());
+    for (const char* name : {"bouncing-ball", "dosing", "dry-friction"}) {
+        BOOST_TEST_INFO_SCOPE(name);
+        share_batched(built_in_job(name, {}));
+        BOOST_TEST((share_batched(built_in_job(name, {{"run.step", "1/64"}})) > 0.2) == can_batch());
+    }
+}
+
+// x = cos t passes the level twice in each turn, ever closer together and inside one step.
+BOOST_AUTO_TEST_CASE(batch_loops_miss_no_grazing_event) {
+    for (int bits = 2; bits <= 42; bits += 4) {
+        for (const char* stepping : {"", "step = 0.3", "step = 0.3\norder = 18"}) {
+            BOOST_TEST_INFO_SCOPE(bits << " bits, " << stepping);
+            const Job job = typed_job(
+                "[equations]\nx = 'v'\nv = '-x'\n[initial]\nx = 1\nv = 0\n[[events]]\nwhen = 'x + 1 - 2^-" +
+                std::to_string(bits) + "'\n[run]\nuntil = '40*pi'\n" + stepping);
+            const double share = share_batched(job);
+            if (job.settings.step) BOOST_TEST((share > 0.5) == can_batch());
+            BOOST_TEST(run_job(job).events.size() == 40U);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(gauss_legendre_has_the_same_bits_with_its_stages_in_lanes) {
+    std::vector<Job> jobs{
+        built_in_job("dipole-proton", {{"run.formulation", "hamiltonian"}, {"run.step", "12.1"}}),
+        built_in_job("lorenz", {{"run.step", "0.05"}}), built_in_job("lorenz", {{"run.step", "1"}}),
+        typed_job("[equations]\nx = 'v'\nv = 't/9 - abs(x)*x'\n[initial]\nx = 1\nv = 0\n[run]\nuntil = "
+                  "9\nstep = 0.1")};
+    for (unsigned seed = 0; seed < 30; ++seed) {
+        jobs.push_back(RandomSystems(seed).with_new_start());
+        jobs.back().settings.step = Expr(1) / 3;
+    }
+    for (Job& job : jobs) {
+        job.settings.method = Method::rkg;
+        for (job.settings.stages = 1; job.settings.stages <= 4; ++job.settings.stages) {
+            job.settings.arithmetic = job.settings.stages == 3 ? Arithmetic::plain : Arithmetic::tuned;
+            const std::string in_lanes = account_of(run(job.problem, job.settings));
+            const InstructionSetLimit limit(InstructionSet::baseline);
+            BOOST_TEST(in_lanes == account_of(run(job.problem, job.settings)));
+        }
+    }
 }
 
 BOOST_AUTO_TEST_CASE(rows_do_not_move_a_batching_run) {
-    for (const Keys keys :
-         {Keys{}, Keys{{"run.method", "rk45"}}, Keys{{"run.method", "rk4"}, {"run.step", "0.01"}}}) {
+    for (const Keys keys : {Keys{}, Keys{{"run.step", "0.01"}}, Keys{{"run.method", "rk45"}},
+                            Keys{{"run.method", "rk4"}, {"run.step", "0.01"}}}) {
         const Job job = built_in_job("lorenz", keys);
         const RunResult dense = run_job(job, {SampleTimes::evenly(0, 20, 4001)});
         const RunResult sparse = run_job(job, {SampleTimes::evenly(0, 20, 41)});
@@ -184,25 +282,46 @@ BOOST_AUTO_TEST_CASE(a_job_has_the_same_bits_in_any_lane_and_company) {
     check_together(jobs);
 }
 
-BOOST_AUTO_TEST_CASE(four_large_jobs_or_eight_small_ones_share_a_batch) {
-    if (!can_batch()) return;
-    for (const auto& [name, lanes] : {std::pair("dipole-proton", 4), std::pair("harris-electron", 8)}) {
-        std::vector<std::unique_ptr<Integration>> runs;
-        std::array<Batch, BatchLoop::most_lanes> batches;
-        BatchLoop* shared_loop = nullptr;
-        for (Batch& batch : batches) {
-            const Job job =
-                built_in_job(name, {{"particle.pitch", std::to_string(30 + runs.size()) + " deg"}});
-            auto& batched = dynamic_cast<detail::BatchedIntegration&>(
-                *runs.emplace_back(start_integration(job.problem, job.settings)));
-            batched.advance(3);
-            BOOST_REQUIRE(batched.begin_batch(batch, nullptr));
-            if (shared_loop == nullptr) shared_loop = batched.batch_loop();
-            BOOST_REQUIRE(shared_loop->can_share_lanes(*batched.batch_loop()));
+BOOST_AUTO_TEST_CASE(copies_of_a_job_share_their_set_up_and_keep_their_bits) {
+    for (const char* name : {"lorenz", "kepler", "pleiades", "harris-electron", "dosing", "dry-friction"}) {
+        BOOST_TEST_INFO_SCOPE(name);
+        Job job = built_in_job(name, {});
+        if (name[0] == 'l') job.problem.system.events.push_back({"section", Expr::variable(2) - 27});
+        std::vector<Job> jobs(37, job);
+        for (int k = 1; k < 37; ++k) {
+            jobs[k].problem.system.initial[0] += Expr(k) / 1000;
+            jobs[k].settings.until = job.settings.until.value() * (40 - k % 7) / 40;
+            if (k % 5 != 0) jobs[k].problem.invariants.clear();
         }
-        shared_loop->run(batches);
-        BOOST_TEST(std::ranges::count_if(batches, [](const Batch& batch) { return batch.steps > 20; }) ==
-                   lanes);
+        jobs[3].settings.tolerance = Expr("1e-9");
+        jobs[21].settings.order = 12;
+        jobs[22].problem.system.derivatives[0] *= Expr(9) / 8;
+        jobs[30].problem.system.start = Expr(1) / 8;
+        check_together(jobs);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(large_jobs_fill_one_vector_and_small_ones_two) {
+    for (const InstructionSet level : vector_levels()) {
+        const InstructionSetLimit limit(level);
+        for (const auto& [name, vectors] : {std::pair("dipole-proton", 1), std::pair("harris-electron", 2)}) {
+            std::vector<std::unique_ptr<Integration>> runs;
+            std::array<Batch, BatchLoop::most_lanes> batches;
+            BatchLoop* shared_loop = nullptr;
+            for (Batch& batch : batches) {
+                const Job job =
+                    built_in_job(name, {{"particle.pitch", std::to_string(30 + runs.size()) + " deg"}});
+                auto& batched = dynamic_cast<detail::BatchedIntegration&>(
+                    *runs.emplace_back(start_integration(job.problem, job.settings)));
+                batched.advance(3);
+                BOOST_REQUIRE(batched.begin_batch(batch, nullptr));
+                if (shared_loop == nullptr) shared_loop = batched.batch_loop();
+                BOOST_REQUIRE(shared_loop->can_share_lanes(*batched.batch_loop()));
+            }
+            shared_loop->run(batches);
+            BOOST_TEST(std::ranges::count_if(batches, [](const Batch& batch) { return batch.steps > 20; }) ==
+                       vectors * (level == InstructionSet::avx512 ? 8 : 4));
+        }
     }
 }
 
@@ -250,8 +369,9 @@ BOOST_AUTO_TEST_CASE(odd_jobs_do_not_disturb_their_neighbours) {
     for (unsigned seed = 100; seed < 125; ++seed) {
         BOOST_TEST_INFO_SCOPE("seed " << seed);
         RandomSystems systems(seed);
+        if (seed % 2 == 1) systems.add_watched_functions();
         std::vector<Job> jobs;
-        for (int attempt = 0; attempt < 6; ++attempt) {
+        for (int attempt = 0; attempt < 12; ++attempt) {
             Job job = systems.with_new_start();
             if (!start_integration(job.problem, job.settings)->advance(1000)) jobs.push_back(std::move(job));
         }

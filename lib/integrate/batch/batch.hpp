@@ -14,6 +14,12 @@ namespace ulpine {
 template <class T>
 inline constexpr bool has_batch_loops = std::is_same_v<T, double>;
 
+// While a watched function stays between these, there is no event and no kink. Zero is not between them.
+struct QuietRange {
+    double lower;
+    double upper;
+};
+
 // Some steps of one run.
 struct Batch {
     // From the driver.
@@ -25,6 +31,7 @@ struct Batch {
     double* state = nullptr;
     double* remainder = nullptr;
     Split<double>* time = nullptr;
+    std::span<const QuietRange> quiet_ranges{};  // by watched function
 
     // From begin(), if another loop may take the batch.
     const double* slots = nullptr;  // for their constants
@@ -40,7 +47,7 @@ struct Batch {
 // A second base of those steppers that have one.
 class BatchLoop {
 public:
-    static constexpr std::size_t most_lanes = 8;
+    static constexpr std::size_t most_lanes = 16;
     // No adaptive step is taken below this share of the time, or outside 2^+-widest_log_step.
     static constexpr double least_share_of_time = 0x1p-45;
     static constexpr int widest_log_step = 200;
@@ -51,10 +58,14 @@ public:
     virtual bool begin(Batch& batch) = 0;
     virtual void end(const Batch& batch) = 0;
 
+    // Whether it declines each step in which a watched function may leave its quiet range.
+    virtual bool can_watch() const { return false; }
+
     // Whether this can take the other's batches beside its own, in vector lanes.
     virtual bool can_share_lanes(const BatchLoop& /*other*/) const { return false; }
 
-    // Several batches all stop when one does. Those for which there is no lane take no steps.
+    // Several batches all stop when one does, at most a step later. Those for which there is no lane take no
+    // steps.
     virtual void run(std::span<Batch> batches) = 0;
     virtual std::size_t lane_count() const { return 1; }
 };

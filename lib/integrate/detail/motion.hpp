@@ -20,8 +20,10 @@ public:
         : stepper(std::move(first)), input_(input), make_(std::move(make)), direction_(direction) {
         watch_.emplace(input, *stepper);
         watch().freeze(*stepper);
+        find_batch_loop();
     }
 
+    BatchLoop* batch_loop() const { return batch_loop_; }  // null if there is none, and while sliding
     const StepperInput<T>& input() const { return held_ ? held_->input : input_; }
     Watch<T>& watch() { return watch_.value(); }
     const std::vector<Sliding>& slidings() const { return slidings_; }
@@ -132,6 +134,11 @@ private:
         StepperInput<T> input;
     };
 
+    void find_batch_loop() {
+        auto* const loop = held_ ? nullptr : dynamic_cast<BatchLoop*>(stepper.get());
+        batch_loop_ = loop != nullptr && (input_.functions.empty() || loop->can_watch()) ? loop : nullptr;
+    }
+
     std::string text_of(int function) const {
         return to_text(input_.functions[function], input_.system.names);
     }
@@ -185,6 +192,7 @@ private:
         next->set_state(stepper->state);
         stepper = std::move(next);
         held_ = std::move(held);
+        find_batch_loop();
         surfaces_ = surfaces;
         event_rates_.reset();
         const std::vector<int> sides = watch().sides;
@@ -207,6 +215,7 @@ private:
     const StepperInput<T>& input_;
     StepperMaker make_;
     int direction_;
+    BatchLoop* batch_loop_ = nullptr;
     std::vector<int> surfaces_;
     std::unique_ptr<Held> held_;
     std::optional<Watch<T>> watch_;

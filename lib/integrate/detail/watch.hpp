@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/integrate/batch/batch.hpp"
 #include "lib/integrate/detail/crossings.hpp"
 #include "lib/integrate/watched_values.hpp"
 
@@ -81,6 +82,22 @@ public:
         }
         std::stable_sort(found.begin(), found.end(),
                          [](const auto& a, const auto& b) { return a.fraction < b.fraction; });
+    }
+
+    // The values for which find() finds nothing. False if a function has none, as one at zero has.
+    bool find_quiet_ranges(std::vector<QuietRange>& ranges) const requires has_batch_loops<T> {
+        ranges.resize(sides.size());
+        for (int j = 0; j < size(); ++j) {
+            if (has_levels_[j]) {
+                if (std::abs(sides[j]) == highest_floor) return false;
+                ranges[j] = {static_cast<double>(sides[j]), sides[j] + 1.0};
+            } else {
+                if (sides[j] == 0) return false;
+                ranges[j] = sides[j] > 0 ? QuietRange{std::max(levels[j], 0.0), HUGE_VAL}
+                                         : QuietRange{-HUGE_VAL, std::min(levels[j], 0.0)};
+            }
+        }
+        return true;
     }
 
     std::vector<int> sides;

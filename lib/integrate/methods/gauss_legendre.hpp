@@ -13,7 +13,7 @@ namespace ulpine {
 // The stages are iterated until they stop improving: a solve that ends at a tolerance leaves a bias, which
 // spoils the method's conservation of energy.
 template <class T>
-class GaussLegendre final : public RkStepper<T> {
+class GaussLegendre : public RkStepper<T> {
 public:
     explicit GaussLegendre(const StepperInput<T>& input)
         : RkStepper<T>(input),
@@ -28,11 +28,12 @@ public:
         for (const Mpfr& value : tableau.matrix) matrix_.push_back(from_mpfr<T>(value, NumberRole::state));
     }
 
-private:
+protected:
     using State = std::vector<T>;
 
     void step_to(const T& step) override {
         solve_stages(step);
+        end_sweeps();
         for (int i = 0; i < this->size(); ++i) {
             T mean(0);
             for (int j = 1; j < stages_; ++j) mean += weights_[j] * (slopes_[j][i] - slopes_[0][i]);
@@ -43,14 +44,14 @@ private:
     void solve_stages(const T& step) {
         const int bits = scalar_bits<T>();
         const double log_step = log_size(step);
-        std::fill(slopes_.begin(), slopes_.end(), this->slope_);
+        begin_sweeps();
         for (std::size_t i = 0; i < point_.size(); ++i)
             scales_[i] = std::max(log_size(this->state[i]) - log_step, log_size(this->slope_[i]));
         double best = -zero_log_size;
         int idle = 0;
         bool knows_noise = false;
         for (int round = 0; round < 200 + 30 * bits; ++round) {
-            const double change = iterate(step);
+            const double change = sweep(step);
             if (is_infinite_size(change)) break;
             idle = change < best ? 0 : idle + 1;
             best = std::min(best, change);
@@ -68,8 +69,12 @@ private:
         this->stall("the Gauss-Legendre stages do not converge; take a shorter step");
     }
 
-    // One sweep. Returns the log size of the largest change in a slope, over its scale.
-    double iterate(const T& step) {
+    // Between these two, a subclass may keep the slopes elsewhere.
+    virtual void begin_sweeps() { std::fill(slopes_.begin(), slopes_.end(), this->slope_); }
+    virtual void end_sweeps() {}
+
+    // Returns the log size of the largest change in a slope, over its scale.
+    virtual double sweep(const T& step) {
         slopes_.swap(previous_);
         double largest = zero_log_size;
         for (int stage = 0; stage < stages_; ++stage) {

@@ -6,7 +6,7 @@ namespace ulpine {
 
 // PS with a fixed step: to a fixed order or, as in the paper, until the terms are negligible.
 template <class T>
-class FixedStepPs final : public PsStepper<T> {
+class FixedStepPs : public PsStepper<T> {
 public:
     explicit FixedStepPs(const StepperInput<T>& input)
         : PsStepper<T>(input),
@@ -36,13 +36,19 @@ public:
 
     void commit(const T& offset) override {
         PsStepper<T>::commit(offset);
-        guess_ = std::min(std::max(this->order_ + 1, 4), max_order_);
+        guess_ = ps_rules::OrderSearch::guess_after(this->order_, max_order_);
     }
 
     void transfer(Archive& archive) override {
         PsStepper<T>::transfer(archive);
         archive(guess_);
     }
+
+protected:
+    std::optional<int> fixed_order_;
+    int max_order_;
+    int guess_;
+    bool warned_ = false;
 
 private:
     // A term is judged with its power of the step, so the order does not depend on the units.
@@ -53,26 +59,25 @@ private:
                log_tau_;
     }
 
-    // Keeps the first of two or more negligible terms in a row: one alone may be zero by symmetry.
     void add_terms_until_negligible(const T& step) {
-        for (int computed = guess_, growth = 2;;
-             computed = std::min(computed + growth, max_order_), growth *= 2) {
-            this->expand(computed, scale_exponent_, log_tau_);
-            auto& sizes = this->read_sizes(computed);
-            int first_negligible = computed + 1;
-            while (first_negligible > 1 && negligible(sizes, first_negligible - 1)) --first_negligible;
-            this->order_ = std::min(first_negligible, computed);
-            if (first_negligible >= computed && computed < max_order_) continue;
+        detail::TermSizes<T>* sizes = nullptr;
+        const auto expand = [&](int order) {
+            this->expand(order, scale_exponent_, log_tau_);
+            sizes = &this->read_sizes(order);
+        };
+        for (ps_rules::OrderSearch search(guess_, max_order_);; search.widen()) {
+            search.run(expand, [&](int k) { return negligible(*sizes, k); });
+            this->order_ = search.order();
             this->go_to(step, true);
-            if (first_negligible <= computed && this->defect() == PsStepper<T>::Defect::small) return;
-            if (computed < max_order_) continue;
+            if (search.has_converged() && this->defect() == PsStepper<T>::Defect::small) return;
+            if (search.can_widen()) continue;
             // What still lacks terms is a watched function, or a variable that starts from zero.
-            if (first_negligible < computed) {
-                this->order_ = computed;
+            if (search.order() < search.computed()) {
+                this->order_ = search.computed();
                 this->go_to(step, true);
                 if (this->defect() == PsStepper<T>::Defect::small) return;
             }
-            if (!warned_) check_reach(sizes);
+            if (!warned_) check_reach(*sizes);
             if (!warned_)
                 this->warn("the terms are not yet negligible at max_order = " + std::to_string(max_order_));
             return;
@@ -82,7 +87,7 @@ private:
     // Terms that have not begun to fall by the last order mean that the step is past the radius of
     // convergence, or that the order is far too low for it.
     void check_reach(detail::TermSizes<T>& sizes) {
-        if (this->order_ < 4) return;
+        if (this->order_ < ps_rules::least_order_to_show_reach) return;
         sizes.select(this->order_);
         if (sizes.longest(0, this->size(), 0) >= log_tau_) return;
         warned_ = true;
@@ -90,12 +95,8 @@ private:
                    " is larger than the first ones");
     }
 
-    std::optional<int> fixed_order_;
-    int max_order_;
-    int guess_;
     int scale_exponent_ = 0;
     double log_tau_ = 0;
-    bool warned_ = false;
 };
 
 }  // namespace ulpine

@@ -104,13 +104,18 @@ protected:
         return step;
     }
 
-    // Gives the warnings of a step that has passed, of 2^log_grains grains.
-    T accept(const T& step, const T& limit, double log_grains) {
+    // After a step of 2^log_grains grains that was not forced.
+    void note_progress(double log_grains) {
         if (log_grains > 16) forced_steps_ = 0;
+        if (!this->holds()) resting_.clear();
+    }
+
+    // Gives the warnings of a step that has passed.
+    T accept(const T& step, const T& limit, double log_grains) {
+        note_progress(log_grains);
         if (this->holds()) {
             check_uniqueness(sign_of(step));
         } else {
-            resting_.clear();
             // Round-off rules the tiny steps beside a branch point too, but they add up to nothing.
             const bool is_due = step == limit || this->met_noise_ || this->counts.order_sum == 0;
             if (is_due && log_size(step) > log_size(limit) - scalar_bits<T>() / 3.0) check_cancellation(step);

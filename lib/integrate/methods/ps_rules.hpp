@@ -4,7 +4,10 @@
 // and a vector of doubles for the batch loop, so they use operators alone, and are inlined into code that has
 // vectors.
 
+#include <algorithm>
 #include <array>
+
+#include "precision/log_size.hpp"
 
 namespace ulpine::ps_rules {
 
@@ -24,11 +27,56 @@ inline constexpr double longest_without_cancellation = 8;
 // Where the last terms would allow a step this much longer, they say little about it.
 inline constexpr double uninformative = 1;
 
+// Below this order the last term of a fixed step need not be smaller than the first ones.
+inline constexpr int least_order_to_show_reach = 4;
+
 struct Tolerance {
     double relative;
     double absolute;
 
     bool operator==(const Tolerance&) const = default;
+};
+
+// For a sum to this order in so many bits. The defect times the step is about `order` times the step's error.
+inline Tolerance defect_tolerance(Tolerance terms, int bits, int order, bool strict = false) {
+    const double slack = strict ? 0 : log_size(static_cast<double>(order + 2)) + 2;
+    return {std::max(terms.relative, 1.0 - bits) + slack, terms.absolute + slack};
+}
+
+// The search for the order of a fixed step. It keeps the first of two or more negligible terms in a row: one
+// alone may be zero by symmetry.
+class OrderSearch {
+public:
+    OrderSearch(int guess, int most) : computed_(guess), most_(most) {}
+
+    // Goes on until the series ends in such terms, or may have no more.
+    template <class Expand, class IsNegligible>
+    void run(const Expand& expand, const IsNegligible& is_negligible) {
+        for (;; widen()) {
+            expand(computed_);
+            first_negligible_ = computed_ + 1;
+            while (first_negligible_ > 1 && is_negligible(first_negligible_ - 1)) --first_negligible_;
+            if (first_negligible_ < computed_ || !can_widen()) return;
+        }
+    }
+
+    bool can_widen() const { return computed_ < most_; }
+    void widen() {
+        computed_ = std::min(computed_ + growth_, most_);
+        growth_ *= 2;
+    }
+
+    bool has_converged() const { return first_negligible_ <= computed_; }
+    int computed() const { return computed_; }
+    int order() const { return std::min(first_negligible_, computed_); }
+
+    static int guess_after(int order, int most) { return std::min(std::max(order + 1, 4), most); }
+
+private:
+    int computed_;
+    int most_;
+    int growth_ = 2;
+    int first_negligible_ = 0;
 };
 
 // Terms 0, 1 and 2 of a series.

@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "lib/expr/frozen_tape.hpp"
 #include "lib/expr/rounding_noise.hpp"
+#include "lib/integrate/methods/detail/ps_equations.hpp"
 #include "lib/integrate/methods/detail/term_sizes.hpp"
 #include "lib/integrate/stepper.hpp"
 #include "lib/series/branch_points.hpp"
@@ -42,12 +42,12 @@ public:
         this->remainder.swap(end_remainder_);
         this->time = end_time_;
         slots_.swap(end_slots_);
-        if (offset != 0) count_orders(1);
+        if (offset != 0) count_orders(this->counts, order_, 1);
     }
 
     void set_branch(int index, int side) override {
-        switches_.set(index, side, slots_);
-        switches_.set(index, side, end_slots_);
+        equations_->switches.set(index, side, slots_);
+        equations_->switches.set(index, side, end_slots_);
         stale_ = true;
     }
 
@@ -66,33 +66,7 @@ protected:
     enum class Defect { small, large, unseen };
 
     explicit PsStepper(const StepperInput<T>& input)
-        : Stepper<T>(input),
-          plan_(make_series_plan(input.system.derivatives, input.functions, !input.settings.tether,
-                                 !input.settings.step)),
-          switches_(plan_.tape, input.switches()),
-          carried_slots_(plan_.output_slots.begin() + plan_.first_auxiliary, plan_.output_slots.end()),
-          names_(input.system.names),
-          slots_(make_slots(plan_.tape, input.round)),
-          end_remainder_(this->remainder),
-          high_(this->remainder),
-          low_(this->remainder),
-          slope_(this->remainder),
-          polynomials_(input.functions.size()),
-          sizes_(plan_.output_slots),
-          arithmetic_(input.settings.arithmetic) {
-        evaluate_whole_tape();
-        end_slots_ = slots_;
-        if constexpr (EmulatedScalar<T>) end_state_ = this->state;
-        std::vector<int> frozen = switches_.slots();
-        frozen.insert(frozen.end(), carried_slots_.begin(), carried_slots_.end());
-        instructions_ = instructions_without(plan_.tape, frozen);
-        evaluator_ = make_evaluator<T>(instructions_);
-        has_angles_ =
-            std::ranges::any_of(instructions_, [](const auto& step) { return step.op == Op::angle; });
-        whole_kernel_ = make_kernel<T>(plan_.program, arithmetic_);
-        kernel_ = whole_kernel_.get();
-        read_tolerances(input.settings);
-    }
+        : PsStepper(input, dynamic_cast<const PsStepper*>(input.sibling)) {}
 
     void return_to_start(const StepperInput<T>& input) {
         Stepper<T>::return_to_start(input);
@@ -125,7 +99,7 @@ protected:
     // has a branch point. False if there is none, or if the equations themselves are not finite.
     bool hold(bool roots) {
         if (!carried_slots_.empty()) return false;
-        evaluate_near_branch_points(plan_.tape, instructions_, slots_);
+        evaluate_near_branch_points(plan_.tape, instructions(), slots_);
         const std::vector<bool> rows = rows_to_hold(plan_, slots_, roots);
         if (!equations_are_finite(plan_, slots_) || std::ranges::count(rows, true) == 0) return false;
         release();
@@ -181,10 +155,12 @@ protected:
         }
     }
 
-    // The defect times the step is about `order` times the step's error.
-    ps_rules::Tolerance defect_tolerance(bool strict = false) const {
-        const double slack = strict ? 0 : log_size(static_cast<double>(order_ + 2)) + 2;
-        return {std::max(log_tolerance_, 1.0 - scalar_bits<T>()) + slack, log_absolute_tolerance_ + slack};
+    ps_rules::Tolerance term_tolerance() const { return {log_tolerance_, log_absolute_tolerance_}; }
+
+    // Whether the next expansion starts from what the tape alone makes of the state and the time.
+    bool starts_from_tape() const {
+        return !holds() && !equations_->has_angles && carried_slots_.empty() &&
+               (stale_ || slots_[plan_.tape.time_slot()] == this->time.high);
     }
 
     // Whether the summed series still solve the equations at the end of the step. The last terms cannot
@@ -200,7 +176,8 @@ protected:
             return is_infinite_size(size) ||
                    size > std::max(noise[slot], underflow_log_size<T>()) + (strict ? 3 : 6);
         };
-        const ps_rules::Tolerance tolerance = defect_tolerance(strict);
+        const ps_rules::Tolerance tolerance =
+            ps_rules::defect_tolerance(term_tolerance(), scalar_bits<T>(), order_, strict);
         Defect verdict = Defect::small;
         for (int i = 0; i < this->size(); ++i) {
             const int slot = plan_.program.integrals[i].derivative_slot;
@@ -265,7 +242,7 @@ protected:
 
     // Throws a Stall that names the term, if one is at fault.
     void check_terms() const {
-        const std::string cause = singular_term(plan_, slots_.data(), names_);
+        const std::string cause = singular_term(plan_, slots_.data(), names());
         if (!cause.empty()) throw Stall{cause};
     }
 
@@ -274,8 +251,8 @@ protected:
     const std::vector<T>& start_slots() const { return slots_; }
     const std::vector<T>& end_slots() const { return end_slots_; }
     const SeriesPlan& plan() const { return plan_; }
-    const std::vector<Instruction>& instructions() const { return instructions_; }  // less the frozen ones
-    const std::vector<std::string>& names() const { return names_; }
+    const std::vector<Instruction>& instructions() const { return equations_->instructions; }
+    const std::vector<std::string>& names() const { return equations_->names; }
     const std::vector<std::vector<T>>& polynomials() const { return polynomials_; }
     const detail::TermSizes<T>& sizes() const { return sizes_; }
     int scale_exponent() const { return scale_exponent_; }
@@ -287,13 +264,6 @@ protected:
         return sizes_;
     }
 
-    void count_orders(long steps) {
-        StepCounts& tally = this->counts;
-        tally.lowest_order = tally.order_sum == 0 ? order_ : std::min<long>(tally.lowest_order, order_);
-        tally.highest_order = std::max<long>(tally.highest_order, order_);
-        tally.order_sum += steps * order_;
-    }
-
     int order_ = 0;  // the last term that is summed
     double log_tolerance_ = 0;
     double log_absolute_tolerance_ = zero_log_size;
@@ -301,6 +271,26 @@ protected:
     bool met_noise_ = false;      // a defect was weighed against round-off
 
 private:
+    PsStepper(const StepperInput<T>& input, const PsStepper* sibling)
+        : Stepper<T>(input),
+          equations_(sibling != nullptr ? sibling->equations_
+                                        : std::make_shared<const detail::PsEquations<T>>(input)),
+          slots_(sibling != nullptr ? sibling->slots_ : make_slots(plan_.tape, input.round)),
+          end_remainder_(this->remainder),
+          high_(this->remainder),
+          low_(this->remainder),
+          slope_(this->remainder),
+          polynomials_(input.functions.size()),
+          sizes_(plan_.output_slots),
+          arithmetic_(input.settings.arithmetic),
+          whole_kernel_(make_kernel<T>(plan_.program, arithmetic_)),
+          kernel_(whole_kernel_.get()) {
+        evaluate_whole_tape();
+        end_slots_ = slots_;
+        if constexpr (EmulatedScalar<T>) end_state_ = this->state;
+        read_tolerances(input.settings);
+    }
+
     void read_tolerances(const StepSettings& settings) {
         // Truncation errors of successive steps have one sign, while round-off grows as their square
         // root. Seven bits below epsilon keep round-off on top for millions of steps.
@@ -340,8 +330,9 @@ private:
     const T* kernel_slots() const { return holds() ? held_slots_.data() : slots_.data(); }
 
     void evaluate_tape(std::vector<T>& slots) const {
-        if (has_angles_ || holds()) return evaluate_near_branch_points(plan_.tape, instructions_, slots);
-        evaluator_->evaluate(slots.data());
+        if (equations_->has_angles || holds())
+            return evaluate_near_branch_points(plan_.tape, instructions(), slots);
+        equations_->evaluator->evaluate(slots.data());
     }
 
     // Stands in for the scale of a variable that has none yet.
@@ -354,10 +345,9 @@ private:
         return smallest;
     }
 
-    SeriesPlan plan_;
-    Switches switches_;
-    std::vector<int> carried_slots_;  // untethered auxiliaries, which continue from their own series
-    std::vector<std::string> names_;
+    std::shared_ptr<const detail::PsEquations<T>> equations_;
+    const SeriesPlan& plan_ = equations_->plan;
+    const std::vector<int>& carried_slots_ = equations_->carried_slots;
     std::vector<T> slots_;
     std::vector<T> end_slots_;
     std::vector<T> end_state_;  // in an emulated type, where it may be wider than the slots
@@ -368,14 +358,11 @@ private:
     std::vector<std::vector<T>> polynomials_;
     detail::TermSizes<T> sizes_;
     Arithmetic arithmetic_;
-    std::vector<Instruction> instructions_;
-    std::unique_ptr<Evaluator<T>> evaluator_;
     std::unique_ptr<SeriesKernel<T>> whole_kernel_;
     std::map<std::vector<bool>, std::unique_ptr<SeriesKernel<T>>>
         held_kernels_;  // by the rows they leave out
     SeriesKernel<T>* kernel_ = nullptr;
     std::vector<T> held_slots_;
-    bool has_angles_ = false;
     Split<T> end_time_{T(0), T(0)};
     T length_ = T(0);
     T tau_ = T(0);

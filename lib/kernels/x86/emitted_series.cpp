@@ -21,7 +21,7 @@ CodeKey key_of(const SeriesProgram& program, Numbers numbers) {
     const auto count = [](const auto& list) { return static_cast<int>(list.size()); };
     CodeKey key{static_cast<int>(numbers), program.series_count,        program.variable_count,
                 count(program.integrals),  count(program.convolutions), count(program.rows),
-                count(program.outputs)};
+                count(program.outputs),    registers_for(numbers)};
     for (const auto& [slot, term] : program.integrals)
         key.insert(key.end(), {slot, term.series, term.negative});
     for (const auto& [result, left, right] : program.convolutions)
@@ -45,13 +45,15 @@ std::shared_ptr<const SeriesCode> SeriesCode::make(const SeriesProgram& program,
     if (!is_small_enough(program, numbers)) return nullptr;
     return cached_code<SeriesCode>(key_of(program, numbers), [&] {
         const SeriesProgram prepared = oriented(program);
-        return std::make_shared<SeriesCode>(numbers == Numbers::eight_jobs ? twinned(prepared) : prepared,
-                                            numbers);
+        return std::make_shared<SeriesCode>(is_twinned(numbers) ? twinned(prepared) : prepared, numbers);
     });
 }
 
 SeriesCode::SeriesCode(const SeriesProgram& program, Numbers numbers)
-    : layout(program, numbers), areas(layout), variable_count(program.variable_count) {
+    : layout(program, numbers),
+      areas(layout),
+      variable_count(program.variable_count),
+      assembler_(layout.registers) {
     for (const int series : program.outputs) output_cells.push_back(layout.cells[series][0] / 8);
     if (numbers == Numbers::pairs) {
         emit<Pair>(program);

@@ -61,18 +61,13 @@ void execute_on_pairs(void* slots, const void* instruction) {
     values[result] = ulpine::apply(op, values[left], values[right]);
 }
 
+template <int lanes>
 void execute_on_lanes(void* slots, const void* instruction) {
     const auto& [op, result, left, right] = *static_cast<const Instruction*>(instruction);
-    auto* values = static_cast<std::array<double, vector_lanes>*>(slots);
+    auto* values = static_cast<std::array<double, lanes>*>(slots);
     ScalarFunction* const function = function_of(op);
-    for (int lane = 0; lane < vector_lanes; ++lane)
+    for (int lane = 0; lane < lanes; ++lane)
         values[result][lane] = function(values[left][lane], values[right][lane]);
-}
-
-void execute_on_doubles(void* slots, const void* instruction) {
-    const auto& [op, result, left, right] = *static_cast<const Instruction*>(instruction);
-    auto* values = static_cast<double*>(slots);
-    values[result] = function_of(op)(values[left], values[right]);
 }
 
 }  // namespace
@@ -87,16 +82,16 @@ Value traced(Op op, Value a, Value b) {
 std::shared_ptr<const TapeCode> TapeCode::make(const std::vector<Instruction>& instructions,
                                                Numbers numbers) {
     if (instructions.size() > 100'000) return nullptr;
-    CodeKey key{static_cast<int>(numbers)};
+    CodeKey key{static_cast<int>(numbers), registers_for(numbers)};
     append(key, instructions);
     return cached_code<TapeCode>(std::move(key), [&] {
-        return std::make_shared<TapeCode>(
-            numbers == Numbers::eight_jobs ? twinned(instructions) : instructions, numbers);
+        return std::make_shared<TapeCode>(is_twinned(numbers) ? twinned(instructions) : instructions,
+                                          numbers);
     });
 }
 
 TapeCode::TapeCode(std::vector<Instruction> instructions, Numbers numbers)
-    : instructions_(std::move(instructions)) {
+    : instructions_(std::move(instructions)), assembler_(registers_for(numbers)) {
     const auto start =
         assembler_.function([&] { numbers == Numbers::pairs ? emit<Pair>(numbers) : emit<Value>(numbers); });
     if (assembler_.finish()) function_ = assembler_.entry<void(void*)>(start);
@@ -104,10 +99,11 @@ TapeCode::TapeCode(std::vector<Instruction> instructions, Numbers numbers)
 
 template <class Number>
 void TapeCode::emit(Numbers numbers) {
-    const int lanes = has_job_lanes(numbers) ? vector_lanes : 1;
-    const auto execute = parts_of<Number> == 2 ? execute_on_pairs
-                         : lanes > 1           ? execute_on_lanes
-                                               : execute_on_doubles;
+    const int lanes = jobs_of(numbers);
+    const auto execute = parts_of<Number> == 2   ? execute_on_pairs
+                         : lanes == wide_lanes   ? execute_on_lanes<wide_lanes>
+                         : lanes == vector_lanes ? execute_on_lanes<vector_lanes>
+                                                 : execute_on_lanes<1>;
     const auto place_of = [&](int slot) {
         return Place{{Pointer::argument_1, 8 * lanes * parts_of<Number> * slot}};
     };

@@ -46,11 +46,12 @@ struct Assembler::Machine {
     Xbyak::Label sign_bits;
 };
 
-Assembler::Assembler() : machine_(std::make_unique<Machine>()) {
+Assembler::Assembler(int registers) : machine_(std::make_unique<Machine>()) {
+    block_.absent = registers < register_count ? ~0U << registers : 0;
     block_.nodes.resize(register_count);
     machine_->code.L(machine_->sign_bits);
     constexpr auto sign = std::bit_cast<std::uint64_t>(-0.0);
-    for (int lane = 0; lane < 2 * vector_lanes; ++lane) machine_->code.dq(lane < vector_lanes ? sign : ~sign);
+    for (int lane = 0; lane < 2 * wide_lanes; ++lane) machine_->code.dq(lane < wide_lanes ? sign : ~sign);
 }
 
 Assembler::~Assembler() = default;
@@ -66,9 +67,9 @@ int Assembler::with_sign_applied(Value value) {
 }
 
 Value Assembler::read(Kind kind, Address address) {
-    const std::int64_t key = std::int64_t{address.offset} * 256 +
-                             std::int64_t{16} * static_cast<int>(address.base) +
-                             (kind == Kind::load ? lanes_ : 8 + lanes_);
+    const std::int64_t key = std::int64_t{address.offset} * 512 +
+                             std::int64_t{32} * static_cast<int>(address.base) +
+                             (kind == Kind::load ? lanes_ : 16 + lanes_);
     const auto [entry, is_new] = loads_.try_emplace(key);
     if (is_new) entry->second = record(kind, -1, -1, -1, address).node;
     return {this, entry->second};
@@ -95,7 +96,7 @@ void Assembler::scope(const std::function<void()>& body) {
 }
 
 Value Assembler::variable(Value initial) {
-    const Value result{this, std::countr_one(block_.variables)};
+    const Value result{this, std::countr_one(block_.variables | block_.absent)};
     if (result.node >= register_count) throw std::logic_error("the emitted code has too many variables");
     block_.variables |= 1U << result.node;
     assign(result, initial);

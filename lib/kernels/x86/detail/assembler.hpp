@@ -28,15 +28,15 @@ Value sqrt(Value a);
 Value abs(Value a);
 Value max(Value a, Value b);  // either one, if one is NaN
 
-// Writes x86-64 functions (AVX2 with FMA, System V convention) into pages that are never writable and
-// executable at once, and owns them. Each recorded operation becomes one instruction: nothing is fused
-// or reordered.
+// Writes x86-64 functions (AVX2 with FMA, or AVX-512; System V convention) into pages that are never writable
+// and executable at once, and owns them. Each recorded operation becomes one instruction: nothing is fused or
+// reordered.
 class Assembler {
 public:
-    Assembler();
+    explicit Assembler(int registers = avx2_registers);  // more need AVX-512, as do eight lanes
     ~Assembler();
 
-    void set_lanes(int lanes) { lanes_ = lanes; }  // of what is recorded next: 1, 2 or 4
+    void set_lanes(int lanes) { lanes_ = lanes; }  // of what is recorded next: 1, 2, 4 or 8
     void set_spill_area(Address area) { block_.spill_area = area; }
     int spill_bytes() const { return spill_bytes_; }
 

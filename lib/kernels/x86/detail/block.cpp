@@ -16,7 +16,8 @@ using Fused = void (Code::*)(const Xbyak::Xmm&, const Xbyak::Xmm&, const Xbyak::
 constexpr int never = std::numeric_limits<int>::max();
 
 Xbyak::Xmm vector_register(int index, int lanes) {
-    if (lanes == 4) return Xbyak::Ymm(index);
+    if (lanes == wide_lanes) return Xbyak::Zmm(index);
+    if (lanes == vector_lanes) return Xbyak::Ymm(index);
     return Xbyak::Xmm(index);
 }
 
@@ -72,7 +73,7 @@ public:
     int run() {
         for (now_ = register_count; now_ < static_cast<int>(states_.size()); ++now_) {
             if (!is_needed(now_)) continue;
-            busy_ = block_.variables;
+            busy_ = reserved();
             emit(block_.nodes[now_]);
         }
         return spilled_bytes_;
@@ -86,6 +87,7 @@ private:
         std::optional<Address> home;
     };
 
+    std::uint32_t reserved() const { return block_.variables | block_.absent; }
     bool is_variable(int node) const { return node < register_count; }
     bool is_needed(int node) const {
         const Kind kind = block_.nodes[node].kind;
@@ -128,8 +130,10 @@ private:
         const int result = place_result(node);
         if (node.lanes <= 2) {
             code_.vmovddup(Xbyak::Xmm(result), memory(node.address));
-        } else {
+        } else if (node.lanes == vector_lanes) {
             code_.vbroadcastsd(Xbyak::Ymm(result), memory(node.address));
+        } else {
+            code_.vbroadcastsd(Xbyak::Zmm(result), memory(node.address));
         }
     }
 
@@ -144,7 +148,7 @@ private:
         if (node.kind == Kind::negate) {
             code_.vxorpd(result, operand, code_.ptr[code_.rip + sign_bits_]);
         } else if (node.kind == Kind::magnitude) {
-            code_.vandpd(result, operand, code_.ptr[code_.rip + sign_bits_ + vector_bytes]);
+            code_.vandpd(result, operand, code_.ptr[code_.rip + sign_bits_ + 8 * wide_lanes]);
         } else if (node.lanes == 1) {
             code_.vsqrtsd(result, operand, operand);
         } else {
@@ -222,7 +226,7 @@ private:
     int place_result(const Node& node) {
         if (const int variable = receiving_variable(); variable >= 0) return states_[now_].held_in = variable;
         release_dead_operands(node);
-        if (std::popcount(busy_) == register_count) busy_ = block_.variables;  // an operand gives way
+        if (std::popcount(busy_) == register_count) busy_ = reserved();  // an operand gives way
         return hold(now_, free_register());
     }
 

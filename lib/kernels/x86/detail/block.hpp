@@ -61,19 +61,22 @@ struct Node {
     ScalarFunction* callee = nullptr;
 };
 
-inline constexpr int register_count = 16;
+inline constexpr int avx2_registers = 16;
+inline constexpr int register_count = 32;  // with AVX-512
 inline constexpr int vector_lanes = 4;
+inline constexpr int wide_lanes = 8;  // with AVX-512
 inline constexpr int vector_bytes = 8 * vector_lanes;
 
 // Straight-line arithmetic on doubles. The first nodes stand for the vector registers themselves.
 struct Block {
-    std::uint32_t variables = 0;  // a bit for each register that holds a variable
+    std::uint32_t absent = 0;     // a bit for each register that the processor lacks
+    std::uint32_t variables = 0;  // and for each that holds a variable
     std::vector<Node> nodes;
     std::optional<Address> spill_area;  // without one, only values that are in memory lose their registers
 };
 
 // Gives the block's values registers and appends its machine code. Returns the bytes of spill area used.
-// `sign_bits` is a vector of them, followed by its complement.
+// `sign_bits` is a wide vector of them, followed by its complement.
 int emit_block(const Block& block, Xbyak::CodeGenerator& code, const Xbyak::Label& sign_bits);
 
 }  // namespace ulpine::x86

@@ -73,7 +73,7 @@ private:
     Number cell(Pointer base, int offset) { return load<Number>(code_, {{base, offset}, layout_.to_low}); }
     Number slot(int index) { return load<Number>(code_, {{slots, 8 * parts * layout_.jobs * index}}); }
     Value input(std::size_t offset, int copy = 0) {
-        return code_.load({workspace, static_cast<int>(offset) + copy * vector_bytes});
+        return code_.load({workspace, static_cast<int>(offset) + copy * layout_.width_bytes()});
     }
     Place result_place(int area, const Group& group) {
         return {{workspace, area + group.result}, layout_.result_bytes};
@@ -120,7 +120,8 @@ private:
     // A small program's integrals pass from order to order in registers, which is quicker than memory.
     void first_order() {
         code_.set_lanes(layout_.jobs);
-        const int carried_count = parts == 1 && layout_.groups.size() <= 4 ? 6 : 0;
+        const bool is_small = parts == 1 && std::ssize(layout_.groups) <= layout_.registers / 4;
+        const int carried_count = is_small ? 3 * layout_.registers / 8 : 0;
         for (int i = 0; i < static_cast<int>(program_.integrals.size()); ++i) {
             const Number number = scaled(slot(program_.integrals[i].derivative_slot),
                                          input(offsetof(Inputs, scale), i % layout_.copies));
@@ -132,7 +133,7 @@ private:
     // As many groups at a time as the registers hold, since each sum must wait for its last term. A product
     // takes four and a square three, so squares fill up what products leave.
     void sum_inner_terms() {
-        const int registers = parts == 1 ? register_count - 1 - static_cast<int>(carried_.size()) : 4;
+        const int registers = parts == 1 ? layout_.registers - 1 - static_cast<int>(carried_.size()) : 4;
         std::deque<Group> products;
         std::deque<Group> squares;
         for (const Group& group : layout_.groups) (group.squares ? squares : products).push_back(group);

@@ -7,14 +7,14 @@ namespace ulpine::x86 {
 
 // The workspace of the emitted functions starts with their inputs, in every lane of each copy.
 struct alignas(64) Inputs {
-    using Lanes = std::array<double, 2 * std::size_t{vector_lanes}>;
+    using Lanes = std::array<double, 2 * std::size_t{wide_lanes}>;
 
     Lanes scale{};
     Lanes inverse_scale{};
     Lanes tau_high{};
     Lanes tau_low{};
     Lanes zero{};
-    Lanes half{0.5, 0.5, 0.5, 0.5};
+    Lanes half{0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5};
 };
 
 // The rest of the workspace, in bytes from its start. Each array has its high parts, then its low parts.

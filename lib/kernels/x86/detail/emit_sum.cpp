@@ -13,9 +13,10 @@ public:
 
     void emit() {
         code_.set_spill_area({workspace, areas_.spills});
-        code_.set_lanes(vector_lanes);
+        code_.set_lanes(layout_.width);
         for (int copy = 0; copy < layout_.copies; ++copy) {
-            const Address high{workspace, static_cast<int>(offsetof(Inputs, tau_high)) + copy * vector_bytes};
+            const Address high{workspace,
+                               static_cast<int>(offsetof(Inputs, tau_high)) + copy * layout_.width_bytes()};
             taus_.push_back(variable(load<Number>(code_, {high, sizeof(Inputs::Lanes)})));
         }
         code_.set_pointer(line_zero, {first_line, -layout_.stride});
@@ -25,7 +26,7 @@ public:
         code_.while_below(output, end, [&] {
             code_.scope([this] { sum_some_vectors(); });
             for (const Pointer pointer : {output, last_line, line_zero, bound})
-                code_.advance(pointer, layout_.summed_at_once * vector_bytes);
+                code_.advance(pointer, layout_.summed_at_once * layout_.width_bytes());
         });
     }
 
@@ -57,7 +58,7 @@ private:
         const Value zero = code_.load({workspace, offsetof(Inputs, zero)});
         std::vector<Sum> sums(layout_.summed_at_once);
         for (int i = 0; i < layout_.summed_at_once; ++i) {
-            sums[i] = {i * vector_bytes, taus_[i % layout_.copies], variable(Pair{zero, zero}),
+            sums[i] = {i * layout_.width_bytes(), taus_[i % layout_.copies], variable(Pair{zero, zero}),
                        with_slopes_ ? variable(coefficient(line_zero, 0)) : Number()};
         }
         if constexpr (is_double) {

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "lib/kernels/x86/detail/block.hpp"
+#include "lib/kernels/instruction_set.hpp"
 
 namespace ulpine::x86 {
 namespace {
@@ -17,13 +17,21 @@ int whole_cache_lines(int bytes) { return parts_needed(bytes, cache_line) * cach
 
 }  // namespace
 
+int registers_for(Numbers numbers) {
+    const bool is_wide = jobs_of(numbers) == wide_lanes || instruction_set() == InstructionSet::avx512;
+    return is_wide ? register_count : avx2_registers;
+}
+
 Layout::Layout(const SeriesProgram& program, Numbers numbers)
-    : jobs(has_job_lanes(numbers) ? vector_lanes : 1),
-      copies(numbers == Numbers::eight_jobs ? 2 : 1),
+    : registers(registers_for(numbers)),
+      jobs(jobs_of(numbers)),
+      width(std::max(jobs, vector_lanes)),
+      copies(is_twinned(numbers) ? 2 : 1),
       lanes(jobs > 1 ? jobs
                      : static_cast<int>(
                            std::min<std::size_t>(std::bit_ceil(program.convolutions.size()), vector_lanes))),
-      is_short(numbers != Numbers::pairs && program.convolutions.size() <= 8),
+      is_short(numbers != Numbers::pairs &&
+               program.convolutions.size() <= (getenv("SHORT") ? atol(getenv("SHORT")) : 8UL)),
       singles(program.convolutions.size()),
       cells(program.series_count) {
     int end = place_variables(program, numbers);
@@ -36,14 +44,14 @@ Layout::Layout(const SeriesProgram& program, Numbers numbers)
 }
 
 int Layout::place_variables(const SeriesProgram& program, Numbers numbers) {
-    variable_vectors = parts_needed(program.variable_count * jobs, vector_lanes);
-    const int passes = parts_needed(variable_vectors, numbers == Numbers::pairs ? 2 : 4);
+    variable_vectors = parts_needed(program.variable_count * jobs, width);
+    const int passes = parts_needed(variable_vectors, registers / (numbers == Numbers::pairs ? 8 : 4));
     summed_at_once = parts_needed(variable_vectors, passes * copies) * copies;
-    variable_bytes = passes * summed_at_once * vector_bytes;
+    variable_bytes = passes * summed_at_once * width_bytes();
     int end = static_cast<int>(sizeof(LineHeader));
     for (int i = 0; i < program.variable_count; ++i) cells[i].push_back(end + 8 * jobs * i);
     end += variable_bytes;
-    for (std::size_t i = program.variable_count; i < program.integrals.size(); ++i, end += vector_bytes)
+    for (std::size_t i = program.variable_count; i < program.integrals.size(); ++i, end += width_bytes())
         cells[i].push_back(end);
     return end;
 }
@@ -95,7 +103,7 @@ int Layout::list_convolutions(const SeriesProgram& program, int end) {
     for (const int index : sequence) {
         const auto [result, left, right] = convolutions[index];
         singles[index] = {give_cell(left, end), give_cell(right, end),
-                          std::exchange(result_bytes, result_bytes + vector_bytes), left == right};
+                          std::exchange(result_bytes, result_bytes + width_bytes()), left == right};
         groups.push_back(singles[index]);
     }
     result_bytes = whole_cache_lines(result_bytes);

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "lib/kernels/x86/detail/block.hpp"
 #include "lib/series/series_program.hpp"
 
 namespace ulpine::x86 {
@@ -12,10 +13,22 @@ enum class Numbers {
     doubles,
     pairs,       // two doubles, for twice the bits
     four_jobs,   // a double for each of four runs, which get the bits of `doubles`
-    eight_jobs,  // the same for a twinned program
+    eight_jobs,  // with AVX-512
+    // The same for a twinned program.
+    twice_four_jobs,
+    twice_eight_jobs,
 };
 
-constexpr bool has_job_lanes(Numbers numbers) { return numbers >= Numbers::four_jobs; }
+constexpr bool is_twinned(Numbers numbers) { return numbers >= Numbers::twice_four_jobs; }
+
+// In one vector.
+constexpr int jobs_of(Numbers numbers) {
+    if (numbers == Numbers::eight_jobs || numbers == Numbers::twice_eight_jobs) return wide_lanes;
+    return numbers >= Numbers::four_jobs ? vector_lanes : 1;
+}
+
+// The vector registers that new code may use. They change no bit.
+int registers_for(Numbers numbers);
 
 // The table of coefficients has a line for each order, and lines 0 and -1 are zeros. A line starts with this.
 struct alignas(64) LineHeader {
@@ -40,7 +53,11 @@ struct Group {
 struct Layout {
     Layout(const SeriesProgram& program, Numbers numbers);
 
+    int width_bytes() const { return 8 * width; }
+
+    int registers;
     int jobs = 1;    // in a vector
+    int width;       // of the vectors in which variables are summed
     int copies = 1;  // of the program
     int lanes = 1;   // of the convolutions
     // Whether each order is so little work that it waits for the one before. The outermost terms of the
