@@ -19,7 +19,13 @@ bool is_vanishing(const Interval& value) {
 
 Mpfr fraction_to_mpfr(const Rational& value, long bits) {
     Mpfr result = mpfr_zero(bits);
-    mpfr_set_q(raw(result), value.get_mpq_t(), MPFR_RNDN);
+    // Whole and binary numbers, as those from arrays are, need no division.
+    if (const mpz_srcptr denominator = value.get_den_mpz_t(); mpz_popcount(denominator) == 1) {
+        mpfr_set_z_2exp(raw(result), value.get_num_mpz_t(), -static_cast<long>(mpz_scan1(denominator, 0)),
+                        MPFR_RNDN);
+    } else {
+        mpfr_set_q(raw(result), value.get_mpq_t(), MPFR_RNDN);
+    }
     return result;
 }
 

@@ -44,7 +44,14 @@ Expr decimal_literal(std::string_view text) {
         exponent -= static_cast<long>(digits.size() - point - 1);
         digits.erase(point, 1);
     }
-    const Expr whole = Rational(mpz_class(digits, 10));
+    Rational value(mpz_class(digits, 10));
+    // The usual case, which the operators below would fold to the same number, but slowly.
+    if (exponent < 0 && exponent > -100 && digits.size() < 100) {
+        mpz_ui_pow_ui(value.get_den_mpz_t(), 10, -exponent);
+        value.canonicalize();
+        return value;
+    }
+    const Expr whole = value;
     return exponent == 0 ? whole : whole * pow(Expr(10), exponent);
 }
 

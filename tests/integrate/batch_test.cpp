@@ -32,10 +32,9 @@ std::string account_of(const RunResult& result) {
 // returns the share that it took.
 double share_batched(const Job& job, long most = 1500) {
     const auto stepped = start_integration(job.problem, job.settings);
-    // A sample makes the stepper prepare the step, which it must then complete itself.
+    // Asked about its next step, the stepper prepares it, and must then complete it itself.
     for (long step = 0; step < most && stepped->outcome() == Outcome::running; ++step) {
-        Sample sample = stepped->present();
-        stepped->sample_at(Mpfr(sample.t), sample);
+        dynamic_cast<detail::BatchedIntegration&>(*stepped).next_step_holds(stepped->present_time());
         stepped->advance(1);
     }
     const RunResult expected = stepped->result();

@@ -89,9 +89,9 @@ public:
 
     // Twinning fills the waits of a small program. A large one has none, and would outgrow the cache.
     std::size_t lane_count() const override {
-        static const char* e = getenv("TWIN");
+        const SeriesProgram& program = plan().program;
         const bool is_small =
-            e ? *e == '1' : plan().program.convolutions.size() <= 8 && plan().program.integrals.size() <= 12;
+            program.convolutions.size() <= 32 / vector_jobs() && program.integrals.size() <= 12;
         return (is_small ? 2 : 1) * vector_jobs();
     }
 

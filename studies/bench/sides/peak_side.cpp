@@ -40,12 +40,29 @@ long products_per_step(const SeriesProgram& program, int order) {
     return 4.0 * chains * static_cast<double>(rounds);
 }
 
+[[gnu::target("avx512f")]] double wide_multiply_adds(long rounds) {
+    constexpr int chains = 12;
+    __m512d sums[chains];
+    for (int i = 0; i < chains; ++i) sums[i] = _mm512_set1_pd(i + 2);
+    const __m512d half = _mm512_set1_pd(0.5);
+    for (long round = 0; round < rounds; ++round) {
+#pragma GCC unroll 12
+        for (__m512d& sum : sums) {
+            sum = _mm512_fmadd_pd(sum, half, half);
+            asm volatile("" : "+v"(sum));
+        }
+    }
+    return 8.0 * chains * static_cast<double>(rounds);
+}
+
 double peak_rate() {
+    const auto work =
+        supported_instruction_set() == InstructionSet::avx512 ? wide_multiply_adds : multiply_adds;
     double best = 0;
     for (int attempt = 0; attempt < 20 && supported_instruction_set() != InstructionSet::baseline;
          ++attempt) {
         double count = 0;
-        const double seconds = bench::seconds_of([&] { count = multiply_adds(500'000); });
+        const double seconds = bench::seconds_of([&] { count = work(500'000); });
         best = std::max(best, count / seconds);
     }
     return best;

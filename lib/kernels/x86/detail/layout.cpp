@@ -30,8 +30,7 @@ Layout::Layout(const SeriesProgram& program, Numbers numbers)
       lanes(jobs > 1 ? jobs
                      : static_cast<int>(
                            std::min<std::size_t>(std::bit_ceil(program.convolutions.size()), vector_lanes))),
-      is_short(numbers != Numbers::pairs &&
-               program.convolutions.size() <= (getenv("SHORT") ? atol(getenv("SHORT")) : 8UL)),
+      is_short(numbers != Numbers::pairs && program.convolutions.size() <= 8),
       singles(program.convolutions.size()),
       cells(program.series_count) {
     int end = place_variables(program, numbers);
