@@ -17,8 +17,8 @@ public:
     explicit GaussLanes(const StepperInput<double>& input) : GaussLegendre(input), program_(rhs_.program()) {
         if (!std::ranges::all_of(program_.instructions, is_inline, &Instruction::op)) return;
         tape_ = TapeCode::make(program_.instructions, Numbers::four_jobs);
-        slots_ = zeroed(sizeof(Four) * program_.slot_count);
-        stage_slopes_ = zeroed(sizeof(Four) * size());
+        latest_ = zeroed(sizeof(Four) * program_.slot_count);
+        earlier_ = zeroed(sizeof(Four) * program_.slot_count);
         for (int j = 0; j < stages_; ++j) {
             for (int lane = 0; lane < vector_lanes; ++lane)
                 columns_[j][lane] = matrix_[lane % stages_ * stages_ + j];
@@ -31,49 +31,57 @@ public:
     }
 
 private:
-    double* slot(int index) const { return slots_.get() + vector_lanes * index; }
-    double* slopes_of(int variable) const { return stage_slopes_.get() + vector_lanes * variable; }
+    static double* at(const AlignedDoubles& slots, int slot) { return slots.get() + vector_lanes * slot; }
 
     ULPINE_AVX2 void begin_sweeps() override {
         if (!tape_) return GaussLegendre::begin_sweeps();
         if (!std::exchange(has_constants_, true)) {
-            for (int i = 0; i < program_.slot_count; ++i) store(slot(i), all<Four>(rhs_.slots()[i]));
+            for (int slot = 0; slot < program_.slot_count; ++slot) {
+                store(at(latest_, slot), all<Four>(rhs_.slots()[slot]));
+                store(at(earlier_, slot), all<Four>(rhs_.slots()[slot]));
+            }
         }
-        for (int i = 0; i < size(); ++i) store(slopes_of(i), all<Four>(slope_[i]));
-        for (int lane = 0; lane < vector_lanes; ++lane) slot(size())[lane] = time_at(nodes_[lane % stages_]);
+        for (int i = 0; i < size(); ++i) store(at(latest_, program_.results[i]), all<Four>(slope_[i]));
+        for (int lane = 0; lane < vector_lanes; ++lane) times_[lane] = time_at(nodes_[lane % stages_]);
     }
 
     void end_sweeps() override {
         for (int stage = 0; tape_ && stage < stages_; ++stage) {
-            for (int i = 0; i < size(); ++i) slopes_[stage][i] = slopes_of(i)[stage];
+            for (int i = 0; i < size(); ++i) slopes_[stage][i] = at(latest_, program_.results[i])[stage];
         }
     }
 
+    // A store of a vector might change any member, so they are read first.
     [[gnu::flatten]] ULPINE_AVX2 double sweep_lanes(double step) {
+        latest_.swap(earlier_);
         const int count = size();
         const int stages = stages_;
-        double* const slots = slot(0);
-        double* const slopes = slopes_of(0);
+        const int* const results = program_.results.data();
+        const double* const highs = state.data();
+        const double* const lows = remainder.data();
+        const double* const earlier = earlier_.get();
+        double* const latest = latest_.get();
         for (int i = 0; i < count; ++i) {
-            const double* previous = slopes + vector_lanes * i;
-            Four mean = load<Four>(columns_[0].data()) * previous[0];
-            for (int j = 1; j < stages; ++j) mean += load<Four>(columns_[j].data()) * previous[j];
-            store(slots + vector_lanes * i, state[i] + (step * mean + remainder[i]));
+            const double* slopes = earlier + vector_lanes * results[i];
+            Four mean = load<Four>(columns_[0].data()) * slopes[0];
+            if (stages > 1) mean += load<Four>(columns_[1].data()) * slopes[1];
+            for (int j = 2; j < stages; ++j) mean += load<Four>(columns_[j].data()) * slopes[j];
+            store(latest + vector_lanes * i, highs[i] + (step * mean + lows[i]));
         }
-        tape_->evaluate(slots);
+        store(latest + vector_lanes * count, load<Four>(times_.data()));
+        tape_->evaluate(latest);
         const Four none = all<Four>(zero_log_size);
         Four largest = none;
         Four largest_change = none;
         for (int i = 0; i < count; ++i) {
-            const Four slope = load<Four>(slots + vector_lanes * program_.results[i]);
-            const Four change = log_sizes<Four>(slope - load<Four>(slopes + vector_lanes * i));
-            store(slopes + vector_lanes * i, slope);
+            const Four slope = load<Four>(latest + vector_lanes * results[i]);
+            const Four change = log_sizes<Four>(slope - load<Four>(earlier + vector_lanes * results[i]));
             const Four scale = max(max(all<Four>(scales_[i]), log_sizes(slope)), change);
-            const Four counts_here = exceeds(change, all<Four>(underflow_log_size<double>()));
-            largest = max(largest, choose(counts_here, change - scale, none));
+            const Four is_normal = exceeds(change, all<Four>(underflow_log_size<double>()));
+            largest = max(largest, choose(is_normal, change - scale, none));
             largest_change = max(largest_change, change);
         }
-        if (set_lanes(exceeds(largest_change, all<Four>(1024 - 0x1p-20))) != 0) return -zero_log_size;
+        if (set_lanes(exceeds(all<Four>(1024), largest_change)) != 0b1111) return -zero_log_size;
         return -least_lane(-largest)[0];
     }
 
@@ -83,10 +91,11 @@ private:
 
     RhsProgram program_;
     std::shared_ptr<const TapeCode> tape_;  // null if the generic sweep serves
-    AlignedDoubles slots_;
-    AlignedDoubles stage_slopes_;
+    AlignedDoubles latest_;                 // the slots of the last sweep
+    AlignedDoubles earlier_;                // and of the one before
+    std::array<double, vector_lanes> times_{};
     std::array<std::array<double, vector_lanes>, vector_lanes> columns_{};  // of the matrix
-    bool has_constants_ = false;                                            // and switches, in slots_
+    bool has_constants_ = false;                                            // and switches, in the slots
 };
 
 }  // namespace

@@ -255,13 +255,13 @@ protected:
         double* const powers = powers_.data();
         Lanes power = tau;
         for (int k = 1; k <= order; ++k, power *= tau) store(powers + width * k, power);
+        const std::ptrdiff_t stride = series_.line(1) - series_.line(0);
         Mask declines{};
         for (std::size_t j = 0; j < functions_.size(); ++j) {
             const Output function = functions_[j];
             Lanes total = all(0);
             Lanes rest = all(0);
             const double* cell = series_.line(order) + function.cell + at;
-            const std::ptrdiff_t stride = series_.line(1) - series_.line(0);
             for (int k = order; k > 2; --k, cell -= stride) {
                 const Lanes later_term = of_jobs(cell) * load(powers + width * k);
                 total += later_term;
