@@ -15,6 +15,7 @@ from standalone import (
     print_cost_of_modes,
     print_cost_of_proofs,
     print_growth_of_proofs,
+    print_growth_with_bits,
     print_share_of_peak,
     time_reference,
 )
@@ -23,9 +24,9 @@ from timing import Record, time_in_turns
 HERE = Path(__file__).resolve().parent
 SCRIPTS = {"validate": "validate_scale.py", "sweep": "sweep_scale.py", "igrf": "igrf.py"}
 SIDES = ["ulpine", "odeint", "functor", "peak"]
-ALL_WORK = [*WORK, "modes", "half", "stiff", "peak", "reference", "proof", "proof-growth", "arrays", *SCRIPTS]
+ALL_WORK = [*WORK, "growth", "modes", "half", "stiff", "peak", "reference", "proof", "proof-growth", "arrays", *SCRIPTS]
 PROBLEMS = sorted({name for _, names in WORK.values() for name in names})
-ROW = "{:<14}{:<9}{:<12}{:>8}{:>7}  {:<8}{:>10}{:>10}{:>8}{:>8}{:>11}{:>11}{:>9}  {}"
+ROW = "{:<16}{:<9}{:<12}{:>8}{:>7}  {:<8}{:>10}{:>10}{:>8}{:>8}{:>11}{:>11}{:>9}  {}"
 HEADINGS = "work,problem,form,ratio,target,verdict,us/step,peer's,steps,peer's,error,peer's,compile,peer's settings"
 HOW_TO_GET = "micromamba create -p PREFIX -c conda-forge heyoka.py scipy, then set ULPINE_PEERS=PREFIX"
 
@@ -122,6 +123,8 @@ def main() -> None:
                 subprocess.run([programs.peer_python, HERE / "stiff.py", programs.binaries / "ulpine"], check=True)
         elif work == "modes":
             print_cost_of_modes(programs, set(arguments.pick) & set(PROBLEMS))
+        elif work == "growth":
+            print_growth_with_bits(programs)
         elif work == "half":
             print_cost_of_half(programs)
         elif work == "peak":

@@ -12,6 +12,10 @@ Options = dict[str, str]
 ENSEMBLE_SIZE = 32
 
 
+def has_avx512() -> bool:
+    return "avx512vl" in Path("/proc/cpuinfo").read_text().split()
+
+
 @dataclass(frozen=True)
 class Programs:
     binaries: Path
@@ -24,6 +28,10 @@ class Programs:
     def both_forms(self, problem: Problem, settings: Options, *flags: str) -> list[Solver]:
         forms = ["built-in", "typed"] if problem.built_in else ["typed"]
         return [self.ours(problem, settings, form, *flags) for form in forms]
+
+    def with_avx2(self, solver: Solver) -> list[Solver]:
+        """The same without AVX-512, if this processor has it."""
+        return [Solver("AVX2", ["env", "ULPINE_ISA=avx2", *solver.command])] if has_avx512() else []
 
     def loosened(self, problem: Problem) -> list[Solver]:
         """Tuned double at ever looser tolerances, from heyoka's own. Our default is 2^-59."""
@@ -109,13 +117,16 @@ def double_double(programs: Programs, name: str, problem: Problem) -> Comparison
     return Comparison("heyoka", peers, ours, short_workload(name, problem), 177, for_both(15), matched=True)
 
 
-WIDE_TARGET = {"tuned": 5, "plain": 3}
+PLAIN_TARGET = 3
+AVX2_TARGET = 20
 
 
 def float128(programs: Programs, name: str, problem: Problem, arithmetic: str = "tuned") -> Comparison:
     ours = programs.both_forms(problem, {"precision": "float128", "arithmetic": arithmetic})
     peers = programs.heyoka(name, "float128", "compact=1", *([""] if name in ("lorenz", "harris") else []))
-    return Comparison("heyoka", peers, ours, short_workload(name, problem), 177, for_both(WIDE_TARGET[arithmetic]))
+    targets = for_both(15 if arithmetic == "tuned" else PLAIN_TARGET)
+    ours += programs.with_avx2(ours[-1])
+    return Comparison("heyoka", peers, ours, short_workload(name, problem), 177, targets)
 
 
 Maker = Callable[[Programs, str, Problem], Comparison]
@@ -127,7 +138,10 @@ def mpfr(bits: int, starts: int, steps: dict[str, int], arithmetic: str = "tuned
         peers = programs.heyoka(name, precision, "compact=1")
         ours = programs.both_forms(problem, {"precision": precision, "arithmetic": arithmetic})
         few_steps = Workload(workload(problem, starts).starts, f"steps:{steps[name]}")
-        return Comparison("heyoka", peers, ours, few_steps, bits + 64, for_both(WIDE_TARGET[arithmetic]))
+        ours += programs.with_avx2(ours[-1])
+        best = AVX2_TARGET if not has_avx512() else 30 if (name, bits) == ("lorenz", 256) else 40
+        targets = for_both(best) | {"AVX2": AVX2_TARGET} if arithmetic == "tuned" else for_both(PLAIN_TARGET)
+        return Comparison("heyoka", peers, ours, few_steps, bits + 64, targets)
 
     return make, list(steps)
 

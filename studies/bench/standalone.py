@@ -1,6 +1,7 @@
 """Measurements with no peer: the share of the multiplier's peak, and the time to a reference."""
 
 import json
+import math
 import resource
 import subprocess
 import tempfile
@@ -76,6 +77,20 @@ def print_cost_of_modes(programs: Programs, wanted: set[str]) -> None:
         for mode, cost in zip(list(solvers)[1:], costs, strict=True):
             verdict = "met" if cost <= MODE_TARGET * adaptive else "MISSED"
             print(f"  {name:<9}{mode:<31}{cost * 1e6:6.3f} us {cost / adaptive:5.2f}: {verdict}", flush=True)
+
+
+def print_growth_with_bits(programs: Programs) -> None:
+    """The widths take turns on the same span, and each keeps its quickest."""
+    print("\ngrowth: the time of a step of Lorenz in tuned MPFR")
+    widths = (256, 1024, 3400, 10000)
+    with ExitStack() as stack:
+        sides = [Side(programs.ours(LORENZ, {"precision": f"mpfr:{bits}"}), stack) for bits in widths]
+        turns = [[side.ask("0.4", LORENZ.nearby_start(0)) for side in sides] for _ in range(3)]
+    costs = [min(it.seconds / it.steps for it in answers) for answers in zip(*turns, strict=True)]
+    for bits, cost in zip(widths, costs, strict=True):
+        print(f"  {bits:6} bits {cost * 1e6:9.0f} us")
+    power = math.log(costs[-1] / costs[1]) / math.log(widths[-1] / widths[1])
+    print(f"  from 1024 bits on, bits^{power:.2f}, target 2.8: {'met' if power <= 2.8 else 'MISSED'}", flush=True)
 
 
 def print_cost_of_half(programs: Programs) -> None:
