@@ -1,11 +1,32 @@
 #include "precision/scalar.hpp"
 
+#include <array>
+#include <bit>
+
 #include "precision/errors.hpp"
 
 namespace ulpine {
 
+// Nearly always the exact sum of the two parts fits in two limbs, and that is far quicker than mpfr_add_d.
 Mpfr to_mpfr(const DoubleDouble& value) {
+    using Wide = unsigned __int128;
     Mpfr result = mpfr_zero(106);
+    const auto high = std::bit_cast<std::uint64_t>(value.high), low = std::bit_cast<std::uint64_t>(value.low);
+    const auto exponent_of = [](std::uint64_t bits) { return static_cast<long>(bits >> 52 & 0x7ff); };
+    const auto significand_of = [](std::uint64_t bits) { return Wide(bits % (1UL << 52) + (1UL << 52)); };
+    const long gap = exponent_of(high) - exponent_of(low);
+    if (std::isnormal(value.high) && std::isnormal(value.low) && gap >= 53 && gap <= 74) {
+        const Wide upper = significand_of(high) << 74, lower = significand_of(low) << (74 - gap);
+        Wide sum = (high ^ low) >> 63 != 0 ? upper - lower : upper + lower;
+        const int zeros = std::countl_zero(static_cast<std::uint64_t>(sum >> 64));
+        sum <<= zeros;
+        std::array<mp_limb_t, 2> limbs{static_cast<mp_limb_t>(sum), static_cast<mp_limb_t>(sum >> 64)};
+        mpfr_t exact;
+        (mpfr_custom_init_set)(exact, value.high < 0 ? -MPFR_REGULAR_KIND : MPFR_REGULAR_KIND,
+                               exponent_of(high) - 1021 - zeros, 128, limbs.data());
+        mpfr_set(raw(result), exact, MPFR_RNDN);
+        return result;
+    }
     mpfr_set_d(raw(result), value.high, MPFR_RNDN);
     if (value.low != 0) mpfr_add_d(raw(result), raw(result), value.low, MPFR_RNDN);
     return result;

@@ -124,3 +124,16 @@ BOOST_AUTO_TEST_CASE(an_mpfr_of_53_bits_prints_and_is_limited_as_a_double_is) {
     BOOST_TEST((Limits::min() > 0 && Limits::lowest() == -Limits::max() && is_finite(Limits::max())));
     BOOST_TEST((Limits::max() * 2 == Limits::infinity() && isnan(Limits::quiet_NaN())));
 }
+
+BOOST_AUTO_TEST_CASE(a_double_double_converts_to_the_rounded_sum_of_its_parts) {
+    std::mt19937_64 random(7);
+    for (int round = 0; round < 20000; ++round) {
+        const auto high = static_cast<double>(random_number(random, round % 5 == 0 ? 1 : 53, 900));
+        const double share = static_cast<double>(random_number(random, round % 7 == 0 ? 2 : 53, 0));
+        const double low = std::ldexp(share, std::ilogb(high) - 53 - round % 31);
+        Mpfr exact = mpfr_zero(106);
+        mpfr_set_d(raw(exact), high, MPFR_RNDN);
+        mpfr_add_d(raw(exact), raw(exact), low, MPFR_RNDN);
+        BOOST_REQUIRE_EQUAL(to_mpfr(DoubleDouble(Split<double>{high, low})), exact);
+    }
+}
