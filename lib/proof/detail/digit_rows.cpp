@@ -11,7 +11,8 @@ struct VectorOf {
     using Type [[gnu::vector_size(sizeof(T) * lanes), gnu::aligned(sizeof(T)), gnu::may_alias]] = T;
 };
 
-template <long lanes>
+// A block of a product is `width` vectors of each of four rows, which all stay in registers.
+template <long lanes, int width>
 struct VectorLoops {
     using Vector = typename VectorOf<double, lanes>::Type;
     using Wholes = typename VectorOf<int, lanes>::Type;
@@ -23,21 +24,23 @@ struct VectorLoops {
 
     [[gnu::always_inline]] static void add_products(const std::array<RowProduct, 4>& products, long count,
                                                     std::span<const double> b) {
-        constexpr long block = 3 * lanes;
+        constexpr long block = width * lanes;
         static_assert(block <= row_padding);
         for (long k = 0; k < count + std::ssize(b) - 1; k += block) {
-            Vector totals[4][3] = {};
+            Vector totals[4][width] = {};
             for (long i = std::max(k + 1 - std::ssize(b), 0L); i < std::min(k + block, count); ++i) {
                 const auto* window = reinterpret_cast<const Vector*>(b.data() + k - i);
 #pragma GCC unroll 12
-                for (int n = 0; n < 12; ++n) totals[n / 3][n % 3] += products[n / 3].a[i] * window[n % 3];
+                for (int n = 0; n < 4 * width; ++n)
+                    totals[n / width][n % width] += products[n / width].a[i] * window[n % width];
             }
 #pragma GCC unroll 4
             for (int r = 0; r < 4; ++r) {
                 const auto [sum, a, factor] = products[r];
                 if (factor == 0) continue;
 #pragma GCC unroll 3
-                for (int m = 0; m < 3; ++m) reinterpret_cast<Vector*>(sum + k)[m] += factor * totals[r][m];
+                for (int m = 0; m < width; ++m)
+                    reinterpret_cast<Vector*>(sum + k)[m] += factor * totals[r][m];
             }
         }
     }
@@ -69,6 +72,11 @@ template <auto loop, class Result, class... Arguments>
 [[gnu::target("avx2,fma")]] Result with_avx2(Arguments... arguments) {
     return loop(arguments...);
 }
+
+template <auto loop, class Result, class... Arguments>
+[[gnu::target("avx512f,avx512dq")]] Result with_avx512(Arguments... arguments) {
+    return loop(arguments...);
+}
 #endif
 
 // By the bit length of their size.
@@ -95,12 +103,16 @@ void DigitRows::free_spare_memory() {
 
 const std::vector<RowLoops>& row_loops() {
     static const std::vector<RowLoops> loops = [] {
-        using Narrow = VectorLoops<2>;
+        using Narrow = VectorLoops<2, 3>;
         std::vector<RowLoops> all{{Narrow::add, Narrow::add_products, Narrow::carry}};
 #ifdef __x86_64__
-        using Wide = VectorLoops<4>;
+        using Wide = VectorLoops<4, 3>;
         if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
             all.push_back({with_avx2<Wide::add>, with_avx2<Wide::add_products>, with_avx2<Wide::carry>});
+        using Widest = VectorLoops<8, 2>;
+        if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
+            all.push_back(
+                {with_avx512<Widest::add>, with_avx512<Widest::add_products>, with_avx512<Widest::carry>});
 #endif
         return all;
     }();

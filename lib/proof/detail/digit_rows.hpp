@@ -12,7 +12,7 @@ namespace ulpine::detail::proof {
 
 inline constexpr int digit_bits = 23;
 // The loops read and write in blocks, and need so many zeros before and after each row.
-inline constexpr long row_padding = 12;
+inline constexpr long row_padding = 16;
 
 struct DigitRows {
     long stride = 0;

@@ -24,8 +24,6 @@ Bound first_error(Op op, const Model& u, const Model& guess) {
 
 }  // namespace
 
-Model ModelFunctions::number(long value) const { return constant(to_ball(Interval::of(Rational(value)))); }
-
 // With r = 1 - u W, 1/u = W + W r + r^2 / u.
 Model ModelFunctions::reciprocal(const Model& u, const Interval& range) const {
     if (range.sign() == 0 || !u.remainder.is_finite()) return Model::unknown();
@@ -45,7 +43,7 @@ Model ModelFunctions::square_root(const Model& u, const Interval& range) const {
     const Bound share = r.size() / least_size(range);
     const Interval values = enclose(Op::sqrt, range, range) * Interval::around(Mpfr(1), share.to_mpfr());
     r.remainder += r.size() * share;
-    const ModelFunctions rough = for_corrections();
+    const ModelFunctions rough{for_corrections()};
     return sum(w, rough.product(r, rough.reciprocal(sum(w, w), values + values)));
 }
 

@@ -15,11 +15,6 @@ struct ModelFunctions : ModelArithmetic {
     Model apply(Op op, const Model& u, const Interval& range, const Model& exponent) const;
 
 private:
-    // A step of Newton's method doubles the bits and the order of a guess, and its correction is small.
-    ModelArithmetic for_guesses() const { return {bits / 2 + 12, order * 9 / 16 + 2}; }
-    ModelFunctions for_corrections() const { return {{std::min(bits, bits / 2 + 24), order}}; }
-
-    Model number(long value) const;
     Model square_root(const Model& u, const Interval& range) const;
     Model exponential(const Model& u) const;
     std::pair<Model, Model> sine_and_cosine(const Model& u, bool hyperbolic) const;

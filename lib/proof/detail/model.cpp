@@ -41,6 +41,12 @@ Model ModelArithmetic::cut(Model a) const {
     return a;
 }
 
+Model ModelArithmetic::number(long value) const {
+    Ball exact;
+    arb_set_si(exact, value);
+    return constant(exact);
+}
+
 Model ModelArithmetic::from(std::span<const BinaryNumber> coefficients) const {
     long size = -widest_exponent;
     for (const BinaryNumber& number : coefficients) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "lib/proof/detail/fixed_polynomial.hpp"
 
 namespace ulpine::detail::proof {
@@ -30,7 +32,12 @@ struct ModelArithmetic {
     int bits;
     int order;
 
+    // A step of Newton's method doubles the bits and the order of a guess, and its correction is small.
+    ModelArithmetic for_guesses() const { return {bits / 2 + 12, order * 9 / 16 + 2}; }
+    ModelArithmetic for_corrections() const { return {std::min(bits, bits / 2 + 24), order}; }
+
     Model cut(Model a) const;
+    Model number(long value) const;
     Model constant(const Ball& value) const { return from({&*static_cast<arb_srcptr>(value), 1}); }
     Model from(std::span<const arb_struct> coefficients) const;
     Model from(std::span<const BinaryNumber> coefficients) const;
