@@ -135,6 +135,18 @@ def test_parts_bound_the_error_of_random_problems(ulpine, seed):
     assert_parts_bound_error(result["cells"])
 
 
+@pytest.mark.parametrize("problem", [("kepler", "--until", 3), (*SPRING, "--until", 5), DECAY])
+def test_a_search_has_the_cells_of_orders_that_are_run_alone(ulpine, problem):
+    study = ("floor", *problem, "--precisions", "float,double,float128")
+    found = ulpine.json(*study)["cells"]
+    orders = ",".join(map(str, sorted({cell["order"] for cell in found})))
+    alone = {(cell["precision"], cell["order"]): cell for cell in ulpine.json(*study, "--orders", orders)["cells"]}
+    for cell in found:
+        other = alone[cell["precision"], cell["order"]]
+        assert all(cell[key] == other[key] for key in ("error", "truncation", "source", "cause"))
+        assert all(abs(mpf(cell[part]) - mpf(other[part])) <= mpf(other[part]) / 10**9 for part in PARTS), cell
+
+
 def test_exact_inputs_have_no_part_in_the_error(ulpine):
     cells = ulpine.json("floor", *DECAY, "--precisions", "float,double", "--steps", 0.125)["cells"]
     assert {cell["input"] for cell in cells} == {"0"}

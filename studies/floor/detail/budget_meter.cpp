@@ -1,6 +1,7 @@
 #include "studies/floor/detail/budget_meter.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "lib/integrate/order_conditions.hpp"
 #include "studies/floor/detail/stored.hpp"
@@ -13,6 +14,8 @@ Mpfr budget_part(const MeasuredRun& from, const MetricValues& to) {
     const Mpfr size = from.distance_from(to);
     return size + ldexp(size, from.other_readings.empty() ? -49 : -46);
 }
+
+bool is_negligible(const Mpfr& part, const Mpfr& whole) { return part < ldexp(whole, -32); }
 
 // Version 1 ends after the seconds. Version 2 goes on with its number, if it has more to say.
 void transfer_run(Archive& archive, MeasuredRun& measured) {
@@ -48,7 +51,13 @@ BudgetMeter::Key BudgetMeter::key_of(const Recipe& recipe, Role role) {
     return {role, (role == own ? recipe : shared).flags()};
 }
 
-// A built-in type cannot tell of overflow and stagnation, so its emulation is run too.
+BudgetMeter::Key BudgetMeter::key_at_any_order(Recipe recipe, Role role) {
+    recipe.order = 0;
+    return key_of(recipe, role);
+}
+
+// A built-in type cannot tell of overflow and stagnation, so its emulation is run too, unless the run ends on
+// the very bits of a lower order.
 MeasuredRun BudgetMeter::own_run(const Recipe& recipe, const Monitor& monitor) const {
     MeasuredRun measured = meter_.timed_run(recipe, monitor);
     const Precision& precision = recipe.precision;
@@ -57,7 +66,13 @@ MeasuredRun BudgetMeter::own_run(const Recipe& recipe, const Monitor& monitor) c
         return measured;
     Recipe twin = recipe;
     twin.precision = Precision::binary(precision.bits, precision.exponent_width());
-    const MeasuredRun watched = meter_.run(twin, monitor);
+    const auto highest =
+        recipe.method == Method::ps ? highest_.find(key_at_any_order(recipe, own)) : highest_.end();
+    const MeasuredRun* lower = highest != highest_.end() && highest->second.order < recipe.order
+                                   ? find(highest->second, own)
+                                   : nullptr;
+    const bool is_repeated = lower != nullptr && distance_between(lower->reading, measured.reading) == 0;
+    const MeasuredRun watched = is_repeated ? *lower : meter_.run(twin, monitor);
     measured.overflowed = watched.overflowed;
     measured.log10_stagnation = watched.log10_stagnation;
     return measured;
@@ -73,6 +88,53 @@ MeasuredRun BudgetMeter::run(const Recipe& recipe, Role role, const Monitor& mon
     wide.precision.bits = std::min(wide.precision.bits, bits + ErrorMeter::guard_bits + meter_.lost_bits());
     if (!is_emulated(recipe.precision, recipe.numbers)) return meter_.run(wide, monitor, bits);
     return meter_.run(wide, monitor, {}, InputArithmetic{recipe.precision, recipe.numbers});
+}
+
+// Empty if a run has failed.
+MetricValues BudgetMeter::shift_of(const Recipe& recipe) const {
+    MetricValues shift = find(recipe, rounded_inputs)->reading;
+    const MetricValues& exact = find(recipe, exact_inputs)->reading;
+    if (shift.size() != exact.size()) return {};
+    const WorkingBits width(meter_.wide_bits());
+    for (std::size_t i = 0; i < shift.size(); ++i) shift[i] = shift[i] - exact[i];
+    return shift;
+}
+
+void BudgetMeter::learn_from(const Recipe& recipe) {
+    if (recipe.method != Method::ps) return;
+    Recipe& highest = highest_.try_emplace(key_at_any_order(recipe, own), recipe).first->second;
+    if (highest.order >= recipe.order) return;
+    const Recipe lower = std::exchange(highest, recipe);
+    const MetricValues shift = shift_of(recipe);
+    const Mpfr change = distance_between(shift, shift_of(lower));
+    const MetricValues& from_rounded = find(recipe, rounded_inputs)->reading;
+    const Mpfr input = distance_between(from_rounded, find(recipe, exact_inputs)->reading);
+    const Mpfr roundoff = distance_between(from_rounded, find(recipe, own)->reading);
+    if (!is_finite(change) || !is_finite(roundoff) ||
+        !is_negligible(change, is_negligible(input, roundoff) ? roundoff : std::min(input, roundoff)))
+        return;
+    shifts_.try_emplace(key_at_any_order(recipe, rounded_inputs),
+                        InputShift{recipe.order, meter_.error_of(*find(lower, exact_inputs)), shift});
+}
+
+const BudgetMeter::InputShift* BudgetMeter::known_shift(const Recipe& recipe) const {
+    if (recipe.method != Method::ps) return nullptr;
+    const auto known = shifts_.find(key_at_any_order(recipe, rounded_inputs));
+    return known != shifts_.end() && known->second.order < recipe.order ? &known->second : nullptr;
+}
+
+// The run from rounded inputs, made of that from exact ones unless its series has begun to diverge.
+MeasuredRun BudgetMeter::shifted_run(const Recipe& recipe, const Monitor& monitor) const {
+    const InputShift* known = known_shift(recipe);
+    MeasuredRun shifted = *find(recipe, exact_inputs);
+    const Mpfr truncation = meter_.error_of(shifted);
+    if (known == nullptr ||
+        !(truncation <= known->truncation || log10_of(truncation) < unresolved_log10(meter_.digits())))
+        return run(recipe, rounded_inputs, monitor);
+    const WorkingBits width(meter_.wide_bits());
+    for (std::size_t i = 0; i < shifted.reading.size(); ++i)
+        shifted.reading[i] = shifted.reading[i] + known->shift[i];
+    return shifted;
 }
 
 void BudgetMeter::measure(std::vector<Recipe> recipes, const Monitor& monitor) {
@@ -102,11 +164,27 @@ void BudgetMeter::measure(std::vector<Recipe> recipes, const Monitor& monitor) {
     list.run = [&](long index, const Monitor& watch) {
         const Task& task = tasks[index];
         watch(0);
+        // It keeps its place in the list, which state folders rely on, and is filled in below.
+        if (task.role == rounded_inputs && known_shift(*task.recipe) != nullptr) {
+            MeasuredRun none;
+            return to_stored(none, transfer_run);
+        }
         return to_stored(task.result->emplace(run(*task.recipe, task.role, watch)), transfer_run);
     };
     const std::vector<JobResult> results = collect_jobs(list, placement_, monitor);
     if (placement_.shard.count > 1) return;
-    for (std::size_t i = 0; i < tasks.size(); ++i) *tasks[i].result = from_stored(results[i], transfer_run);
+    std::vector<const Task*> left_out;
+    for (std::size_t i = 0; i < tasks.size(); ++i) {
+        MeasuredRun measured = from_stored(results[i], transfer_run);
+        if (measured.reading.empty() && measured.failure.empty()) {
+            left_out.push_back(&tasks[i]);
+        } else {
+            *tasks[i].result = std::move(measured);
+        }
+    }
+    for (const Task* task : left_out) *task->result = shifted_run(*task->recipe, monitor);
+    std::ranges::stable_sort(recipes, {}, &Recipe::order);
+    for (const Recipe& recipe : recipes) learn_from(recipe);
     // Shards make the first round alone, so whatever a merge needs after it is still to be run.
     placement_.merge_only = false;
 }
@@ -142,7 +220,8 @@ std::optional<FloorCell> BudgetMeter::cell(const Recipe& recipe) const {
     const MeasuredRun* from_rounded = find(recipe, rounded_inputs);
     // Exact inputs change nothing; what is left is the round-off of the narrower wide run.
     const Mpfr rounding = distance_between(itself->reading, from_rounded->reading);
-    if (is_finite(rounding) && distance_between(from_rounded->reading, exact->reading) < ldexp(rounding, -32))
+    if (is_finite(rounding) &&
+        is_negligible(distance_between(from_rounded->reading, exact->reading), rounding))
         from_rounded = exact;
     FloorCell cell{.recipe = recipe,
                    .error = meter_.error_of(*itself),
