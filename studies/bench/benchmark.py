@@ -11,6 +11,7 @@ from pathlib import Path
 from comparisons import WORK, Comparison, Programs, comparisons
 from problems import problem_named
 from standalone import (
+    print_cost_of_demo,
     print_cost_of_half,
     print_cost_of_modes,
     print_cost_of_proofs,
@@ -24,7 +25,20 @@ from timing import Record, time_in_turns
 HERE = Path(__file__).resolve().parent
 SCRIPTS = {"validate": "validate_scale.py", "sweep": "sweep_scale.py", "igrf": "igrf.py"}
 SIDES = ["ulpine", "odeint", "functor", "peak"]
-ALL_WORK = [*WORK, "growth", "modes", "half", "stiff", "peak", "reference", "proof", "proof-growth", "arrays", *SCRIPTS]
+ALL_WORK = [
+    *WORK,
+    "growth",
+    "modes",
+    "half",
+    "stiff",
+    "peak",
+    "reference",
+    "proof",
+    "proof-growth",
+    "demo",
+    "arrays",
+    *SCRIPTS,
+]
 PROBLEMS = sorted({name for _, names in WORK.values() for name in names})
 ROW = "{:<16}{:<9}{:<12}{:>8}{:>7}  {:<8}{:>10}{:>10}{:>8}{:>8}{:>11}{:>11}{:>9}  {}"
 HEADINGS = "work,problem,form,ratio,target,verdict,us/step,peer's,steps,peer's,error,peer's,compile,peer's settings"
@@ -118,6 +132,8 @@ def main() -> None:
             print_cost_of_proofs(programs)
         elif work == "proof-growth":
             print_growth_of_proofs(programs)
+        elif work == "demo":
+            print_cost_of_demo(programs)
         elif work == "stiff":
             if "SciPy" in peers:
                 subprocess.run([programs.peer_python, HERE / "stiff.py", programs.binaries / "ulpine"], check=True)

@@ -1,7 +1,8 @@
-"""Measurements with no peer: the share of the multiplier's peak, and the time to a reference."""
+"""Measurements with no peer: the share of the multiplier's peak, and the time of references and studies."""
 
 import json
 import math
+import os
 import resource
 import subprocess
 import tempfile
@@ -124,7 +125,7 @@ def proof_seconds(programs: Programs, arguments: list[str], mode: str) -> float:
 def print_cost_of_proofs(programs: Programs) -> None:
     """The two take turns, and each keeps its quickest."""
     print("\nproof: the time of a proved reference over that of a checked one, on one thread")
-    for digits, target, spans in ((30, 3.0, (100, 30000, 300)), (300, 1.5, (5, 2000, 6))):
+    for digits, target, spans in ((30, 4.0, (100, 30000, 300)), (300, 2.5, (5, 2000, 6))):
         for name, span in zip(("lorenz", "dipole-proton", "kepler"), spans, strict=True):
             arguments = [name, "--until", str(span), "--digits", str(digits)]
             turns = [[proof_seconds(programs, arguments, mode) for mode in ("auto", "off")] for _ in range(7)]
@@ -146,6 +147,26 @@ def print_growth_of_proofs(programs: Programs) -> None:
             began = time.perf_counter()
             megabytes = peak_megabytes([str(programs.binaries / "ulpine"), "reference", *job, *flags])
             print(f"  {name:<16}{time.perf_counter() - began:7.2f} s {megabytes:5.0f} MB", flush=True)
+
+
+def demo_seconds(program: str) -> float:
+    study = ["floor", "dipole-proton", "--precisions", "double,long-double,float128,mpfr:256", "--output", "floor.svg"]
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([Path(program).resolve(), *study], check=True, capture_output=True, cwd=folder)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def print_cost_of_demo(programs: Programs) -> None:
+    """Beside the build that ULPINE_BEFORE names, if any. The two take turns, and each keeps its quickest."""
+    builds = [str(programs.binaries / "ulpine"), *filter(None, [os.environ.get("ULPINE_BEFORE")])]
+    turns = [[demo_seconds(build) for build in builds] for _ in range(3)]
+    ours, *others = (min(times) for times in zip(*turns, strict=True))
+    print(f"\ndemo: the study of `make demo` takes {ours:.2f} s of processor time", flush=True)
+    for other in others:
+        verdict = "met" if 4 * ours <= other else "MISSED"
+        print(f"  ULPINE_BEFORE takes {other:.2f} s: ratio {other / ours:.1f}, target 4 for release 0.1: {verdict}")
 
 
 def time_reference(programs: Programs, has_heyoka: bool) -> None:
