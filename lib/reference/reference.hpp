@@ -38,6 +38,9 @@ struct ReferenceOptions {
     int max_bits = 100'000;
     int threads = 0;  // 0: all cores. The values do not depend on it.
     ProofMode proof = ProofMode::automatic;
+    // For a ReferenceStream of few digits: where the problem suits it and no proof is required, the first
+    // pass is a checked estimate in double.
+    bool double_first = false;
 };
 
 // What `ulpine reference --output` wrote.
@@ -96,6 +99,12 @@ public:
 
     // Times must not go back. False if this pass does not reach this one.
     bool sample_at(const Mpfr& time, Sample& sample);
+
+    // Of the pass under way: whether it is in double; the largest error so far of a variable, or of a
+    // particle's vector; and the steps of a checked estimate's fine run.
+    bool is_in_double() const;
+    Mpfr error_so_far(int variable) const;
+    long steps() const;
 
     // Ends a pass. If true, forget its samples and ask for the same times again.
     bool must_repeat();

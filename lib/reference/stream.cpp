@@ -30,6 +30,12 @@ public:
     int time_bits() const { return pass_->time_bits(); }
     const ScaledAccuracy& accuracy() const { return accuracy_; }
     bool used_stored() const { return stored_ != nullptr; }
+    bool is_in_double() const { return planner_.widths().is_double(); }
+    Mpfr error_so_far(int variable) const {
+        const double size = errors_->largest_error(variable);
+        return is_zero_size(size) ? Mpfr(0) : from_log_size<Mpfr>(size);
+    }
+    long steps() const { return pass_->steps(); }
 
     bool sample_at(const Mpfr& time, Sample& sample) {
         if (pass_->ending() != Ending::none) return false;
@@ -67,7 +73,7 @@ public:
         const double shortfall = errors_->shortfall();
         const bool lacking = report.ending != Ending::complete || shortfall > 0;
         // More bits cannot make up for the anchors' own errors.
-        if (stored_ != nullptr && lacking && !planner_.widths().in_double_double &&
+        if (stored_ != nullptr && lacking && planner_.widths().is_mpfr() &&
             (++stored_failures_ > 1 || report.ending != Ending::complete)) {
             stored_ = nullptr;
             planner_ = Planner(whole_, options_, Planner::Judged::all_rows);
@@ -189,6 +195,9 @@ bool ReferenceStream::sample_at(const Mpfr& time, Sample& sample) {
     const DefaultFloatMode mode;
     return passes_->sample_at(time, sample);
 }
+bool ReferenceStream::is_in_double() const { return passes_->is_in_double(); }
+Mpfr ReferenceStream::error_so_far(int variable) const { return passes_->error_so_far(variable); }
+long ReferenceStream::steps() const { return passes_->steps(); }
 bool ReferenceStream::must_repeat() {
     const DefaultFloatMode mode;
     return passes_->must_repeat();

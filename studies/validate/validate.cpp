@@ -1,6 +1,7 @@
 #include "studies/validate/validate.hpp"
 
 #include "lib/expr/constant.hpp"
+#include "lib/expr/tape.hpp"
 #include "lib/reference/error_meter.hpp"
 #include "precision/errors.hpp"
 #include "precision/float_mode.hpp"
@@ -9,6 +10,7 @@
 #include "studies/validate/detail/digits.hpp"
 #include "studies/validate/detail/limit.hpp"
 #include "studies/validate/detail/words.hpp"
+#include "studies/validate/rows/measure.hpp"
 
 namespace ulpine {
 namespace detail::validation {
@@ -45,7 +47,8 @@ void describe_rows(const Subject& subject, const Comparison& comparison, Validat
     result.time_unit = subject.columns.time.unit;
     result.print_digits = subject.scan.print_digits;
     result.invariants = comparison.invariants;
-    result.reference_digits = comparison.most_digits;
+    result.reference_digits = std::min(comparison.most_digits, comparison.accuracy.digits);
+    result.reference_in_double = comparison.in_double;
     result.reference_bits = comparison.accuracy.bits;
     result.used_stored = comparison.used_stored;
     result.proof = comparison.accuracy.proof;
@@ -54,16 +57,39 @@ void describe_rows(const Subject& subject, const Comparison& comparison, Validat
         comparison.kept.back().time == comparison.kept[0].time && subject.scan.first_is_start;
 }
 
+bool takes_over(const Subject& subject, long steps) {
+    const double end =
+        subject.scan.probes.back().time.approximate() * approximate(subject.columns.time.factor);
+    return steps <= 0 || states_at(subject.problem.system, {end}, steps, subject.progress).empty();
+}
+
+// A reference in double is tried only where a proof would take far longer than ProofMode::automatic waits.
+// That goes by a count of the proof's work, so that it is the same on every machine.
+bool is_worth_trying_in_double(const Subject& subject) {
+    constexpr long most_proved_operations = 1'000'000;
+    const System& system = subject.problem.system;
+    const ValidateOptions& options = subject.options;
+    if (options.proof == ProofMode::required || options.stored != nullptr || !is_plain_measure(options) ||
+        system.has_resets() || system.functor)
+        return false;
+    Tape tape(system.size());
+    for (const Expr& derivative : system.derivatives) tape.add(derivative);
+    const long for_rows = subject.scan.rows * system.size() / 4;
+    return takes_over(
+        subject, (most_proved_operations - for_rows) / (std::ssize(tape.instructions()) + system.size()));
+}
+
+int long_run_digits(const Subject& subject) {
+    return std::min(std::max(14, static_cast<int>(subject.options.trusted_digits) + 3),
+                    ample_digits(subject));
+}
+
 // Over a long run errors grow, the table's with the reference's, so fewer digits of reference are likely to
 // do. Those can often be had in double-double, at a tenth of the cost.
 int first_digits_for(const Subject& subject) {
     const TableScan& scan = subject.scan;
     if (scan.solver_bits > 53) return ample_digits(subject);
-    const double end = scan.probes.back().time.approximate() * approximate(subject.columns.time.factor);
-    const bool is_long =
-        scan.rows > 20'000 || states_at(subject.problem.system, {end}, 5000, subject.progress).empty();
-    return is_long ? std::max(14, static_cast<int>(subject.options.trusted_digits) + 3)
-                   : ample_digits(subject);
+    return scan.rows > 20'000 || takes_over(subject, 5000) ? long_run_digits(subject) : ample_digits(subject);
 }
 
 bool resolves_last_row(const Subject& subject, const Comparison& comparison) {
@@ -76,7 +102,11 @@ bool resolves_last_row(const Subject& subject, const Comparison& comparison) {
 
 // Shortens the scan to the rows that the reference reaches, and says why in `result`.
 Comparison compare_in_reach(const Subject& subject, ScanRange range, TableScan& scan, Validation& result) {
-    for (int digits = std::min(first_digits_for(subject), ample_digits(subject));;) {
+    if (is_worth_trying_in_double(subject)) {
+        if (auto comparison = compare_in_double(subject, long_run_digits(subject)))
+            return std::move(*comparison);
+    }
+    for (int digits = first_digits_for(subject);;) {
         Comparison comparison = compare_rows(subject, digits);
         const ScaledAccuracy& accuracy = comparison.accuracy;
         const bool must_prove = subject.options.proof == ProofMode::required;

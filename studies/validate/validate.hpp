@@ -149,7 +149,7 @@ struct Validation {
     std::vector<std::string> ignored_columns;
     std::vector<std::string> warnings;
 
-    double reference_digits = 0;  // no count of digits is above this
+    double reference_digits = 0;  // no count of digits is above this, unless `reference_in_double`
     int reference_bits = 0;
     bool used_stored = false;
     ProofStatus proof{};  // of the reference, at the rows that were judged
@@ -161,6 +161,8 @@ struct Validation {
     // The variables whose last value has no significant digit, though the row has its digits of the scale.
     std::vector<std::string> insignificant{};
     bool only_the_start = false;  // no row after the problem's start was judged
+    // Its error up to each row then counts against the table, and `best_double` is the reference itself.
+    bool reference_in_double = false;
 };
 
 // The digits of one row, with an entry for each of Validation::variables.

@@ -139,3 +139,36 @@ BOOST_AUTO_TEST_CASE(an_end_state_has_its_digits_or_is_an_error) {
     BOOST_CHECK_THROW(reference_end(job_of("y = 'y^2'", "y = 1", "2"), {}), IntegrationError);
     BOOST_CHECK_THROW(reference_end(unstable("90"), {.max_bits = 160}), IntegrationError);
 }
+
+BOOST_AUTO_TEST_CASE(a_pass_in_double_stays_within_its_error_so_far) {
+    // The first frequency is 1 in double, and also in the fewer bits of the coarse run.
+    for (const std::string frequency : {"(1 + 1e-16)", "0.7", "sqrt(2)", "pi/3"}) {
+        const Job job =
+            job_of("x = '" + frequency + " * v'\nv = '-" + frequency + " * x'", "x = 0\nv = 1", "30000");
+        const Mpfr rate = evaluate(parse_time(job, frequency), 200);
+        const Progress progress;
+        ReferenceStream stream(job.problem, *job.settings.until, {.digits = 1, .double_first = true},
+                               progress);
+        BOOST_TEST_REQUIRE(stream.is_in_double());
+        const WorkingBits width(200);
+        Sample sample;
+        for (int time = 0; time <= 30000; time += 300) {
+            BOOST_TEST_REQUIRE(stream.sample_at(Mpfr(time), sample));
+            BOOST_TEST_REQUIRE(abs(sample.state[0] - sin(rate * time)) <= stream.error_so_far(0),
+                               frequency << " " << time);
+        }
+        BOOST_TEST(stream.steps() > 5000);
+        BOOST_TEST(!stream.must_repeat());
+        BOOST_TEST((stream.accuracy().bits == 53 && !stream.accuracy().proof.proved));
+        BOOST_TEST(stream.accuracy().digits > 7);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(double_gives_way_to_what_it_cannot_see_and_to_a_required_proof) {
+    const ReferenceOptions options{.digits = 3, .double_first = true};
+    const Streamed grown = checked_stream(unstable("90"), 50, options, unstable_solution);
+    BOOST_TEST((grown.accuracy.rows == 50 && grown.accuracy.bits > 53));
+    const Streamed proved = checked_stream(
+        oscillator("10"), 50, {.digits = 3, .proof = ProofMode::required, .double_first = true}, sine);
+    BOOST_TEST((proved.accuracy.proof.proved && proved.passes == 1));
+}

@@ -7,6 +7,7 @@
 #include "lib/base/archive.hpp"
 #include "lib/reference/reference.hpp"
 #include "precision/log_size.hpp"
+#include "precision/precision.hpp"
 
 namespace ulpine::detail::reference {
 
@@ -29,7 +30,7 @@ struct Point {
 struct Widths {
     int bits = 0;       // of the fine run
     int cancelled = 0;  // bits that evaluating the equations loses
-    bool in_double_double = false;
+    ScalarKind kind = ScalarKind::mpfr;
     bool proved = false;
     // If not zero, a long proof ends when it costs this many times as much as the estimate would.
     double cost_limit = 0;
@@ -37,14 +38,17 @@ struct Widths {
     bool stiff = false;  // so that the runs of an estimate are Radau's
 
     // Ten times as quick as MPFR. The coarse run has the same type, and a looser tolerance.
-    static constexpr Widths double_double() { return {106, 0, true}; }
+    static constexpr Widths double_double() { return {106, 0, ScalarKind::double_double}; }
+    // Ten times as quick again, with no bits to spare for a coarse run that is much worse: see RunPair.
+    static constexpr Widths in_double() { return {53, 0, ScalarKind::binary64}; }
 
-    int coarse_bits() const { return in_double_double ? 96 : bits - std::min(24, bits / 4); }
+    bool is_mpfr() const { return kind == ScalarKind::mpfr; }
+    bool is_double() const { return kind == ScalarKind::binary64; }
+    int coarse_bits() const { return is_mpfr() ? bits - std::min(24, bits / 4) : is_double() ? 50 : 96; }
     // The relative error from which growth is counted: what a proved step adds, or what the coarse run is
     // given on purpose.
     int drift() const {
-        return cancelled +
-               (proved ? 12 - bits : (in_double_double ? 4 : std::min(10, bits / 8)) - coarse_bits());
+        return cancelled + (proved ? 12 - bits : (is_mpfr() ? std::min(10, bits / 8) : 4) - coarse_bits());
     }
 };
 

@@ -83,7 +83,7 @@ bool Pass::accept(const Point& point) {
     const auto may_underflow = [](const Estimate& one) {
         return !one.is_exact() && log_size(one.value) < -600;
     };
-    if (widths_.in_double_double && std::ranges::any_of(point.state, may_underflow)) {
+    if (!widths_.is_mpfr() && std::ranges::any_of(point.state, may_underflow)) {
         ending_ = Ending::parted;
         return false;
     }

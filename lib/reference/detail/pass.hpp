@@ -33,6 +33,7 @@ public:
     bool sample_at(const Mpfr& time, Sample& sample);
     // The start of the fine run's present step.
     Mpfr step_start() { return solver_->step_start(); }
+    long steps() { return solver_->steps(); }
     // Goes to `until`, and compares the events.
     void finish();
 

@@ -1,5 +1,7 @@
 #include "lib/reference/detail/planner.hpp"
 
+#include <utility>
+
 #include "lib/base/number_text.hpp"
 #include "lib/reference/detail/blind_spots.hpp"
 #include "lib/reference/detail/pace.hpp"
@@ -54,23 +56,28 @@ Planner::Planner(const Task& task, const ReferenceOptions& options, Judged judge
     }
     // Its equations balance terms that are so many times its slopes.
     if (widths_.stiff) widths_.cancelled += std::max(0, floor_to_int(log_size(stiff_steps)) - 4);
+    const auto suits = [&](const Widths& fixed) {
+        return judged == Judged::all_rows && !widths_.stiff && deciding_bits_ == 0 &&
+               bits_for(options.digits) + 10 + widths_.cancelled < -fixed.drift() &&
+               suits_double_double(task.problem.system, task.until);
+    };
     widths_.estimate_suits_double_double =
-        judged == Judged::all_rows && !widths_.stiff &&
-        bits_for(options.digits) + 10 + widths_.cancelled < -Widths::double_double().drift() &&
-        deciding_bits_ == 0 && first_bits() > Widths::double_double().bits &&
-        suits_double_double(task.problem.system, task.until);
+        first_bits() > Widths::double_double().bits && suits(Widths::double_double());
     if (options.proof == ProofMode::automatic) widths_.cost_limit = judged == Judged::each_value ? 5 : 2;
     widths_.proved = true;
     widths_.bits = first_bits();
     if (options.proof == ProofMode::off) give_up_proof("`--proof off`", false);
     if (stiff_steps * task.problem.system.size() > most_stiff_steps) give_up_proof({}, false);
+    if (options.double_first && options.proof != ProofMode::required && widths_.cancelled == 0 &&
+        suits(Widths::in_double()))
+        after_double_ = std::exchange(widths_, Widths::in_double());
 }
 
 void Planner::give_up_proof(const std::string& reason, bool at_a_place) {
     proof_ = {false, widths_.stiff ? std::string(stiff_reason) : reason, at_a_place && !widths_.stiff};
     widths_.proved = false;
-    widths_.in_double_double = widths_.estimate_suits_double_double;
-    widths_.bits = widths_.in_double_double ? Widths::double_double().bits : first_bits();
+    widths_.kind = widths_.estimate_suits_double_double ? ScalarKind::double_double : ScalarKind::mpfr;
+    widths_.bits = widths_.is_mpfr() ? first_bits() : Widths::double_double().bits;
     furthest_ = last_breakdown_ = -1;
     fruitless_ = 0;
 }
@@ -97,6 +104,7 @@ bool Planner::must_repeat_undecided(const PassReport& report) {
 
 ProofStatus Planner::proof_status(const PassReport& report) const {
     if (!proof_.failure.empty()) return proof_;
+    if (widths_.is_double()) return {false, "the run is long; `--proof required` waits for it", false};
     return {report.assumption.empty(), report.assumption, !report.assumption.empty()};
 }
 
@@ -108,14 +116,18 @@ int Planner::first_bits() const {
     return std::min(bits + widths_.cancelled, options_.max_bits);
 }
 
-bool Planner::must_leave_double_double(const PassReport& report, double shortfall) {
+bool Planner::must_leave_fixed_width(const PassReport& report, double shortfall) {
     if (report.ending == Ending::complete && shortfall <= 0 && report.cancelled <= widths_.cancelled)
         return false;
+    if (widths_.is_double()) {
+        widths_ = after_double_;
+        return true;
+    }
     const bool saturated = report.ending == Ending::parted && report.loss > 40;
     const double wanted = saturated                           ? bits_after_parting(report)
                           : report.ending == Ending::complete ? bits_after_loss(report.loss)
                                                               : 0;
-    widths_.in_double_double = false;
+    widths_.kind = ScalarKind::mpfr;
     widths_.bits = floor_to_int(std::clamp<double>(wanted, first_bits(), options_.max_bits));
     return true;
 }
@@ -135,7 +147,7 @@ double Planner::bits_after_parting(const PassReport& report) const {
 }
 
 bool Planner::is_singular(const PassReport& report) const {
-    if (!is_breakdown(report.ending) || widths_.in_double_double) return false;
+    if (!is_breakdown(report.ending) || !widths_.is_mpfr()) return false;
     // One run may step across a mild singularity. The place where the other fails then recurs.
     const bool recurs = std::abs(report.reached - last_breakdown_) < 1e-7 * report.reached;
     return widths_.bits >= options_.max_bits ||
@@ -143,7 +155,7 @@ bool Planner::is_singular(const PassReport& report) const {
 }
 
 bool Planner::must_repeat(const PassReport& report, double shortfall) {
-    if (widths_.in_double_double) return must_leave_double_double(report, shortfall);
+    if (!widths_.is_mpfr()) return must_leave_fixed_width(report, shortfall);
     if (report.ending == Ending::undecided || report.ending == Ending::too_slow)
         return must_repeat_undecided(report);
     const int bits = widths_.bits;

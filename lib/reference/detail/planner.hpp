@@ -42,7 +42,7 @@ public:
 private:
     bool must_repeat_undecided(const PassReport& report);
     int first_bits() const;
-    bool must_leave_double_double(const PassReport& report, double shortfall);
+    bool must_leave_fixed_width(const PassReport& report, double shortfall);
     double bits_after_loss(double loss) const;
     double bits_after_parting(const PassReport& report) const;
 
@@ -50,6 +50,7 @@ private:
     int patient_bits_;
     int deciding_bits_;
     Widths widths_;
+    Widths after_double_;   // if the first pass is in double
     double furthest_ = -1;  // of the passes whose runs parted
     double least_error_ = 0;
     int fruitless_ = 0;  // passes in a row that more bits did not help

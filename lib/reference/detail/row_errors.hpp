@@ -15,6 +15,7 @@ public:
     void add(const Sample& row, const Point& checked);
 
     long rows() const { return rows_; }
+    double largest_error(std::size_t variable) const { return largest_errors_[group_of(variable)]; }
     // The most bits that a row lacks.
     double shortfall() const;
     ScaledAccuracy accuracy(const Widths& widths) const;

@@ -13,6 +13,8 @@ namespace {
 
 constexpr int overrun_parts = 64;
 constexpr double coarse_step_factor = 0.93;
+// In bits: of an error in double over the distance of the runs.
+constexpr double double_margin = 3;
 
 std::string cause_of_failure(Integration& run) {
     const std::string failure = run.result().failure;
@@ -30,14 +32,18 @@ RunPair::RunPair(const Task& task, const Widths& widths, Monitor monitor)
     const StepThreads within_a_step(std::max(1, threads / 2));
     const Expr span = task.until - task.problem.system.start;
     log_span_ = log_size(evaluate(span, 24));
+    if (widths.is_double()) {
+        start_ = evaluate(task.problem.system.start, widths.bits + 32);
+        largest_errors_.assign(task.problem.system.size(), zero_log_size);
+    }
     const auto start_run = [&](int run, const Problem& problem, int bits) {
         RunSettings settings;
         settings.until = task.until + span / overrun_parts;
         settings.precision = Precision::mpfr(bits);
-        if (widths.in_double_double) {
-            settings.precision = {ScalarKind::double_double, widths.bits};
-            if (run == 1) settings.tolerance = pow(Expr(2), -bits - 10);
-        }
+        if (!widths.is_mpfr()) settings.precision = {widths.kind, widths.bits};
+        if (run == 1 && widths.kind == ScalarKind::double_double)
+            settings.tolerance = pow(Expr(2), -bits - 10);
+        if (run == 1 && widths.is_double()) settings.input_bits = -widths.drift();
         if (widths.stiff) {
             settings.method = method_named("radau").value();
             settings.tolerance = pow(Expr(2), widths.drift() + (run == 0 ? 4 : 14));
@@ -115,12 +121,24 @@ void RunPair::compare(const Sample& fine_sample, Sample& coarse_sample, const st
     for (std::size_t i = 0; i < zeros_.size(); ++i) {
         point.state[i] = zeros_[i] ? Estimate{mpfr_zero(widths_.bits)}
                                    : compare(fine_sample.state[i], coarse_sample.state[i], scales[i]);
+        if (!widths_.is_double() || zeros_[i]) continue;
+        double& error = point.state[i].error;
+        error = largest_errors_[i] = std::max(largest_errors_[i], error + double_margin);
     }
+}
+
+// A constant that fewer bits leave as it was still gives both runs the same error in a frequency.
+Mpfr RunPair::coarse_time(const Mpfr& time) const {
+    const WorkingBits width(bits_of(start_));
+    return time + ldexp(time - start_, -widths_.coarse_bits());
 }
 
 bool RunPair::sample_at(const Mpfr& time, const std::vector<double>& scales, Point& point) {
     std::array<bool, 2> reached{};
-    on_both([&](int run) { reached[run] = runs_[run]->sample_at(time, samples_[run]); });
+    on_both([&](int run) {
+        reached[run] = run == 1 && widths_.is_double() ? coarse().sample_at(coarse_time(time), samples_[run])
+                                                       : runs_[run]->sample_at(time, samples_[run]);
+    });
     if (!reached[0] || !reached[1]) return false;
     compare(samples_[0], samples_[1], scales, point);
     point.t.error = zero_log_size;

@@ -16,6 +16,10 @@ namespace ulpine::detail::reference {
 // The fine run, which gives the values, and the coarse one, which measures their errors: it has fewer bits,
 // other steps and a drift. Both may go a little past `until`, so that an event or a singularity at the very
 // end is seen by both.
+//
+// In double both have the same round-off, so their distance may be small by chance. An error is then a
+// multiple of the largest distance so far. Nor may they share the rounding of the problem's numbers, so the
+// coarse run has them in fewer bits, and a clock that runs slightly fast.
 class RunPair final : public Solver {
 public:
     RunPair(const Task& task, const Widths& widths, Monitor monitor);
@@ -28,6 +32,7 @@ public:
         return fine().sample_at(time, sample);
     }
     Mpfr step_start() override { return fine().present_time(); }
+    long steps() override { return fine().result().counts.steps; }
     std::string breakdown_cause() override;
     void finish_step() override;
     bool events_until(const Point& end, const std::vector<double>& scales, std::vector<EventPoint>& events,
@@ -43,6 +48,7 @@ private:
     Estimate compare(const Mpfr& fine_value, const Mpfr& coarse_value, double scale) const;
     void compare(const Sample& fine_sample, Sample& coarse_sample, const std::vector<double>& scales,
                  Point& point);
+    Mpfr coarse_time(const Mpfr& time) const;
     double fraction() const;
 
     const Task& task_;
@@ -51,6 +57,8 @@ private:
     bool parallel_ = false;
     std::vector<bool> zeros_;
     double log_span_;
+    Mpfr start_;
+    std::vector<double> largest_errors_;  // in double
     std::array<std::unique_ptr<Integration>, 2> runs_;
     std::array<Sample, 2> samples_;
     std::unique_ptr<Functions<Mpfr>> coarse_output_;  // from momenta, where the coarse run has those

@@ -58,6 +58,8 @@ public:
     // The values alone, if that is quicker and the errors of this step hold for them.
     virtual bool sample_unchecked(const Mpfr& /*time*/, Sample& /*sample*/) { return false; }
     virtual Mpfr step_start() = 0;
+    // Of an estimate's fine run.
+    virtual long steps() { return 0; }
     virtual std::string breakdown_cause() { return "the solution has a singularity"; }
 
     // Completes the step under way, so that its events are known.

@@ -61,7 +61,7 @@ double measure_every_row(const Subject& subject, const Comparison& comparison, V
     revisit_rows(
         subject, comparison,
         [&](long index, const Cell& cell, const Mpfr& time, const auto& values, const auto& reference) {
-            measure.read(time, values, reference, reading);
+            measure.read(index, time, values, reference, reading);
             lacks = std::max(lacks, reading.reference_lacks);
             if (index > comparison.kept[kept].index) ++kept;
             for (std::size_t i = 0; i < reading.digits.size(); ++i) {
@@ -87,7 +87,7 @@ DoubleRun summary_of(const TableErrors& table, const TableRun& run) {
     RowMeasure measure(table.subject, table.comparison);
     std::vector<double> history(kept.size());
     for (std::size_t row = 0; row < run.states.size(); ++row) {
-        history[row] = std::min(table.comparison.most_digits,
+        history[row] = std::min(table.comparison.reference_digits_at(row),
                                 -measure.error_between(kept[row].time, run.states[row], kept[row].reference));
     }
     DoubleRun summary{{history.back(), std::ranges::min(history)}, std::nullopt, history};
@@ -155,11 +155,12 @@ void describe_errors(const TableErrors& table, Validation& result) {
 void send_row_digits(const Subject& subject, const Comparison& comparison, const RowDigitsSink& sink) {
     RowMeasure measure(subject, comparison);
     RowReading reading;
-    revisit_rows(subject, comparison,
-                 [&](long, const Cell& cell, const Mpfr& time, const auto& values, const auto& reference) {
-                     measure.read(time, values, reference, reading);
-                     sink(value_text(cell), std::ranges::min(reading.digits), reading.digits);
-                 });
+    revisit_rows(
+        subject, comparison,
+        [&](long index, const Cell& cell, const Mpfr& time, const auto& values, const auto& reference) {
+            measure.read(index, time, values, reference, reading);
+            sink(value_text(cell), std::ranges::min(reading.digits), reading.digits);
+        });
 }
 
 std::vector<double> printed_digits(const Subject& subject, const Comparison& comparison) {

@@ -243,7 +243,7 @@ private:
         if (input_errors_.empty()) {
             RunSettings settings = table_.exact_settings(table_.precision_below(std::ldexp(1.0L, -bits)));
             settings.input_bits = bits;
-            input_errors_ = table_.errors_of(table_.run(table_.problem, settings));
+            input_errors_ = table_.errors_of(table_.problem, settings);
         }
         const Real effect = largest(input_errors_), rest = largest(minus(errors, input_errors_));
         const std::string text = "Rounding the problem's numbers to " + type_text(bits) +

@@ -60,7 +60,7 @@ Real error_from_rounded_start(const TableErrors& table) {
             log_rounding_of(table.subject.scan.formats[i], use, table.comparison.kept[0].values[i]);
         nudged.system.initial[use.variable] += exactly(pow(Mpfr(10), Mpfr(log_size)) / (i % 2 == 0 ? 2 : -3));
     }
-    return largest(table.errors_of(table.run(nudged, table.exact_settings({}))));
+    return largest(table.errors_of(nudged, table.exact_settings({})));
 }
 
 }  // namespace

@@ -44,7 +44,8 @@ std::string double_sentence(const Validation& result, double trusted_digits) {
         return "The best run in double keeps " + number_text(trusted_digits) + " digits until " +
                time_text(*best.trusted_until, result.time_unit) + ".";
     }
-    return "The best run in double keeps " + count_text(best.digits.min) + " digits.";
+    return std::string("The best run in double keeps ") + (result.reference_in_double ? "at least " : "") +
+           count_text(best.digits.min) + " digits.";
 }
 
 std::string tolerance_sentence(const Validation& result) {
@@ -65,6 +66,13 @@ std::string orbit_sentence(const Validation& result) {
            text(orbit.guiding_centre) + " of the orbit's size, the pitch by " + text(orbit.pitch) +
            " rad and the energy by " + text(orbit.energy) + " of itself." +
            (keeps_orbit ? " So it is mainly the phase that is lost; --quantity judges the rest." : "");
+}
+
+std::string true_drift_text(const InvariantDrift& drift, const Validation& result) {
+    const double size = log10_of(drift.reference_max), digits = result.reference_digits;
+    if (!result.reference_in_double) return size < 4 - digits ? "0" : size_text(drift.reference_max);
+    return size < -digits ? "under " + size_text(pow(Mpfr(10), Mpfr(-digits)))
+                          : size_text(drift.reference_max);
 }
 
 }  // namespace
@@ -142,9 +150,7 @@ TextTable Presentation::time_table() const {
 TextTable Presentation::invariant_table() const {
     TextTable rows{{"drift of", "final", "max", "in the true solution"}};
     for (const InvariantDrift& one : result.invariants) {
-        const bool is_noise = log10_of(one.reference_max) < 4 - result.reference_digits;
-        rows.add_row({one.name, size_text(one.final), size_text(one.max),
-                      is_noise ? "0" : size_text(one.reference_max)});
+        rows.add_row({one.name, size_text(one.final), size_text(one.max), true_drift_text(one, result)});
     }
     return rows;
 }
@@ -153,6 +159,11 @@ std::string Presentation::text() const {
     std::string all = printable(heading()) + "\n\n";
     for (const std::string& paragraph : verdict()) all += wrap_paragraph(paragraph);
     if (!result.proof.proved) all += wrap_paragraph(flags::why_unproved(result.proof));
+    if (result.reference_in_double) {
+        all += wrap_paragraph("It is in double, and a second run leaves it " +
+                              digits_text(result.reference_digits) +
+                              " digits. That is enough for this file, against which its error counts.");
+    }
     for (const TextTable& rows : {variable_table(), time_table(), invariant_table()}) {
         if (!rows.rows.empty()) all += "\n" + to_text(rows, 2);
     }

@@ -18,7 +18,10 @@ LocalErrors::LocalErrors(const TableErrors& errors, std::size_t calm_rows)
     : table(errors),
       exact_{table.problem, table.exact_settings(table.precision_below(1))},
       calm_rows_(std::max<std::size_t>(calm_rows, 2)) {
-    full_budget_ = least_budget + cost_of_step(exact_) * static_cast<double>(table.best_double().steps);
+    // A wider reference has cost twenty runs in double or more, and one in double only two.
+    const double runs = table.comparison.in_double ? 0.1 : 1;
+    full_budget_ =
+        least_budget + runs * cost_of_step(exact_) * static_cast<double>(table.best_double().steps);
     renew_budget();
     for (const KeptRow& row : table.comparison.kept) times_.push_back(row.time);
     // What no arithmetic of this width, and no table written so, can be free of.
@@ -50,7 +53,8 @@ LocalErrors::LocalErrors(const TableErrors& errors, std::size_t calm_rows)
 
 void LocalErrors::choose_sample(bool restarts) {
     restarts_ = restarts;
-    const std::size_t rows = restarts ? times_.size() : std::min(table.telling_rows(), calm_rows_);
+    std::size_t rows = restarts ? times_.size() : std::min(table.telling_rows(), calm_rows_);
+    if (!restarts && table.comparison.in_double) rows = std::min(rows, 1 + affordable_intervals(exact_, 30));
     const std::size_t count =
         std::min({rows - 1, most_sampled, restarts ? affordable_intervals(exact_, 300) : most_sampled});
     sample_ = {0};

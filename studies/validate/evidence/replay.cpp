@@ -13,9 +13,7 @@ ReplayedRun measured(const TableErrors& table, const RunSettings& settings, Tabl
             is_fixed && watched_functions(table.problem.system).empty()};
 }
 
-}  // namespace
-
-ReplayedRun replay(const TableErrors& table, const RunSettings& settings) {
+ReplayedRun replay_in(const TableErrors& table, const RunSettings& settings, const Precision& precision) {
     std::vector<RunSettings> forms = forms_of(settings);
     if (settings.tolerance && !settings.step && !settings.absolute_tolerance &&
         settings.method != Method::ps) {
@@ -27,7 +25,7 @@ ReplayedRun replay(const TableErrors& table, const RunSettings& settings) {
     }
     std::optional<ReplayedRun> best;
     for (RunSettings& form : forms) {
-        form.precision = table.precision_below(0);
+        form.precision = precision;
         form.arithmetic = Arithmetic::tuned;
         form.numbers = {};
         TableRun run = table.run(table.problem, form);
@@ -36,6 +34,21 @@ ReplayedRun replay(const TableErrors& table, const RunSettings& settings) {
         if (!best || largest(one.rest) < largest(best->rest) / 2) best = std::move(one);
     }
     return std::move(best).value();
+}
+
+}  // namespace
+
+ReplayedRun replay(const TableErrors& table, const RunSettings& settings) {
+    const Comparison& comparison = table.comparison;
+    if (comparison.in_double) {
+        // The reference's doubt bounds the round-off of its own steps, and more steps add to that at random.
+        ReplayedRun quick = replay_in(table, settings, Precision());
+        const Real more_steps = static_cast<Real>(quick.run.steps) / static_cast<Real>(comparison.steps + 1);
+        const Real roundoff = std::pow(10.0L, -comparison.reference_digits_at(table.telling_rows() - 1)) *
+                              std::sqrt(std::max(more_steps, 1.0L));
+        if (roundoff < largest(table.errors())) return quick;
+    }
+    return replay_in(table, settings, table.precision_below(0));
 }
 
 std::optional<ReplayedRun> replay(LocalErrors& local, const Model& model) {
@@ -63,7 +76,7 @@ Real expected_roundoff(const TableErrors& table, const ReplayedRun& replayed, co
     narrow.precision = precision;
     narrow.arithmetic = Arithmetic::plain;
     if (const auto& told = table.subject.options.made_by) narrow.numbers = told->numbers;
-    const Real shown = largest(minus(table.errors_of(table.run(table.problem, narrow)), replayed.truncation));
+    const Real shown = largest(minus(table.errors_of(table.problem, narrow), replayed.truncation));
     return std::isfinite(shown) ? std::max(walk, shown) : walk;
 }
 

@@ -22,7 +22,7 @@ TableErrors::TableErrors(const Subject& table, const Comparison& compared)
     : subject(table),
       comparison(compared),
       problem(without_observers(table.problem)),
-      is_stiff_(needs_radau(problem, exactly(compared.kept.back().time))) {
+      is_stiff_(!compared.in_double && needs_radau(problem, exactly(compared.kept.back().time))) {
     for (const double log_scale : comparison.log_scales) weights_.push_back(pow(Mpfr(10), Mpfr(-log_scale)));
     StateFunctions slopes(problem.system.size(), problem.system.derivatives, 64);
     for (const KeptRow& row : comparison.kept) {
@@ -47,7 +47,12 @@ TableErrors::TableErrors(const Subject& table, const Comparison& compared)
         if (row > 0 && largest(here) > 0.1) break;
     }
     find_even_times();
-    best_double_ = run(problem, exact_settings({}));
+    if (comparison.in_double) {
+        best_double_.steps = comparison.steps;
+        for (const KeptRow& row : comparison.kept) best_double_.states.push_back(row.reference);
+    } else {
+        best_double_ = run(problem, exact_settings({}));
+    }
 }
 
 Real TableErrors::rounding_in(const Errors& errors) const {
@@ -170,7 +175,7 @@ Precision TableErrors::precision_below(Real error) const {
     return error > 1e-10L ? Precision() : Precision::parse("double-double");
 }
 
-TableRun TableErrors::run(const Problem& other, RunSettings settings, int stretch) const {
+TableRun TableErrors::run(const Problem& other, RunSettings settings, std::size_t rows, int stretch) const {
     const auto time_of = [&](const KeptRow& row) {
         return stretch == 1 ? row.time : row.time + (stretch - 1) * (row.time - comparison.kept[0].time);
     };
@@ -184,7 +189,7 @@ TableRun TableErrors::run(const Problem& other, RunSettings settings, int stretc
         const auto integration = start_integration(other, settings, {.monitor = subject.progress.monitor});
         Sample sample = integration->present();
         const Mpfr start = sample.t;
-        for (const KeptRow& row : comparison.kept) {
+        for (const KeptRow& row : std::span(comparison.kept).first(std::min(rows, comparison.kept.size()))) {
             const Mpfr time = time_of(row);
             if (!integration->sample_at((time - start) * direction < 0 ? start : time, sample)) break;
             result.states.push_back(sample.state);

@@ -63,10 +63,14 @@ public:
     // A precision whose round-off is far below errors of this size, and no dearer than that needs.
     Precision precision_below(Real error) const;
 
-    // With `stretch`, each row is that many times as far from the first.
-    TableRun run(const Problem& other, RunSettings settings, int stretch = 1) const;
+    // As far as so many rows. With `stretch`, each row is that many times as far from the first.
+    TableRun run(const Problem& other, RunSettings settings, std::size_t rows = SIZE_MAX,
+                 int stretch = 1) const;
     // Infinite where the run did not get there.
     Errors errors_of(const TableRun& run) const;
+    Errors errors_of(const Problem& other, const RunSettings& settings) const {
+        return errors_of(run(other, settings, telling_rows()));
+    }
     const TableRun& best_double() const { return best_double_; }
 
 private:

@@ -7,19 +7,25 @@
 namespace ulpine::detail::validation {
 namespace {
 
+// A reference in double serves a table whose errors are this many times its own, so that counting those
+// against the table takes off only an eighth of a digit.
+constexpr double least_lead = 3;
+
 // Steps through a range of rows and the reference together.
 class RowWalk {
 public:
-    RowWalk(const Subject& subject, int digits, long first, long last, const Cell& last_time)
+    RowWalk(const Subject& subject, int digits, long first, long last, const Cell& last_time,
+            bool in_double = false)
         : subject_(subject),
           first_(first),
           last_(last),
           bits_(static_cast<int>(std::max(digits, ample_digits(subject)) * std::log2(10.0)) + 32),
           until_(end_time(subject, last_time)),
-          options_{.digits = digits,
+          options_{.digits = in_double ? 1 : digits,
                    .max_bits = subject.options.max_bits,
                    .threads = subject.options.threads,
-                   .proof = subject.options.proof},
+                   .proof = subject.options.proof,
+                   .double_first = in_double},
           stream_(subject.problem, until_, options_, subject.progress, subject.options.stored),
           jumps_(subject.problem, until_, options_, subject.progress),
           convert_(bits_),
@@ -58,11 +64,19 @@ public:
         return true;
     }
 
-    // Fills in each variable's digits, and returns the row's.
-    double digits(const Comparison& comparison, std::vector<double>& each) const {
-        each.resize(errors_.size());
-        for (std::size_t i = 0; i < each.size(); ++i) each[i] = comparison.digits_of(i, log10_of(errors_[i]));
-        return std::ranges::min(each);
+    // The row's digits, with these doubts.
+    double digits(const Comparison& comparison, const std::vector<Mpfr>& doubts) const {
+        double fewest = HUGE_VAL;
+        for (std::size_t i = 0; i < errors_.size(); ++i)
+            fewest = std::min(fewest, comparison.digits_of(i, log10_of(abs(errors_[i]) + doubts[i])));
+        return fewest;
+    }
+
+    std::vector<Mpfr> doubts() const {
+        std::vector<Mpfr> all(variables_.size());
+        for (std::size_t i = 0; i < all.size() && stream_.is_in_double(); ++i)
+            all[i] = stream_.error_so_far(variables_[i]);
+        return all;
     }
 
     ReferenceStream& stream() { return stream_; }
@@ -121,10 +135,12 @@ long stride_for(const Subject& subject) {
     return std::max(1L, (subject.scan.rows - 1 + gaps - 1) / gaps);
 }
 
-void compare_once(const Subject& subject, RowWalk& walk, Comparison& comparison) {
+// False if it gave up on a reference in double, because a good way in the table is still about as accurate.
+bool compare_once(const Subject& subject, RowWalk& walk, Comparison& comparison) {
     const long stride = stride_for(subject);
     DriftMeter drift(subject.problem, subject.columns, walk.bits(), subject.scan.solver_bits <= 53);
     std::vector<Mpfr> largest(subject.columns.values.size());
+    std::vector<Mpfr> worst(largest.size());  // of all rows so far
     comparison.kept.clear();
     for (walk.start_pass(); walk.next();) {
         for (std::size_t i = 0; i < largest.size(); ++i) {
@@ -135,17 +151,58 @@ void compare_once(const Subject& subject, RowWalk& walk, Comparison& comparison)
             continue;
         }
         drift.keep_row(walk.time(), walk.values(), walk.reference());
-        KeptRow& row = comparison.kept.emplace_back(
-            KeptRow{walk.index(), walk.time_cell(), walk.time(), walk.values(), walk.reference(), {}});
-        for (Mpfr& error : largest) {
-            row.log_errors.push_back(log10_of(error));
-            error = 0;
+        KeptRow& row = comparison.kept.emplace_back(KeptRow{
+            walk.index(), walk.time_cell(), walk.time(), walk.values(), walk.reference(), {}, walk.doubts()});
+        bool may_lead = !comparison.in_double || 32 * walk.index() < subject.scan.rows;
+        for (std::size_t i = 0; i < largest.size(); ++i) {
+            row.log_errors.push_back(log10_of(abs(largest[i]) + row.doubts[i]));
+            worst[i] = std::max(worst[i], abs(largest[i]));
+            may_lead = may_lead || least_lead * worst[i] > row.doubts[i];
+            largest[i] = 0;
         }
+        if (!may_lead) return false;
     }
     comparison.invariants = drift.drifts();
+    return true;
+}
+
+void conclude(const Subject& subject, const ReferenceStream& stream, Comparison& comparison) {
+    comparison.accuracy = stream.accuracy();
+    comparison.used_stored = stream.used_stored();
+    if (comparison.accuracy.rows < subject.scan.rows) return;
+    comparison.most_digits =
+        std::min<double>(ample_digits(subject), comparison.in_double ? HUGE_VAL : comparison.accuracy.digits);
+    for (const ColumnUse& use : subject.columns.values) {
+        const Mpfr& scale = comparison.accuracy.scales[use.variable];
+        comparison.log_scales.push_back(scale == 0 ? 0 : log10_of(scale));
+    }
+}
+
+// Whether the table's own errors decide the digits of its last row, and until when it is trusted.
+bool is_resolved(const Subject& subject, const Comparison& comparison) {
+    const double margin = std::log10(1 + least_lead), needed = subject.options.trusted_digits;
+    const std::size_t width = subject.columns.values.size(), last = comparison.kept.size() - 1;
+    double last_digits = HUGE_VAL;
+    for (std::size_t i = 0; i < width; ++i)
+        last_digits = std::min(last_digits, comparison.last_digits_of(i, subject.columns.values[i].variable));
+    if (!(last_digits + margin <= comparison.reference_digits_at(last))) return false;
+    for (std::size_t row = 0; row <= last; ++row) {
+        for (std::size_t i = 0; i < width; ++i) {
+            if (comparison.digits_of(i, comparison.kept[row].log_errors[i]) < needed)
+                return needed + margin <= comparison.reference_digits_at(row);
+        }
+    }
+    return true;
 }
 
 }  // namespace
+
+double Comparison::reference_digits_at(std::size_t row) const {
+    double fewest = most_digits;
+    for (std::size_t i = 0; i < log_scales.size(); ++i)
+        fewest = std::min(fewest, digits_of(i, log10_of(kept[row].doubts[i])));
+    return fewest;
+}
 
 int ample_digits(const Subject& subject) {
     const int held = subject.scan.solver_bits <= 53 ? 17 : subject.scan.print_digits;
@@ -161,14 +218,23 @@ Comparison compare_rows(const Subject& subject, int digits) {
         compare_once(subject, walk, comparison);
         ++comparison.passes;
     } while (walk.stream().must_repeat());
-    comparison.accuracy = walk.stream().accuracy();
-    comparison.used_stored = walk.stream().used_stored();
-    if (comparison.accuracy.rows < subject.scan.rows) return comparison;
-    comparison.most_digits = std::min<double>(ample_digits(subject), comparison.accuracy.digits);
-    for (const ColumnUse& use : subject.columns.values) {
-        const Mpfr& scale = comparison.accuracy.scales[use.variable];
-        comparison.log_scales.push_back(scale == 0 ? 0 : log10_of(scale));
-    }
+    conclude(subject, walk.stream(), comparison);
+    return comparison;
+}
+
+std::optional<Comparison> compare_in_double(const Subject& subject, int later_digits) {
+    RowWalk walk(subject, later_digits, 0, subject.scan.rows - 1, subject.scan.probes.back().time, true);
+    Comparison comparison;
+    comparison.digits_asked = later_digits;
+    comparison.passes = 1;
+    comparison.in_double = true;
+    if (!walk.stream().is_in_double() || !compare_once(subject, walk, comparison) ||
+        walk.stream().must_repeat())
+        return std::nullopt;
+    comparison.steps = walk.stream().steps();
+    conclude(subject, walk.stream(), comparison);
+    if (comparison.accuracy.rows < subject.scan.rows || !is_resolved(subject, comparison))
+        return std::nullopt;
     return comparison;
 }
 
@@ -190,13 +256,12 @@ std::string last_trusted_time(const Subject& subject, const Comparison& comparis
     const Subject part{resumed, subject.rows, subject.columns, subject.scan, options, subject.progress};
     const double needed = subject.options.trusted_digits;
     RowWalk walk(part, comparison.digits_asked, before.index + 1, last.index, last.time_cell);
-    std::vector<double> each;
     Cell trusted;
     do {
         trusted = before.time_cell;
         bool failed = false;
         for (walk.start_pass(); walk.next();) {
-            failed = failed || walk.digits(comparison, each) < needed;
+            failed = failed || walk.digits(comparison, last.doubts) < needed;
             if (!failed) trusted = walk.time_cell();
         }
         // A row on the very threshold can pass this second look; then say less.
@@ -213,12 +278,13 @@ void revisit_rows(const Subject& subject, const Comparison& comparison, const Ro
                         subject.scan,    options,      subject.progress};
     int passes = comparison.passes;
     const ProofStatus& proof = comparison.accuracy.proof;
-    if (options.proof == ProofMode::automatic && !proof.failed_at_a_place) {
+    if (options.proof == ProofMode::automatic && !proof.failed_at_a_place && !comparison.in_double) {
         options.proof = proof.proved ? ProofMode::required : ProofMode::off;
         if (!proof.proved || (options.stored != nullptr && !options.stored->proved))
             passes = compare_rows(again, comparison.digits_asked).passes;
     }
-    RowWalk walk(again, comparison.digits_asked, 0, subject.scan.rows - 1, subject.scan.probes.back().time);
+    RowWalk walk(again, comparison.digits_asked, 0, subject.scan.rows - 1, subject.scan.probes.back().time,
+                 comparison.in_double);
     // The stream repeats itself exactly, so the pass that it will accept is known.
     for (int pass = 1; pass <= passes; ++pass) {
         for (walk.start_pass(); walk.next();) {

@@ -17,14 +17,15 @@ struct Subject {
     const Progress& progress;
 };
 
-// In the problem's units. `values` and `log_errors` have an entry for each of ColumnMap::values.
+// In the problem's units. `values`, `log_errors` and `doubts` have an entry for each of ColumnMap::values.
 struct KeptRow {
     long index = 0;
     Cell time_cell;
     Mpfr time;
     std::vector<Mpfr> values;
     std::vector<Mpfr> reference;     // every variable
-    std::vector<double> log_errors;  // of the largest since the previous kept row
+    std::vector<double> log_errors;  // of the largest since the previous kept row, plus the doubt
+    std::vector<Mpfr> doubts;        // the largest errors so far of a reference in double; else zero
 };
 
 struct Comparison {
@@ -36,13 +37,19 @@ struct Comparison {
     int digits_asked = 0;
     int passes = 0;
     bool used_stored = false;
+    bool in_double = false;
+    long steps = 0;  // of a reference in double
 
     double digits_of(std::size_t value, double log_error) const {
         return std::min(most_digits, log_scales[value] - log_error);
     }
     double last_digits_of(std::size_t value, int variable) const {
-        return digits_of(value, log10_of(kept.back().values[value] - kept.back().reference[variable]));
+        const KeptRow& last = kept.back();
+        return digits_of(value,
+                         log10_of(abs(last.values[value] - last.reference[variable]) + last.doubts[value]));
     }
+    // The digits that its doubts leave the reference at a kept row.
+    double reference_digits_at(std::size_t row) const;
 };
 
 // Three more than the table can have, so that its own count is right to 0.001.
@@ -51,6 +58,10 @@ int ample_digits(const Subject& subject);
 // With a reference of at least these digits. Only if accuracy.rows is all of the scan's rows is the rest to
 // be believed.
 Comparison compare_rows(const Subject& subject, int digits);
+
+// With a reference in double. None if the problem does not suit one, or if its errors are not well below
+// the table's. A stretch that needs a second look gets a reference of `later_digits`.
+std::optional<Comparison> compare_in_double(const Subject& subject, int later_digits);
 
 // The time of the last row before the first with too few digits, which is known to come after the kept row
 // before `failing`, and no later than that.

@@ -97,8 +97,12 @@ double RowMeasure::log_unit(std::size_t i, const Mpfr& truth) const {
     return subject_.options.norm == Norm::scale ? log_scales_[i] : log10_of(truth);
 }
 
-void RowMeasure::read(const Mpfr& time, const std::vector<Mpfr>& values, const std::vector<Mpfr>& reference,
-                      RowReading& reading) {
+void RowMeasure::read(long index, const Mpfr& time, const std::vector<Mpfr>& values,
+                      const std::vector<Mpfr>& reference, RowReading& reading) {
+    if (comparison_.in_double) {
+        while (index > comparison_.kept[kept_].index) ++kept_;
+        doubts_ = comparison_.kept[kept_].doubts;
+    }
     state_ = reference;
     for (std::size_t i = 0; i < values.size(); ++i) state_[subject_.columns.values[i].variable] = values[i];
     evaluate(time, state_, found_);
@@ -114,7 +118,8 @@ void RowMeasure::read(const Mpfr& time, const std::vector<Mpfr>& values, const s
         const Mpfr error = abs(found_[i] - truth_[i]), most_error = error + doubts_[i];
         const Mpfr least_value = std::max(Mpfr(0), abs(truth_[i]) - doubts_[i]);
         const double unit = log_unit(i, least_value), doubt = log10_of(doubts_[i]);
-        double digits = unit - log10_of(is_plain_measure(options) ? error : most_error);
+        double digits =
+            unit - log10_of(is_plain_measure(options) && !comparison_.in_double ? error : most_error);
         double over = log10_of(most_error) - log10_of(absolutes_[i] + relative_ * least_value);
         if (!(digits > -HUGE_VAL)) digits = 0;
         if (!is_finite(error)) over = HUGE_VAL;

@@ -37,8 +37,8 @@ public:
     const std::vector<VariableDigits>& judged() const { return judged_; }
 
     // The reference's own error counts against the values, which are one for each of ColumnMap::values.
-    void read(const Mpfr& time, const std::vector<Mpfr>& values, const std::vector<Mpfr>& reference,
-              RowReading& reading);
+    void read(long index, const Mpfr& time, const std::vector<Mpfr>& values,
+              const std::vector<Mpfr>& reference, RowReading& reading);
 
     // log10 of the largest error of one whole state against another.
     double error_between(const Mpfr& time, const std::vector<Mpfr>& state, const std::vector<Mpfr>& truth);
@@ -58,6 +58,7 @@ private:
     std::vector<Mpfr> doubts_;     // the most that the reference may be off
     std::vector<Mpfr> absolutes_;  // atol, in the problem's units
     Mpfr relative_;
+    std::size_t kept_ = 0;  // the first kept row that is not before the last one read
     std::optional<Azimuth> azimuth_;
     std::vector<Mpfr> state_, extended_, found_, truth_;
 };
