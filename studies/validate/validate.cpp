@@ -47,7 +47,7 @@ void describe_rows(const Subject& subject, const Comparison& comparison, Validat
     result.time_unit = subject.columns.time.unit;
     result.print_digits = subject.scan.print_digits;
     result.invariants = comparison.invariants;
-    result.reference_digits = std::min(comparison.most_digits, comparison.accuracy.digits);
+    result.reference_digits = comparison.reference_digits_at(comparison.kept.size() - 1);
     result.reference_in_double = comparison.in_double;
     result.reference_bits = comparison.accuracy.bits;
     result.used_stored = comparison.used_stored;

@@ -44,7 +44,7 @@ def test_a_rough_file_gets_its_digits_from_a_reference_in_double(orbits):
     assert float(answer["trusted_until"]) == table[np.argmax(digits < 5) - 1, 0]
     assert (answer["limit"], answer["certainty"], answer["diagnosis"]) == ("truncation", "shown", [])
     best = orbits.digits(orbits.write("best.csv")).min()
-    assert best - 2 < answer["reference"]["digits"] < best
+    assert best - 3 < answer["reference"]["digits"] < best
     assert answer["best_double"]["digits"]["min"] == pytest.approx(answer["reference"]["digits"], abs=0.01)
     with open(orbits.ulpine.folder / "digits.csv") as file:
         counted = np.array([float(row["digits"]) for row in csv.DictReader(file)])
@@ -52,7 +52,7 @@ def test_a_rough_file_gets_its_digits_from_a_reference_in_double(orbits):
 
 
 def test_the_error_of_a_reference_in_double_counts_against_the_file(orbits):
-    digits = orbits.digits(orbits.write("fair.csv", "--tolerance", "3e-14"))
+    digits = orbits.digits(orbits.write("fair.csv", "--tolerance", "4e-13"))
     answer = orbits.judge("fair.csv")
     assert answer["reference"]["bits"] == 53 and answer["reference"]["digits"] < digits.min() + 1.7
     assert digits.min() - 0.15 < answer["digits"]["min"] < digits.min() - 0.005

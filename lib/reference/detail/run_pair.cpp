@@ -43,13 +43,16 @@ RunPair::RunPair(const Task& task, const Widths& widths, Monitor monitor)
         if (!widths.is_mpfr()) settings.precision = {widths.kind, widths.bits};
         if (run == 1 && widths.kind == ScalarKind::double_double)
             settings.tolerance = pow(Expr(2), -bits - 10);
-        if (run == 1 && widths.is_double()) settings.input_bits = -widths.drift();
+        if (run == 1 && widths.is_double()) {
+            settings.tolerance = pow(Expr(2), -widths.bits - 5);  // twice the fine run's, so other steps
+            settings.input_bits = -widths.drift();
+        }
         if (widths.stiff) {
             settings.method = method_named("radau").value();
             settings.tolerance = pow(Expr(2), widths.drift() + (run == 0 ? 4 : 14));
         }
         settings.coinciding_bits = -3 * widths.drift() / 4;
-        settings.step_factor = run == 0 ? 1 : coarse_step_factor;
+        settings.step_factor = run == 0 || widths.is_double() ? 1 : coarse_step_factor;
         settings.requires_uniqueness = true;
         const auto report = [this, run](double done) {
             fractions_[run] = done;

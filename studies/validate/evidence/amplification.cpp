@@ -110,7 +110,7 @@ ErrorGrowth growth_of(const TableErrors& table, const std::vector<double>& losse
 // first part of a long run, and the power of the time that they show is carried on. None unless it is a
 // power, and the reference's own errors keep to it; a bias in their round-off would add one to it.
 std::optional<std::vector<double>> extrapolated_losses(const TableErrors& table) {
-    constexpr double least_steps = 1e5, least_share = 1.0 / 16;
+    constexpr double least_steps = 1e5, least_share = 1.0 / 32;
     constexpr std::size_t least_rows = 16;
     const Comparison& comparison = table.comparison;
     if (!comparison.in_double) return std::nullopt;

@@ -18,10 +18,7 @@ LocalErrors::LocalErrors(const TableErrors& errors, std::size_t calm_rows)
     : table(errors),
       exact_{table.problem, table.exact_settings(table.precision_below(1))},
       calm_rows_(std::max<std::size_t>(calm_rows, 2)) {
-    // A wider reference has cost twenty runs in double or more, and one in double only two.
-    const double runs = table.comparison.in_double ? 0.1 : 1;
-    full_budget_ =
-        least_budget + runs * cost_of_step(exact_) * static_cast<double>(table.best_double().steps);
+    cost_of_run_ = cost_of_step(exact_) * static_cast<double>(table.best_double().steps);
     renew_budget();
     for (const KeptRow& row : table.comparison.kept) times_.push_back(row.time);
     // What no arithmetic of this width, and no table written so, can be free of.
@@ -49,6 +46,10 @@ LocalErrors::LocalErrors(const TableErrors& errors, std::size_t calm_rows)
         choose_sample(false);
         observe();
     }
+}
+
+void LocalErrors::renew_budget(double share) {
+    budget_ = least_budget + (table.comparison.in_double ? share : 1) * cost_of_run_;
 }
 
 void LocalErrors::choose_sample(bool restarts) {

@@ -63,8 +63,9 @@ public:
     double exact_steps_per_row() const;
     // Whether `few` misses of this model would take only a small share of the steps that are left.
     bool can_afford(const Model& model) const;
-    // Each measurement gets its own steps.
-    void renew_budget() { budget_ = full_budget_; }
+    // Each measurement gets its own steps: a second's worth, and those of a run in double. A reference in
+    // double has cost only two runs, so beside one it gets only this share of a run.
+    void renew_budget(double share = 0.1);
 
     // Both are empty unless the table has every variable.
     Memory memory();
@@ -85,7 +86,7 @@ private:
     std::vector<bool> is_fitted_;
     Errors observed_;
     Real motion_ = 0, noise_ = 0;
-    double full_budget_ = 0;
+    double cost_of_run_ = 0;
     double budget_ = 0;  // in evaluations of one derivative in double, so that results do not go by the clock
 };
 

@@ -115,7 +115,7 @@ std::vector<RunSettings> forms_of(const RunSettings& settings) {
 MethodSearch search_methods(LocalErrors& local) {
     MethodSearch found;
     if (length(local.observed()) == 0) return found;
-    local.renew_budget();
+    local.renew_budget(0.02);
     std::vector<Errors> runge_kutta;
     for (const RunSettings& settings : fixed_step_methods(local.exact())) {
         MethodTrial trial(local, settings);

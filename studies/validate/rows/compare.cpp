@@ -178,21 +178,21 @@ void conclude(const Subject& subject, const ReferenceStream& stream, Comparison&
     }
 }
 
-// Whether the table's own errors decide the digits of its last row, and until when it is trusted.
+// Whether the table's own errors decide its digits at the end, and until when it is trusted. One row's error
+// may be small by chance, so the end is the last thirty-second of the rows.
 bool is_resolved(const Subject& subject, const Comparison& comparison) {
     const double margin = std::log10(1 + least_lead), needed = subject.options.trusted_digits;
     const std::size_t width = subject.columns.values.size(), last = comparison.kept.size() - 1;
-    double last_digits = HUGE_VAL;
-    for (std::size_t i = 0; i < width; ++i)
-        last_digits = std::min(last_digits, comparison.last_digits_of(i, subject.columns.values[i].variable));
-    if (!(last_digits + margin <= comparison.reference_digits_at(last))) return false;
+    std::vector<double> digits(last + 1, HUGE_VAL);
     for (std::size_t row = 0; row <= last; ++row) {
-        for (std::size_t i = 0; i < width; ++i) {
-            if (comparison.digits_of(i, comparison.kept[row].log_errors[i]) < needed)
-                return needed + margin <= comparison.reference_digits_at(row);
-        }
+        for (std::size_t i = 0; i < width; ++i)
+            digits[row] = std::min(digits[row], comparison.digits_of(i, comparison.kept[row].log_errors[i]));
     }
-    return true;
+    const double at_end = std::ranges::min(std::span(digits).last(1 + last / 32));
+    const auto failing = std::ranges::find_if(digits, [&](double count) { return count < needed; });
+    return at_end + margin <= comparison.reference_digits_at(last) &&
+           (failing == digits.end() ||
+            needed + margin <= comparison.reference_digits_at(failing - digits.begin()));
 }
 
 }  // namespace
