@@ -3,6 +3,7 @@
 #include "lib/expr/constant.hpp"
 #include "lib/expr/tape.hpp"
 #include "lib/reference/error_meter.hpp"
+#include "lib/run/integration.hpp"
 #include "precision/errors.hpp"
 #include "precision/float_mode.hpp"
 #include "studies/validate/detail/columns.hpp"
@@ -57,10 +58,20 @@ void describe_rows(const Subject& subject, const Comparison& comparison, Validat
         comparison.kept.back().time == comparison.kept[0].time && subject.scan.first_is_start;
 }
 
-bool takes_over(const Subject& subject, long steps) {
-    const double end =
-        subject.scan.probes.back().time.approximate() * approximate(subject.columns.time.factor);
-    return steps <= 0 || states_at(subject.problem.system, {end}, steps, subject.progress).empty();
+double last_time(const Subject& subject) {
+    return subject.scan.probes.back().time.approximate() * approximate(subject.columns.time.factor);
+}
+
+// Whether PS in double is still under way after so many steps.
+bool outlasts(const Subject& subject, long steps) try {
+    if (!std::isfinite(last_time(subject))) return false;
+    Problem problem{subject.problem.system, {}, {}};
+    problem.system.keep_only_resets();
+    RunSettings settings;
+    settings.until = exactly(Mpfr(last_time(subject)));
+    return start_integration(problem, settings, {.monitor = subject.progress.monitor})->advance(steps);
+} catch (const InputError&) {
+    return false;  // beyond double's range
 }
 
 // A reference in double is tried only where a proof would take far longer than ProofMode::automatic waits.
@@ -75,8 +86,8 @@ bool is_worth_trying_in_double(const Subject& subject) {
     Tape tape(system.size());
     for (const Expr& derivative : system.derivatives) tape.add(derivative);
     const long for_rows = subject.scan.rows * system.size() / 4;
-    return takes_over(
-        subject, (most_proved_operations - for_rows) / (std::ssize(tape.instructions()) + system.size()));
+    return outlasts(subject,
+                    (most_proved_operations - for_rows) / (std::ssize(tape.instructions()) + system.size()));
 }
 
 int long_run_digits(const Subject& subject) {
@@ -89,7 +100,10 @@ int long_run_digits(const Subject& subject) {
 int first_digits_for(const Subject& subject) {
     const TableScan& scan = subject.scan;
     if (scan.solver_bits > 53) return ample_digits(subject);
-    return scan.rows > 20'000 || takes_over(subject, 5000) ? long_run_digits(subject) : ample_digits(subject);
+    return scan.rows > 20'000 ||
+                   states_at(subject.problem.system, {last_time(subject)}, 5000, subject.progress).empty()
+               ? long_run_digits(subject)
+               : ample_digits(subject);
 }
 
 bool resolves_last_row(const Subject& subject, const Comparison& comparison) {
@@ -102,10 +116,6 @@ bool resolves_last_row(const Subject& subject, const Comparison& comparison) {
 
 // Shortens the scan to the rows that the reference reaches, and says why in `result`.
 Comparison compare_in_reach(const Subject& subject, ScanRange range, TableScan& scan, Validation& result) {
-    if (is_worth_trying_in_double(subject)) {
-        if (auto comparison = compare_in_double(subject, long_run_digits(subject)))
-            return std::move(*comparison);
-    }
     for (int digits = first_digits_for(subject);;) {
         Comparison comparison = compare_rows(subject, digits);
         const ScaledAccuracy& accuracy = comparison.accuracy;
@@ -127,6 +137,25 @@ Comparison compare_in_reach(const Subject& subject, ScanRange range, TableScan& 
         scan = scan_rows(subject.rows, subject.columns, range, subject.progress);
         digits = std::min(digits, ample_digits(subject));
     }
+}
+
+Comparison compare_as_needed(const Subject& subject, const ScanRange& range, TableScan& scan,
+                             Validation& result) {
+    constexpr int digits_of_double_double = 20;
+    DoubleTrial trial;
+    if (is_worth_trying_in_double(subject)) trial = compare_in_double(subject, long_run_digits(subject));
+    if (trial.comparison) return std::move(*trial.comparison);
+    if (!trial.suits || subject.options.proof == ProofMode::off ||
+        ample_digits(subject) > digits_of_double_double)
+        return compare_in_reach(subject, range, scan, result);
+    // Beside a pair in double-double this proof would be given up, but only after some seconds.
+    ValidateOptions options = subject.options;
+    options.proof = ProofMode::off;
+    Comparison comparison =
+        compare_in_reach({subject.problem, subject.rows, subject.columns, scan, options, subject.progress},
+                         range, scan, result);
+    comparison.accuracy.proof.failure = "the run is long; `--proof required` waits for it";
+    return comparison;
 }
 
 }  // namespace
@@ -165,7 +194,7 @@ Judgement judge(const Problem& stated, RowSource& rows, const ValidateOptions& o
                         " is too far off to be worth a reference, as its time is in another unit";
     }
 
-    Comparison comparison = compare_in_reach(subject, range, scan, result);
+    Comparison comparison = compare_as_needed(subject, range, scan, result);
     count_digits(subject, comparison, result);
     if (options.stored != nullptr && !comparison.used_stored)
         result.warnings.push_back(options.stored->path +

@@ -68,6 +68,6 @@ def test_the_error_of_a_reference_in_double_counts_against_the_file(orbits):
 )
 def test_a_wider_reference_is_used_where_double_cannot_decide(orbits, made, flags, status):
     digits = orbits.digits(orbits.write("good.csv", *made))
-    answer = orbits.judge("good.csv", "--proof", "off", *flags, status=status)
-    assert answer["reference"]["bits"] > 53
+    answer = orbits.judge("good.csv", *flags, status=status)
+    assert answer["reference"]["bits"] > 53 and "the run is long" in answer["reference"]["proof_failure"]
     assert answer["digits"]["min"] == pytest.approx(digits.min(), abs=0.01)

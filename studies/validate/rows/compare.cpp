@@ -222,20 +222,18 @@ Comparison compare_rows(const Subject& subject, int digits) {
     return comparison;
 }
 
-std::optional<Comparison> compare_in_double(const Subject& subject, int later_digits) {
+DoubleTrial compare_in_double(const Subject& subject, int later_digits) {
     RowWalk walk(subject, later_digits, 0, subject.scan.rows - 1, subject.scan.probes.back().time, true);
     Comparison comparison;
     comparison.digits_asked = later_digits;
     comparison.passes = 1;
     comparison.in_double = true;
-    if (!walk.stream().is_in_double() || !compare_once(subject, walk, comparison) ||
-        walk.stream().must_repeat())
-        return std::nullopt;
+    if (!walk.stream().is_in_double()) return {};
+    if (!compare_once(subject, walk, comparison) || walk.stream().must_repeat()) return {true};
     comparison.steps = walk.stream().steps();
     conclude(subject, walk.stream(), comparison);
-    if (comparison.accuracy.rows < subject.scan.rows || !is_resolved(subject, comparison))
-        return std::nullopt;
-    return comparison;
+    if (comparison.accuracy.rows < subject.scan.rows || !is_resolved(subject, comparison)) return {true};
+    return {true, std::move(comparison)};
 }
 
 std::string last_trusted_time(const Subject& subject, const Comparison& comparison, std::size_t failing) {

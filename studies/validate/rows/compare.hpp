@@ -59,9 +59,13 @@ int ample_digits(const Subject& subject);
 // be believed.
 Comparison compare_rows(const Subject& subject, int digits);
 
-// With a reference in double. None if the problem does not suit one, or if its errors are not well below
-// the table's. A stretch that needs a second look gets a reference of `later_digits`.
-std::optional<Comparison> compare_in_double(const Subject& subject, int later_digits);
+struct DoubleTrial {
+    bool suits = false;                      // the problem does: it is not stiff, and is within range
+    std::optional<Comparison> comparison{};  // if the reference's errors are well below the table's
+};
+
+// With a reference in double. A stretch that needs a second look gets one of `later_digits`.
+DoubleTrial compare_in_double(const Subject& subject, int later_digits);
 
 // The time of the last row before the first with too few digits, which is known to come after the kept row
 // before `failing`, and no later than that.
