@@ -32,7 +32,7 @@ InstructionSet supported_instruction_set() {
         return InstructionSet::baseline;
     const bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
                             __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
-                            __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512ifma");
+                            __builtin_cpu_supports("avx512vl");
     return has_avx512 ? InstructionSet::avx512 : InstructionSet::avx2;
 }
 

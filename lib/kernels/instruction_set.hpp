@@ -4,7 +4,7 @@
 
 namespace ulpine {
 
-// avx2 implies FMA, BMI2 and LZCNT; avx512 implies those, and its parts F, CD, DQ, BW, VL and IFMA.
+// avx2 implies FMA, BMI2 and LZCNT; avx512 implies those, and its parts F, CD, DQ, BW and VL.
 enum class InstructionSet { baseline, avx2, avx512 };
 
 // The best level of this processor.
