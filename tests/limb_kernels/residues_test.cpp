@@ -54,12 +54,13 @@ BOOST_AUTO_TEST_CASE(long_numbers_get_their_residues) {
     in_every_set([](const ResidueLoops& loops, const Moduli& moduli, const Residues& largest) {
         constexpr int count = 21;
         Tile tile{};
-        tile.fill({{largest_digit / 2, largest_digit, largest_digit / 2, largest_digit, largest_digit / 2,
-                    largest_digit, largest_digit / 2, largest_digit}});
+        constexpr int low = largest_digit / 2;
+        constexpr int high = largest_digit;
+        tile.fill({{low, high, low, high, low, high, low, high}});
         std::array<Residues, batch_size> found{};
         loops.to_residues(std::vector(count, tile).data(), count,
                           std::vector(count * batch_size, largest).data(), &moduli, found.data());
-        const mpz_class digits = mpz_class(largest_digit / 2 + largest_digit) * 4 * count;
+        const mpz_class digits = mpz_class(low + high) * 4 * count;
         for (int lane = 0; lane < batch_size; ++lane)
             BOOST_TEST(are_congruent(found[lane][lane], digits * largest[lane], moduli.primes[lane]));
     });

@@ -143,8 +143,9 @@ BOOST_AUTO_TEST_CASE(an_end_state_has_its_digits_or_is_an_error) {
 BOOST_AUTO_TEST_CASE(a_pass_in_double_stays_within_its_error_so_far) {
     // The first frequency is 1 in double, and also in the fewer bits of the coarse run.
     for (const std::string frequency : {"(1 + 1e-16)", "0.7", "sqrt(2)", "pi/3.1"}) {
-        const Job job =
-            job_of("x = '" + frequency + " * v'\nv = '-" + frequency + " * x'", "x = 0\nv = 1", "30000");
+        std::string equations = "x = '" + frequency + " * v'\n";
+        equations += "v = '-" + frequency + " * x'";
+        const Job job = job_of(equations, "x = 0\nv = 1", "30000");
         const Mpfr rate = evaluate(parse_time(job, frequency), 200);
         const Progress progress;
         ReferenceStream stream(job.problem, *job.settings.until, {.digits = 1, .double_first = true},

@@ -184,7 +184,8 @@ void FarSums::finish(Sum& sum, const FarNeed& need) {
             const std::int64_t high = digit(0);
             const std::int64_t raised =
                 ((high & ((1 << high_digit_bits) - 1)) << low_digit_bits) + digit(1) + carry + limb_base / 2;
-            limbs_[place] = static_cast<double>((raised & (limb_base - 1)) - limb_base / 2);
+            const std::int64_t limb = (raised & (limb_base - 1)) - limb_base / 2;
+            limbs_[place] = static_cast<double>(limb);
             carry = (raised >> limb_bits) + (high >> high_digit_bits);
         }
         const auto zeros =

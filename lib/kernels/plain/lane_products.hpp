@@ -55,7 +55,8 @@ public:
                 split(sum, number);
                 const int taken = rounded_sum_(&number, &factors, bits_);
                 if (taken > 0) join(number, sum);
-                if ((j += taken) == end) break;
+                j += taken;
+                if (j == end) break;
             }
             sum += left[j] * right[k - j];
         }
