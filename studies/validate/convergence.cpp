@@ -145,12 +145,18 @@ private:
         return is_in_step(table - 1) || excess(table) < (by_step_ ? 2.5 : 10);
     }
 
-    // One table's own measurement stands, and so does a cause.
+    // One table's own measurement stands.
     void settle(std::size_t table, const Finding& finding) {
         Validation& result = tables_[table].result;
         if (result.limit == Limit::input && !result.diagnosis.empty() && finding.limit == Limit::equations)
             result.certainty = result.diagnosis[0].certainty = std::max(result.certainty, finding.certainty);
-        if (is_shown(result) || (result.limit == Limit::input && !result.diagnosis.empty())) return;
+        if (is_shown(result)) return;
+        if (result.limit == Limit::input && !result.diagnosis.empty()) {
+            // A wrong number would not fall with the step.
+            if (finding.limit != Limit::truncation || finding.certainty != Certainty::shown) return;
+            std::erase_if(result.diagnosis,
+                          [](const Diagnosis& one) { return one.cause != Cause::single_precision; });
+        }
         if (result.limit == finding.limit && finding.certainty == Certainty::likely) return;
         if (finding.limit == Limit::roundoff &&
             (result.limit == Limit::chaos || result.limit == Limit::instability)) {
@@ -175,6 +181,7 @@ private:
         // An adaptive solver's error moves in jumps, and need not stay within its tolerance.
         const bool is_tolerated =
             !by_step_ && pair.fine < (signs.fault ? 3 : 100) * sizes_[last] * signs.growth;
+        const bool hides_roundoff = is_tolerated && sizes_[last] * signs.growth > roundoff_of(last, 0.5);
         if (pair.fine < 2 * signs.printing) {
             settle(last, {Limit::print, shown_if(last > 1),
                           stalled + ", near the rounding of the values as written. Write more digits."});
@@ -188,7 +195,11 @@ private:
                               ", far above round-off: the files converge to another solution. Check the "
                               "equations, parameters and start" +
                               (by_step_ ? "." : ", or, to decide, lower the absolute tolerance too.")});
-        } else if (is_near_roundoff(last, 1) && (has_stalled || pair.alike < 0.8)) {
+            // The files rule out truncation, but not another fault that would fit more closely.
+            if (signs.fault && signs.fault->gain < 30 && own.limit == Limit::input &&
+                own.diagnosis[0].cause == Cause::parameter)
+                own.certainty = own.diagnosis[0].certainty = Certainty::likely;
+        } else if (!hides_roundoff && is_near_roundoff(last, 1) && (has_stalled || pair.alike < 0.8)) {
             // A fault would be the same in both.
             const bool is_noise =
                 signs.is_white || (!agree && pair.coarse < 3 * pair.fine) || is_near_roundoff(last, 0.5);

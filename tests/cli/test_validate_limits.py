@@ -294,6 +294,13 @@ def test_falling_errors_printed_with_six_digits_are_no_roundoff_of_float(ulpine,
     assert verdicts["three"].is_right and verdicts["three"].certainty == "shown", verdicts["three"].words
 
 
+@pytest.mark.parametrize("seed", [3193, 3267, 3495, 3508])
+def test_what_another_explanation_fits_as_well_is_not_shown(ulpine, seed):
+    for one in verdicts_on(ulpine.path, loops.build(ulpine.folder), ulpine.folder, seed):
+        assert one.is_right or one.certainty != "shown", one.words
+        assert one.mode == "alone" or not one.has_false_cause, one.words
+
+
 def test_a_table_that_stands_still_is_no_slow_clock(ulpine):
     answer = judge(ulpine, ["-e", "y' = -k*y", "-p", "k=0.7", "-i", "y=1"], [[n / 8, 1] for n in range(30)])
     assert verdict(answer) == ("equations", "shown") and "k = 0" in answer["limit_detail"]

@@ -30,13 +30,19 @@ struct FittedFault {
     Real gain_alone = 0;   // the first, without the help of their patterns
     Problem problem{};
 
+    // Whether the fault and truncation each explain the misses alone. The rivals are only near to the true
+    // truncation, so a closer fit then proves nothing.
+    bool looks_like_truncation() const { return std::min(gain_alone, gain / over_rivals) >= 30; }
+
     // Whether truncation is no rival. One that looks just like it is told by its value, which chance would
     // not make round.
     bool is_distinct() const {
-        return over_rivals >= 30 || (gain_alone >= 10 && over_rivals >= 4) || (gain >= 30 && is_round);
+        return (gain >= 30 && is_round) ||
+               (!looks_like_truncation() && (over_rivals >= 30 || (gain_alone >= 10 && over_rivals >= 4)));
     }
     bool is_sure() const {
-        return over_rivals >= 100 || (gain_alone >= 30 && over_rivals >= 10) || (gain >= 1000 && is_round);
+        return (gain >= 1000 && is_round) ||
+               (!looks_like_truncation() && (over_rivals >= 100 || (gain_alone >= 30 && over_rivals >= 10)));
     }
 };
 
