@@ -51,7 +51,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "The ulpine command and its C++ library.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # These are loaded at need, so dpkg-shlibdeps does not see them.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libmatio-dev, libnetcdf-dev, libzip-dev, libexpat1")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libhdf5-dev, libmatio-dev, libnetcdf-dev, libzip-dev, libexpat1")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "openmpi-bin, libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev, libmpfr-dev, libflint-arb-dev, libfmt-dev, nlohmann-json3-dev, libhdf5-dev, pkg-config")
+    "openmpi-bin, libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev, libmpfr-dev, libflint-arb-dev, libfmt-dev, nlohmann-json3-dev, pkg-config")
 include(CPack)

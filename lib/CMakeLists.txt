@@ -12,7 +12,7 @@ ulpine_component(integrate "integrate;integrate/methods;integrate/batch" NEEDS u
 ulpine_component(proof proof NEEDS ulpine_expr)
 ulpine_component(models models NEEDS ulpine_integrate)
 ulpine_component(table_input table/input NEEDS ulpine_base fmt::fmt ${CMAKE_DL_LIBS})
-ulpine_component(table_output table/output NEEDS ulpine_base)
+ulpine_component(table_output table/output NEEDS ulpine_base ${CMAKE_DL_LIBS})
 ulpine_component(scenario scenario NEEDS ulpine_models ulpine_table_input)
 ulpine_component(run run NEEDS ulpine_scenario)
 ulpine_component(jobs jobs NEEDS ulpine_scenario ${CMAKE_DL_LIBS})
@@ -35,12 +35,11 @@ set_source_files_properties(run/detail/emulated_integration.cpp PROPERTIES SKIP_
 target_include_directories(ulpine_scenario SYSTEM PRIVATE ${ULPINE_TOML_INCLUDE})
 
 if(ULPINE_HDF5_LIBRARY_FOUND)
-    target_link_libraries(ulpine_table_input PRIVATE PkgConfig::ULPINE_HDF5_LIBRARY)
-    target_compile_definitions(ulpine_table_input PRIVATE ULPINE_READS_HDF5)
-    target_link_libraries(ulpine_table_output PRIVATE PkgConfig::ULPINE_HDF5_LIBRARY)
-    target_compile_definitions(ulpine_table_output PRIVATE ULPINE_WRITES_HDF5)
+    foreach(target ulpine_table_input ulpine_table_output)
+        ulpine_load_at_need(${target} ULPINE_HDF5_PATH hdf5 hdf5.h IF ON
+                            HINTS ${ULPINE_HDF5_LIBRARY_LIBRARY_DIRS} ${ULPINE_HDF5_LIBRARY_INCLUDE_DIRS})
+    endforeach()
 endif()
-
 ulpine_load_at_need(ulpine_table_input ULPINE_MATIO matio matio.h IF ${ULPINE_MATLAB})
 ulpine_load_at_need(ulpine_table_input ULPINE_NETCDF netcdf netcdf_mem.h IF ${ULPINE_NETCDF})
 ulpine_load_at_need(ulpine_table_input ULPINE_LIBZIP zip zip.h IF ${ULPINE_ZIP})

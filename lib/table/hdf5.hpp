@@ -1,9 +1,9 @@
 #pragma once
 
-#include <hdf5.h>
-
 #include <mutex>
 #include <utility>
+
+#include "lib/table/hdf5_symbols.hpp"
 
 namespace ulpine {
 

@@ -1,6 +1,6 @@
 #include "lib/table/input/detail/hdf5_dataset.hpp"
 
-#ifdef ULPINE_READS_HDF5
+#ifdef ULPINE_HDF5_PATH
 
 #include <array>
 #include <cstring>

@@ -1,6 +1,6 @@
 #pragma once
 
-#ifdef ULPINE_READS_HDF5
+#ifdef ULPINE_HDF5_PATH
 
 #include <string>
 #include <vector>

@@ -4,7 +4,7 @@
 #include "lib/table/input/detail/hdf5_dataset.hpp"
 #include "lib/table/input/detail/shared_library.hpp"
 
-#ifdef ULPINE_READS_HDF5
+#ifdef ULPINE_HDF5_PATH
 
 #include "lib/table/input/detail/array_catalog.hpp"
 
@@ -85,6 +85,7 @@ ArrayCatalog hdf5_catalog(hid_t file, const InputFile& input) {
 }  // namespace
 
 std::unique_ptr<RowSource> open_hdf5_rows(const InputFile& input, const TableHints& hints) {
+    require_library(ULPINE_HDF5_PATH, input);
     const Hdf5Lock lock;
     const Hdf5Handle file(H5Fopen(input.path().c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
     if (file < 0)

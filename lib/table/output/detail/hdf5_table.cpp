@@ -4,7 +4,7 @@
 #include "lib/table/output/detail/table_formats.hpp"
 #include "precision/errors.hpp"
 
-#ifdef ULPINE_WRITES_HDF5
+#ifdef ULPINE_HDF5_PATH
 
 #include <algorithm>
 #include <cerrno>
@@ -72,7 +72,7 @@ Hdf5Object create_hdf5_file(const std::string& path) {
     hdf5_checked(H5Pset_obj_track_times(creation, false));  // equal runs give equal files
     const Hdf5Object access(H5Pcreate(H5P_FILE_ACCESS));
     hdf5_checked(H5Pset_sieve_buf_size(access, 0));  // or each of thousands of datasets would get one
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
+#ifdef ULPINE_HDF5_HAS_LOCKING
     hdf5_checked(H5Pset_file_locking(access, false, true));  // the draft is ours; clusters often lack locks
 #endif
     return Hdf5Object(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access));
@@ -173,6 +173,9 @@ private:
 }  // namespace
 
 std::unique_ptr<TableWriter> open_hdf5_table(const std::string& path, const TableHeader& header) {
+    if (library_handle(ULPINE_HDF5_PATH) == nullptr)
+        throw InputError("cannot write '" + printable(path) + "': it " +
+                         missing_library_text(ULPINE_HDF5_PATH));
     // The place is tried now, but the draft is made only at the end, so that a killed run leaves none.
     std::error_code ignored;
     if (std::filesystem::is_other(path, ignored) ||
