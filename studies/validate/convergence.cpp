@@ -203,7 +203,7 @@ private:
             // A fault would be the same in both.
             const bool is_noise =
                 signs.is_white || (!agree && pair.coarse < 3 * pair.fine) || is_near_roundoff(last, 0.5);
-            settle(last, {Limit::roundoff, shown_if(is_noise && pair.fine < 0.5 && last > 1),
+            settle(last, {Limit::roundoff, shown_if(is_noise && !is_tolerated && pair.fine < 0.5 && last > 1),
                           stalled + ", at a size that round-off reaches. A smaller one would not help; more "
                                     "precision would."});
         }

@@ -294,7 +294,7 @@ def test_falling_errors_printed_with_six_digits_are_no_roundoff_of_float(ulpine,
     assert verdicts["three"].is_right and verdicts["three"].certainty == "shown", verdicts["three"].words
 
 
-@pytest.mark.parametrize("seed", [3193, 3267, 3495, 3508])
+@pytest.mark.parametrize("seed", [3193, 3267, 3495, 3508, 4104, 4738, 4764])
 def test_what_another_explanation_fits_as_well_is_not_shown(ulpine, seed):
     for one in verdicts_on(ulpine.path, loops.build(ulpine.folder), ulpine.folder, seed):
         assert one.is_right or one.certainty != "shown", one.words

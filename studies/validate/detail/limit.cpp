@@ -210,6 +210,11 @@ private:
                 Limit::equations, Certainty::likely,
                 mismatch_text() + "It solves other equations, or has a fault in its method. " + experiment};
         }
+        // Printing cannot be what takes the last digit from later rows.
+        if (table_.is_rounding(replayed.rest) && table_.telling_rows() < table_.comparison.kept.size())
+            return {
+                Limit::undecided, Certainty::likely,
+                "The values have too few digits to show where the error comes from. To decide, write more."};
         if (table_.is_rounding(replayed.rest))
             return {Limit::print, Certainty::shown,
                     "The file is the replayed run, rounded as it was written. Write more digits."};
