@@ -27,8 +27,10 @@ struct Hdf5Symbol {
     }
 };
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the name is being declared
 #define ULPINE_HDF5_SYMBOL(step, data, name) \
     inline constexpr Hdf5Symbol<decltype(::name)> name{BOOST_PP_STRINGIZE(name)};
+// NOLINTEND(bugprone-macro-parentheses)
 #define ULPINE_HDF5_SYMBOLS(...) \
     BOOST_PP_SEQ_FOR_EACH(ULPINE_HDF5_SYMBOL, , BOOST_PP_VARIADIC_TO_SEQ(__VA_ARGS__))
 
