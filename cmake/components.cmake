@@ -4,10 +4,17 @@ add_library(ulpine_settings INTERFACE)
 target_include_directories(ulpine_settings INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_compile_features(ulpine_settings INTERFACE cxx_std_20)
 target_compile_options(ulpine_settings INTERFACE -ffp-contract=off)
-target_link_libraries(ulpine_settings INTERFACE Boost::headers PkgConfig::ULPINE_MPFR quadmath Threads::Threads)
+target_link_libraries(ulpine_settings INTERFACE Boost::headers PkgConfig::ULPINE_MPFR Threads::Threads)
+if(ULPINE_PORTABLE)
+    target_compile_definitions(ulpine_settings INTERFACE ULPINE_PORTABLE)
+else()
+    target_link_libraries(ulpine_settings INTERFACE quadmath)
+endif()
 
 function(ulpine_configure target)
-    target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -fno-math-errno
+    # Without -fsigned-char, ARM would order the bytes of text in another way. Of the calling conventions that
+    # -Wpsabi notes, one is of vectors that are always inlined, and the other is ARM's before g++ 10.
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-psabi -fno-math-errno -fsigned-char
                            $<$<BOOL:${ULPINE_WERROR}>:-Werror>)
     # Parsing Boost's headers dominates the build, so a folder is one translation unit.
     set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)

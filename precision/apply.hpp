@@ -4,9 +4,6 @@
 #include "precision/operation.hpp"
 #include "precision/scalar.hpp"
 
-// Correctly rounded, unlike the sqrtq that Boost calls. glibc declares it for g++ alone.
-extern "C" __float128 sqrtf128(__float128) noexcept;
-
 namespace ulpine {
 
 template <class T>
@@ -14,7 +11,7 @@ T square_root(const T& value) {
     using std::sqrt;
     return sqrt(value);
 }
-inline Float128 square_root(const Float128& value) { return {sqrtf128(value.backend().value())}; }
+inline Float128 square_root(const Float128& value) { return {binary128_root(value.backend().value())}; }
 
 namespace detail {
 

@@ -20,7 +20,7 @@ struct DoubleDouble {
     template <std::integral Integer>
     DoubleDouble(Integer value)
         : high(static_cast<double>(value)),
-          low(static_cast<double>(static_cast<long double>(value) - high)) {}
+          low(sizeof value < 8 ? 0 : static_cast<double>(static_cast<long double>(value) - high)) {}
 
     explicit operator double() const { return high; }
 

@@ -1,11 +1,13 @@
 #include "precision/float_mode.hpp"
 
+#include "precision/processor.hpp"
+
 namespace ulpine {
 namespace {
 
 // False where there is no quick way to tell.
 bool float_mode_is_default() {
-#ifdef __x86_64__
+#if ULPINE_X86
     constexpr unsigned raised_flags = 0x3f, default_sse = 0x1f80, default_x87 = 0x37f;
     unsigned short x87 = 0;
     asm volatile("fnstcw %0" : "=m"(x87));

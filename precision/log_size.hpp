@@ -41,19 +41,25 @@ inline double wide_log_size(std::uint64_t sign_and_exponent, std::uint64_t fract
     return exponent - 16383 + static_cast<int>(fraction & 0xfffff) * 0x1p-20;
 }
 
+inline double binary128_log_size(Binary128 value) {
+    const auto words = std::bit_cast<std::array<std::uint64_t, 2>>(value);
+    return wide_log_size(words[1] >> 48, words[1] >> 28, (words[1] << 1 | words[0]) == 0);
+}
+
 }  // namespace detail
 
+#if LDBL_MANT_DIG == 64
 inline double log_size(const long double& value) {
     std::array<std::uint64_t, 2> words{};
     std::memcpy(words.data(), &value, 10);
     return detail::wide_log_size(words[1], words[0] >> 43, words[0] == 0);
 }
+#else
+inline double log_size(long double value) { return detail::binary128_log_size(value); }
+inline double log_size(const LongDouble& value) { return log_size(value.backend().value()); }
+#endif
 
-inline double log_size(const Float128& value) {
-    const auto words = std::bit_cast<std::array<std::uint64_t, 2>>(value.backend().value());
-    return detail::wide_log_size(words[1] >> 48, words[1] >> 28, (words[1] << 1 | words[0]) == 0);
-}
-
+inline double log_size(const Float128& value) { return detail::binary128_log_size(value.backend().value()); }
 inline double log_size(float value) { return log_size(static_cast<double>(value)); }
 inline double log_size(const DoubleDouble& value) { return log_size(value.high); }
 

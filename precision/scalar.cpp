@@ -3,6 +3,7 @@
 #include <array>
 #include <bit>
 
+#include "precision/detail/quad_backend.hpp"
 #include "precision/errors.hpp"
 
 namespace ulpine {
@@ -41,26 +42,11 @@ DoubleDouble from_mpfr(const Mpfr& value) {
     return DoubleDouble(Split<double>{high, mpfr_get_d(raw(rest), MPFR_RNDN)});
 }
 
-// A float128 is the sum of two long doubles, which MPFR converts quickly. They share its exponent
-// range, so the split is made on the significand alone.
-Mpfr to_mpfr(const Float128& value) {
-    const WorkingBits width(113);
-    if (!is_finite(value) || value == 0) return Mpfr(static_cast<double>(value.backend().value()));
-    int exponent = 0;
-    const __float128 fraction = frexpq(value.backend().value(), &exponent);
-    const auto high = static_cast<long double>(fraction);
-    return ldexp(Mpfr(high) + Mpfr(static_cast<long double>(fraction - high)), exponent);
-}
+Mpfr to_mpfr(const Float128& value) { return detail::mpfr_of_binary128(value.backend().value(), 113); }
 
 template <>
 Float128 from_mpfr(const Mpfr& value) {
-    if (!mpfr_regular_p(raw(value))) return {static_cast<double>(value)};
-    const WorkingBits width(113);
-    int exponent = 0;
-    const Mpfr fraction = frexp(rounded(value, 113), &exponent);
-    const auto high = static_cast<long double>(fraction);
-    const auto low = static_cast<long double>(fraction - Mpfr(high));
-    return {ldexpq(static_cast<__float128>(high) + low, exponent)};
+    return {detail::nearest_binary128(value, 113)};
 }
 
 std::string to_exact_text(const Mpfr& value) {

@@ -5,18 +5,35 @@
 
 #include <algorithm>
 #include <bit>
-#include <boost/multiprecision/float128.hpp>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <limits>
 
+#include "precision/binary128.hpp"
 #include "precision/double_double.hpp"
 #include "precision/mpfr.hpp"
 
+#if ULPINE_X86
+#include <boost/multiprecision/float128.hpp>
+#else
+#include "precision/detail/quad_backend.hpp"
+#endif
+
 namespace ulpine {
 
+#if ULPINE_X86
 using Float128 = boost::multiprecision::float128;
+#else
+using Float128 = detail::QuadFloat<113>;
+#endif
+
+// The type of the precision long-double, which has 64 bits on every processor.
+#if LDBL_MANT_DIG == 64
+using LongDouble = long double;
+#else
+using LongDouble = detail::QuadFloat<64>;
+#endif
 
 // An emulated scalar (emulated.hpp) has a format for each of these. Any other has one for all.
 enum class NumberRole { equations, state, clock };
@@ -127,6 +144,11 @@ Mpfr to_mpfr(const T& value) {
 inline Mpfr to_mpfr(const Mpfr& value) { return value; }
 Mpfr to_mpfr(const DoubleDouble& value);
 Mpfr to_mpfr(const Float128& value);
+#if LDBL_MANT_DIG != 64
+inline Mpfr to_mpfr(const LongDouble& value) {
+    return detail::mpfr_of_binary128(value.backend().value(), 64);
+}
+#endif
 
 // The nearest T.
 template <class T>
@@ -167,6 +189,12 @@ template <>
 DoubleDouble from_mpfr(const Mpfr& value);
 template <>
 Float128 from_mpfr(const Mpfr& value);
+#if LDBL_MANT_DIG != 64
+template <>
+inline LongDouble from_mpfr(const Mpfr& value) {
+    return detail::nearest_binary128(value, 64);
+}
+#endif
 
 template <class T>
 T from_mpfr(const Mpfr& value, [[maybe_unused]] NumberRole role) {

@@ -193,12 +193,14 @@ template <class T>
 class ExplicitRk;
 template <class T, template <class> class Stages>
 class AdaptiveRk;
+#if ULPINE_X86
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<AdaptivePs<double>>(const StepperInput<double>& input);
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<FixedStepPs<double>>(const StepperInput<double>& input);
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<GaussLegendre<double>>(const StepperInput<double>& input);
+#endif
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<ExplicitRk<double>>(const StepperInput<double>& input);
 template <>

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "precision/errors.hpp"
+#include "precision/processor.hpp"
 
 namespace ulpine {
 namespace {
@@ -27,6 +28,7 @@ InstructionSet environment_limit() {
 }  // namespace
 
 InstructionSet supported_instruction_set() {
+#if ULPINE_X86
     if (!(__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2") &&
           __builtin_cpu_supports("lzcnt")))
         return InstructionSet::baseline;
@@ -34,6 +36,9 @@ InstructionSet supported_instruction_set() {
                             __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
                             __builtin_cpu_supports("avx512vl");
     return has_avx512 ? InstructionSet::avx512 : InstructionSet::avx2;
+#else
+    return InstructionSet::baseline;
+#endif
 }
 
 InstructionSet instruction_set() {

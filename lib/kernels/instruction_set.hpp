@@ -7,7 +7,7 @@ namespace ulpine {
 // avx2 implies FMA, BMI2 and LZCNT; avx512 implies those, and its parts F, CD, DQ, BW and VL.
 enum class InstructionSet { baseline, avx2, avx512 };
 
-// The best level of this processor.
+// The best level of this processor. In a portable build it is baseline.
 InstructionSet supported_instruction_set();
 
 // The level that new kernels use: the supported one, unless the environment variable ULPINE_ISA or an

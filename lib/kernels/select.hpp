@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "lib/kernels/portable/wide_sums.hpp"
 #include "lib/series/evaluator.hpp"
 #include "lib/series/generic_kernel.hpp"
 #include "precision/precision.hpp"
@@ -35,7 +36,8 @@ std::unique_ptr<SeriesKernel<T>> make_kernel(const SeriesProgram& program, Arith
     return make_plain_kernel<T>(program);
 }
 
-// x86/ and portable/
+#if ULPINE_X86
+// x86/
 template <>
 std::unique_ptr<Evaluator<double>> make_evaluator(const std::vector<Instruction>& instructions);
 template <>
@@ -46,6 +48,12 @@ template <>
 std::unique_ptr<SeriesKernel<long double>> make_tuned_kernel(const SeriesProgram& program);
 template <>
 std::unique_ptr<SeriesKernel<DoubleDouble>> make_tuned_kernel(const SeriesProgram& program);
+#else
+template <>
+inline std::unique_ptr<SeriesKernel<double>> make_tuned_kernel(const SeriesProgram& program) {
+    return std::make_unique<PortableKernel>(program);
+}
+#endif
 
 // plain/
 template <>

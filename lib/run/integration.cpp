@@ -66,7 +66,7 @@ std::unique_ptr<Integration> start_integration(const Problem& problem, const Run
         case ScalarKind::binary32: return start_integration_in<float>(problem, settings, std::move(hooks));
         case ScalarKind::binary64: return start_integration_in<double>(problem, settings, std::move(hooks));
         case ScalarKind::extended:
-            return start_integration_in<long double>(problem, settings, std::move(hooks));
+            return start_integration_in<LongDouble>(problem, settings, std::move(hooks));
         case ScalarKind::double_double:
             return start_integration_in<DoubleDouble>(problem, settings, std::move(hooks));
         case ScalarKind::binary128:

@@ -371,7 +371,7 @@ std::unique_ptr<Integration> start_integration_in(const Problem& problem, const 
                                                                   IntegrationHooks)
 extern ULPINE_INTEGRATION_IN(float);
 extern ULPINE_INTEGRATION_IN(double);
-extern ULPINE_INTEGRATION_IN(long double);
+extern ULPINE_INTEGRATION_IN(LongDouble);
 extern ULPINE_INTEGRATION_IN(DoubleDouble);
 extern ULPINE_INTEGRATION_IN(Float128);
 extern ULPINE_INTEGRATION_IN(Mpfr);

@@ -43,8 +43,8 @@ ULPINE_HDF5_SYMBOLS(H5Pcreate, H5Pset_char_encoding, H5Pset_chunk_cache, H5Pset_
                     H5Sget_simple_extent_npoints, H5Sselect_hyperslab)
 ULPINE_HDF5_SYMBOLS(H5Tarray_create2, H5Tcopy, H5Tcreate, H5Tget_array_dims2, H5Tget_array_ndims,
                     H5Tget_class, H5Tget_fields, H5Tget_member_name, H5Tget_member_type, H5Tget_nmembers,
-                    H5Tget_sign, H5Tget_size, H5Tget_super, H5Tinsert, H5Tis_variable_str, H5Tset_cset,
-                    H5Tset_ebias, H5Tset_fields, H5Tset_precision, H5Tset_size, H5Tset_strpad)
+                    H5Tget_order, H5Tget_sign, H5Tget_size, H5Tget_super, H5Tinsert, H5Tis_variable_str,
+                    H5Tset_cset, H5Tset_ebias, H5Tset_fields, H5Tset_precision, H5Tset_size, H5Tset_strpad)
 ULPINE_HDF5_SYMBOLS(H5check_version, H5dont_atexit, H5free_memory, H5get_libversion, H5open)
 ULPINE_HDF5_SYMBOLS(H5P_CLS_DATASET_ACCESS_ID_g, H5P_CLS_DATASET_CREATE_ID_g, H5P_CLS_FILE_ACCESS_ID_g,
                     H5P_CLS_FILE_CREATE_ID_g, H5P_CLS_LINK_ACCESS_ID_g, H5P_CLS_LINK_CREATE_ID_g, H5T_C_S1_g,

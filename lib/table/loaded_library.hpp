@@ -14,14 +14,20 @@
 
 namespace ulpine {
 
-inline const char* library_name(const char* path) { return std::strrchr(path, '/') + 1; }
+// Conda rewrites a path in the installed program, so the compiler must assume nothing of its length.
+inline const char* as_installed(const char* path) {
+    const char* const volatile hidden = path;
+    return hidden;
+}
+
+inline const char* library_name(const char* path) { return std::strrchr(as_installed(path), '/') + 1; }
 
 // Null if it cannot be loaded. On another machine it may be elsewhere, under the same name.
 inline void* library_handle(const char* path) {
     static std::mutex mutex;
     static std::map<std::string, void*> handles;
     const std::lock_guard lock(mutex);
-    void*& handle = handles[path];
+    void*& handle = handles[as_installed(path)];
     if (handle == nullptr) handle = ::dlopen(path, RTLD_LAZY);
     if (handle == nullptr) handle = ::dlopen(library_name(path), RTLD_LAZY);
     return handle;

@@ -151,7 +151,7 @@ Problem functor_problem(const Function& system, const State& initial, const Expr
     const auto add = [&]<class... T>() {
         (functor.add(detail::code_of(system, detail::state_in<T>(initial))), ...);
     };
-    add.template operator()<float, double, long double, Float128, Mpfr, Emulated<double>, Emulated<Mpfr>>();
+    add.template operator()<float, double, LongDouble, Float128, Mpfr, Emulated<double>, Emulated<Mpfr>>();
     return detail::problem_of(std::move(functor), detail::constants_of(initial), start);
 }
 

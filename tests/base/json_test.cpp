@@ -22,7 +22,9 @@ BOOST_AUTO_TEST_CASE(a_number_keeps_its_bits_in_storage_and_rounds_as_its_decima
             BOOST_CHECK_EQUAL(with_decimal_strings(number).get<std::string>(), decimal);
             BOOST_CHECK_EQUAL(floats_in<double>(number).at(0), std::strtod(decimal.c_str(), nullptr));
             if (bits == 64)
-                BOOST_CHECK_EQUAL(floats_in<long double>(number).at(0), std::strtold(text.c_str(), nullptr));
+                BOOST_CHECK_EQUAL(
+                    floats_in<long double>(number).at(0),
+                    static_cast<long double>(rounded(Mpfr(std::strtold(text.c_str(), nullptr)), 64)));
         }
     }
     BOOST_CHECK(with_decimal_strings(json_number(from_decimal("nan", 53))) == "nan");

@@ -74,6 +74,15 @@ def test_the_checker_includes_no_kernel_and_no_stepper():
     assert [path for path in reached if not path.startswith(allowed)] == []
 
 
+def test_code_for_x86_is_behind_its_switch():
+    instructions = re.compile(r"intrin\.h|__builtin_ia32|__builtin_cpu|gnu::target|quadmath\.h|/float128\.hpp|/x86/")
+    behind_switch = re.compile(r"^#(?:el)?if ULPINE_X86$.*?^#(?:else|endif)", re.MULTILINE | re.DOTALL)
+    shared = {source: text for source, text in SOURCES.items() if "/x86/" not in source and "/bench/" not in source}
+    assert sum(bool(instructions.search(text)) for text in shared.values()) > 5
+    assert [source for source, text in shared.items() if instructions.search(behind_switch.sub("", text))] == []
+    assert [source for source, text in SOURCES.items() if "__x86_64__" in text] == ["precision/processor.hpp"]
+
+
 def test_no_two_components_share_a_detail_namespace():
     owners = defaultdict(set)
     for source, text in SOURCES.items():

@@ -8,7 +8,7 @@ using namespace ulpine;
 
 namespace {
 
-using TunedScalars = std::tuple<double, long double, DoubleDouble>;
+using TunedScalars = std::tuple<double, LongDouble, DoubleDouble>;
 constexpr int exact_bits = 256;
 constexpr int no_series = SeriesProgram::none;
 
@@ -162,15 +162,15 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(a_non_finite_slot_spoils_its_own_step_only, T, Tun
 }
 
 BOOST_AUTO_TEST_CASE(long_double_keeps_its_range) {
-    const auto kernel = make_kernel<long double>(riccati(), Arithmetic::tuned);
+    const auto kernel = make_kernel<LongDouble>(riccati(), Arithmetic::tuned);
     for (const int exponent : {-1500, -400, -90, 90, 400, 1500}) {
-        const long double x = std::ldexp(1.0L, exponent);  // coefficient k is x^(k+1)
-        const std::array<long double, 2> slots{x * x, 2 * x};
+        const auto x = times_power_of_two<LongDouble>(1, exponent);  // coefficient k is x^(k+1)
+        const std::array<LongDouble, 2> slots{x * x, 2 * x};
         kernel->expand(slots.data(), {.order = 9});
-        BOOST_CHECK_EQUAL(kernel->coefficient(0, 9), std::ldexp(1.0L, 10 * exponent));
-        long double high = 0;
-        long double low = 0;
-        kernel->sum(std::ldexp(1.0L, -exponent), 9, &high, &low, nullptr);
+        BOOST_CHECK_EQUAL(kernel->coefficient(0, 9), times_power_of_two<LongDouble>(1, 10 * exponent));
+        LongDouble high = 0;
+        LongDouble low = 0;
+        kernel->sum(times_power_of_two<LongDouble>(1, -exponent), 9, &high, &low, nullptr);
         BOOST_CHECK_EQUAL(high + low, 9 * x);
     }
 }

@@ -186,7 +186,7 @@ void check_unbiased(const char* name) {
 BOOST_AUTO_TEST_SUITE(emulated_formats)
 
 BOOST_AUTO_TEST_CASE(three_formats_give_the_bits_of_the_compilers_types) {
-#ifdef __FLT16_MANT_DIG__
+#if defined(__FLT16_MANT_DIG__) && (ULPINE_X86 || __GNUC__ > 12)  // g++ 12 has it in C++ only for x86
     check_against_type<_Float16>("binary:11:5", {{Rounding::nearest, FE_TONEAREST}});
 #endif
     const auto all = {

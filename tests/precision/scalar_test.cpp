@@ -9,13 +9,14 @@
 
 #include "lib/kernels/select.hpp"
 #include "precision/apply.hpp"
+#include "precision/detail/quad_backend.hpp"
 #include "precision/errors.hpp"
 
 using namespace ulpine;
 
 namespace {
 
-using Scalars = std::tuple<float, double, long double, DoubleDouble, Float128, Mpfr,
+using Scalars = std::tuple<float, double, long double, DoubleDouble, detail::QuadFloat<64>, Float128, Mpfr,
                            boost::multiprecision::cpp_bin_float_50>;
 
 // Full of random bits, with magnitude in 2^[-spread - 1, spread).

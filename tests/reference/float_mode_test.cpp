@@ -1,7 +1,5 @@
 // The host's floating-point mode changes no result, and is the same afterwards.
 
-#include <xmmintrin.h>
-
 #include <cfenv>
 
 #include "lib/reference/solution.hpp"
@@ -12,6 +10,23 @@
 
 namespace ulpine::test {
 namespace {
+
+// The register that holds the mode, less its flags of raised exceptions; and the bits that flush subnormals.
+#ifdef __aarch64__
+unsigned& mode_in(std::fenv_t& environment) { return environment.__fpcr; }
+constexpr unsigned flushing = 1 << 24, raised_flags = 0;
+#else
+unsigned& mode_in(std::fenv_t& environment) { return environment.__mxcsr; }
+constexpr unsigned flushing = 0x8040, raised_flags = 0x3f;
+#endif
+
+unsigned mode_after_setting(unsigned bits) {
+    std::fenv_t environment;
+    std::fegetenv(&environment);
+    mode_in(environment) |= bits;
+    std::fesetenv(&environment);
+    return mode_in(environment) | raised_flags;
+}
 
 // Runs in three widths, an ensemble in lanes, a decay into the subnormals, and a proof.
 std::string results_as_text() {
@@ -40,15 +55,13 @@ std::string results_as_text() {
 }  // namespace
 
 BOOST_AUTO_TEST_CASE(the_hosts_floating_point_mode_changes_nothing) {
-    constexpr unsigned flushing = 0x8040, raised_flags = 0x3f;
     const std::string expected = results_as_text();
     BOOST_TEST(expected.starts_with("proved"));
     for (const int rounding : {FE_DOWNWARD, FE_UPWARD, FE_TONEAREST}) {
         std::fesetround(rounding);
-        if (rounding == FE_TONEAREST) _mm_setcsr(_mm_getcsr() | flushing);
-        const unsigned before = _mm_getcsr() | raised_flags;
+        const unsigned before = mode_after_setting(rounding == FE_TONEAREST ? flushing : 0);
         const std::string found = results_as_text();
-        const bool is_restored = std::fegetround() == rounding && (_mm_getcsr() | raised_flags) == before;
+        const bool is_restored = std::fegetround() == rounding && mode_after_setting(0) == before;
         std::fesetenv(FE_DFL_ENV);
         BOOST_TEST(found == expected);
         BOOST_TEST(is_restored);

@@ -12,4 +12,4 @@ add_dependencies(quick_tests write_table)
 add_test(NAME table_readers
          COMMAND ${ULPINE_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
 set_tests_properties(table_readers PROPERTIES LABELS quick ENVIRONMENT
-    "WRITE_TABLE=$<TARGET_FILE:write_table>;WITH_HDF5=$<BOOL:${ULPINE_HDF5_LIBRARY_FOUND}>")
+    "WRITE_TABLE=$<TARGET_FILE:write_table>;EMULATOR=${CMAKE_CROSSCOMPILING_EMULATOR};WITH_HDF5=$<BOOL:${ULPINE_HDF5_LIBRARY_FOUND}>")

@@ -74,8 +74,20 @@ BOOST_AUTO_TEST_CASE(an_array_in_memory_means_its_exact_binary_values) {
     ArraySource source({.name = "array", .format = "", .columns = {{}}, .metadata = {}}, {backwards}, 2);
     InputRow row;
     BOOST_REQUIRE(source.next(row) && source.next(row));
-    BOOST_CHECK(row.cells[0].value == 0.1L && row.cells[0].bits == 64);
+    BOOST_CHECK(row.cells[0].value == 0.1L && row.cells[0].bits == LDBL_MANT_DIG);
     BOOST_CHECK(!source.next(row));
+}
+
+BOOST_AUTO_TEST_CASE(npy_long_doubles_of_either_processor) {
+    // 0, -1.5, 1 and 0.1, as low and high words. The x87 format leaves six bytes unset.
+    const std::vector<std::uint64_t> x87{
+        0, 0x5555'0000, 0xcULL << 60, 0x7f12'0000'bfff, 0x8ULL << 60, 0x3fff, 0xcccc'cccc'cccc'cccd, 0x3ffb};
+    const std::vector<std::uint64_t> arm{
+        0, 0, 0, 0xbfff8ULL << 44, 0, 0x3fffULL << 48, 0x9999'9999'9999'999a, 0x3ffb'9999'9999'9999};
+    BOOST_CHECK_EQUAL(read_bytes(npy_file("'<f16'", "False", "(2, 2)", bytes_of(x87))),
+                      "? ? | 0b64 -1.5b64 | 1b64 0.1b64");
+    BOOST_CHECK_EQUAL(read_bytes(npy_file("'<f16'", "False", "(2, 2)", bytes_of(arm))),
+                      "? ? | 0b113 -1.5b113 | 1b113 0.1b113");
 }
 
 BOOST_AUTO_TEST_CASE(our_own_tables_keep_their_digits_and_units) {

@@ -4,11 +4,14 @@
 #include "lib/integrate/methods/adaptive_rk.hpp"
 #include "lib/integrate/methods/explicit_rk.hpp"
 #include "lib/kernels/instruction_set.hpp"
-#include "lib/kernels/x86/rk_code.hpp"
+#include "lib/kernels/rk_kernel.hpp"
 #include "precision/float_mode.hpp"
 
+#if ULPINE_X86
+#include "lib/kernels/x86/rk_code.hpp"
+#endif
+
 namespace ulpine {
-namespace x86 {
 namespace {
 
 // In tuned arithmetic the sums of emitted code differ from the generic ones, so it takes single steps too.
@@ -19,8 +22,8 @@ public:
     void end(const Batch& /*batch*/) override { this->state_changed(); }
 
 protected:
-    using Constants = RkCode::Constants;
-    using Point = RkCode::Point;
+    using Constants = RkKernel::Constants;
+    using Point = RkKernel::Point;
 
     explicit EmittedRk(const StepperInput<double>& input)
         : Generic(input), tuned_(input.settings.arithmetic == Arithmetic::tuned) {}
@@ -32,8 +35,10 @@ protected:
         if (this->is_compensated() != tuned_) return;
         const FunctorIn<double>& functor = this->rhs_.functor();
         const RhsProgram rhs = functor.slopes ? RhsProgram{} : this->rhs_.program();
+#if ULPINE_X86
         if (!functor.slopes && instruction_set() != InstructionSet::baseline)
-            code_ = RkCode::make(rhs, scheme);
+            code_ = x86::RkCode::make(rhs, scheme);
+#endif
         if (functor.kernel && tuned_) code_ = functor.kernel(scheme);
         if (!code_) return;
         constants_ = code_->constants(scheme);
@@ -173,18 +178,17 @@ private:
 };
 
 }  // namespace
-}  // namespace x86
 
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<ExplicitRk<double>>(const StepperInput<double>& input) {
-    return std::make_unique<x86::BatchedFixedRk>(input);
+    return std::make_unique<BatchedFixedRk>(input);
 }
 
 template <>
 std::unique_ptr<Stepper<double>> make_fastest<AdaptiveRk<double, ExplicitRk>>(
     const StepperInput<double>& input) {
     if (input.settings.method != Method::rk45) return std::make_unique<AdaptiveRk<double, ExplicitRk>>(input);
-    return std::make_unique<x86::BatchedRk45>(input);
+    return std::make_unique<BatchedRk45>(input);
 }
 
 }  // namespace ulpine

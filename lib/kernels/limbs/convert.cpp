@@ -49,7 +49,7 @@ Float128 to_float128(const Mpfr& value) {
     if (biased <= 0 || biased >= float128_special) return from_mpfr<Float128>(value);
     const auto* words = static_cast<const mp_limb_t*>(mpfr_custom_get_significand(raw(value)));
     const mp_limb_t head = biased + (mpfr_signbit(raw(value)) ? 0x8000 : 0);
-    return {std::bit_cast<__float128>(
+    return {std::bit_cast<Binary128>(
         Words128{words[1] << 49 | words[0] >> 15, head << 48 | (words[1] >> 15 & (float128_unit - 1))})};
 }
 

@@ -1,6 +1,6 @@
 #include "lib/kernels/limbs/engine.hpp"
 
-#include "lib/kernels/instruction_set.hpp"
+#include "lib/kernels/best_vectors.hpp"
 #include "lib/kernels/limbs/short_sum.hpp"
 
 namespace ulpine::detail::limbs {
@@ -157,11 +157,11 @@ private:
 }  // namespace
 
 std::unique_ptr<Engine> make_engine(int length) {
-    if (instruction_set() == InstructionSet::avx512)
-        return std::make_unique<LaneEngine<FusedLanes<vectors::Avx512>>>(length);
-    if (instruction_set() == InstructionSet::avx2)
-        return std::make_unique<LaneEngine<FusedLanes<vectors::Avx2>>>(length);
-    return std::make_unique<LaneEngine<PortableLanes>>(length);
+    return vectors::with_best_vectors([&]<class Vectors>(Vectors) -> std::unique_ptr<Engine> {
+        using Lanes =
+            std::conditional_t<std::same_as<Vectors, vectors::Portable>, PortableLanes, FusedLanes<Vectors>>;
+        return std::make_unique<LaneEngine<Lanes>>(length);
+    });
 }
 
 }  // namespace ulpine::detail::limbs

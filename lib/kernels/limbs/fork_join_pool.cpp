@@ -2,6 +2,8 @@
 
 #include <system_error>
 
+#include "precision/processor.hpp"
+
 namespace ulpine::detail::limbs {
 namespace {
 
@@ -10,7 +12,11 @@ template <class Condition>
 bool spin_until(Condition condition) {
     for (int spin = 0; spin < 2000; ++spin) {
         if (condition()) return true;
+#if ULPINE_X86
         __builtin_ia32_pause();
+#else
+        std::this_thread::yield();
+#endif
     }
     return false;
 }

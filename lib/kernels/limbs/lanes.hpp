@@ -59,7 +59,7 @@ struct PortableLanes : vectors::Portable {
 // rest. The bits of both are summed as integers. weight_scale makes the bits of the two constants cancel.
 template <class Vectors>
 struct FusedLanes : Vectors {
-    using Narrow = FusedLanes<vectors::Avx2>;
+    using Narrow = FusedLanes<typename Vectors::Narrow>;
     using Reals = typename Vectors::Reals;
     using Words = typename Vectors::Words;
     static constexpr double low_octave = whole_octave * weight_scale;

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "lib/kernels/instruction_set.hpp"
-#include "lib/kernels/vectors.hpp"
+#include "lib/kernels/best_vectors.hpp"
 
 namespace ulpine::detail::limbs {
 namespace {
@@ -155,9 +154,7 @@ private:
 }  // namespace
 
 ResidueLoops residue_loops() {
-    if (instruction_set() == InstructionSet::avx512) return LoopsIn<vectors::Avx512>::table();
-    if (instruction_set() == InstructionSet::avx2) return LoopsIn<vectors::Avx2>::table();
-    return LoopsIn<vectors::Portable>::table();
+    return vectors::with_best_vectors([]<class Vectors>(Vectors) { return LoopsIn<Vectors>::table(); });
 }
 
 }  // namespace ulpine::detail::limbs

@@ -195,7 +195,7 @@ private:
     }
 
     [[gnu::always_inline]] static Word add_with_carry(Word a, Word b, Word& carry) {
-#ifdef __x86_64__
+#if ULPINE_X86
         unsigned long long sum = 0;
         carry = __builtin_ia32_addcarryx_u64(static_cast<unsigned char>(carry), a, b, &sum);
 #else
@@ -248,7 +248,7 @@ inline void assign(const FixedFloat<2>& fixed, int /*bits*/, Float128& value) {
     if (!fixed.is_zero())
         pattern |= static_cast<TwoWords>(fixed.exponent + 16382) << 112 |
                    TwoWords{fixed.words[1] << 1} << 48 | fixed.words[0] >> 15;
-    value = Float128(std::bit_cast<__float128>(pattern));
+    value = Float128(std::bit_cast<Binary128>(pattern));
 }
 
 }  // namespace ulpine::detail::plain

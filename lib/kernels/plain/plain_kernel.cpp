@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "lib/kernels/instruction_set.hpp"
+#include "lib/kernels/best_vectors.hpp"
 #include "lib/kernels/plain/lane_products.hpp"
 #include "lib/kernels/select.hpp"
 
@@ -103,7 +103,10 @@ private:
     // The shifts and products that come with AVX2 are quicker.
     template <auto Function, class... Arguments>
     void call(Arguments... arguments) const {
-        return has_avx2_ ? vectors::Avx2::call<Function>(arguments...) : Function(arguments...);
+#if ULPINE_X86
+        if (has_avx2_) return vectors::Avx2::call<Function>(arguments...);
+#endif
+        Function(arguments...);
     }
 
     GenericKernel<T>& generic() const {

@@ -5,8 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "lib/kernels/instruction_set.hpp"
-#include "lib/kernels/vectors.hpp"
+#include "lib/kernels/best_vectors.hpp"
 
 namespace ulpine::detail::plain {
 namespace {
@@ -311,10 +310,14 @@ RoundedSum sum_in_lanes(int limbs) {
 
 RoundedSum rounded_sum_for(int bits) {
     // The forecast takes no account of the roundings, so they must be far finer than double's.
-    if (bits <= 64 || instruction_set() == InstructionSet::baseline) return nullptr;
-    const int limbs = bits / limb_bits + 1;
-    return instruction_set() == InstructionSet::avx2 ? sum_in_lanes<vectors::Avx2>(limbs)
-                                                     : sum_in_lanes<vectors::Avx512>(limbs);
+    if (bits <= 64) return nullptr;
+    return vectors::with_best_vectors([&]<class Vectors>(Vectors) -> RoundedSum {
+        if constexpr (std::same_as<Vectors, vectors::Portable>) {
+            return nullptr;
+        } else {
+            return sum_in_lanes<Vectors>(bits / limb_bits + 1);
+        }
+    });
 }
 
 }  // namespace ulpine::detail::plain

@@ -4,19 +4,19 @@
 
 namespace ulpine {
 
-// A variable's sum and slope, in long double.
-template <class Kernel>
-std::pair<long double, long double> horner(const Kernel& kernel, int variable, long double tau, int order) {
-    long double total = 0;
-    long double derivative = 0;
+// A variable's sum and slope, in the type of tau.
+template <class Kernel, class Wide>
+std::pair<Wide, Wide> horner(const Kernel& kernel, int variable, Wide tau, int order) {
+    Wide total = 0;
+    Wide derivative = 0;
     for (int k = order; k >= 1; --k) {
-        total = total * tau + kernel.coefficient(variable, k);
+        total = total * tau + Wide(kernel.coefficient(variable, k));
         derivative = derivative * tau + total;
     }
     return {total * tau, derivative};
 }
 
-// Double without emitted code: the generic recurrences, and sums with long double's 11 further bits.
+// Double without emitted code: the generic recurrences, and sums with at least 11 further bits.
 class PortableKernel final : public SeriesKernel<double> {
 public:
     explicit PortableKernel(const SeriesProgram& program) : table_(program) {}
@@ -35,14 +35,17 @@ public:
 
     void sum(const double& tau, int order, double* high, double* low, double* slope) const override {
         for (int i = 0; i < table_.program().variable_count; ++i) {
-            const auto [total, derivative] = horner(*this, i, tau, order);
+            const auto [total, derivative] = horner(*this, i, Wide(tau), order);
             high[i] = static_cast<double>(total);
-            low[i] = static_cast<double>(total - high[i]);
+            low[i] = static_cast<double>(total - Wide(high[i]));
             if (slope != nullptr) slope[i] = static_cast<double>(derivative);
         }
     }
 
 private:
+    // A long double of 113 bits is computed in software.
+    using Wide = std::conditional_t<LDBL_MANT_DIG == 64, long double, DoubleDouble>;
+
     SeriesTable<double> table_;
 };
 

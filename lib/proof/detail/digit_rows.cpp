@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "precision/processor.hpp"
+
 namespace ulpine::detail::proof {
 namespace {
 
@@ -67,7 +69,7 @@ struct VectorLoops {
     }
 };
 
-#ifdef __x86_64__
+#if ULPINE_X86
 template <auto loop, class Result, class... Arguments>
 [[gnu::target("avx2,fma")]] Result with_avx2(Arguments... arguments) {
     return loop(arguments...);
@@ -105,7 +107,7 @@ const std::vector<RowLoops>& row_loops() {
     static const std::vector<RowLoops> loops = [] {
         using Narrow = VectorLoops<2, 3>;
         std::vector<RowLoops> all{{Narrow::add, Narrow::add_products, Narrow::carry}};
-#ifdef __x86_64__
+#if ULPINE_X86
         using Wide = VectorLoops<4, 3>;
         if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
             all.push_back({with_avx2<Wide::add>, with_avx2<Wide::add_products>, with_avx2<Wide::carry>});

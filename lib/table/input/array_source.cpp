@@ -1,5 +1,6 @@
 #include "lib/table/input/array_source.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -19,6 +20,37 @@ T element_as(const ElementBytes& bytes) {
     T value;
     std::memcpy(&value, bytes.data(), sizeof value);
     return value;
+}
+
+// Taken apart here, since not every processor has this type.
+struct X87Fields {
+    explicit X87Fields(const ElementBytes& bytes) {
+        const auto pattern = element_as<unsigned __int128>(bytes);
+        significand = static_cast<std::uint64_t>(pattern);
+        exponent = static_cast<int>(pattern >> 64 & 0x7fff);
+        negative = (pattern >> 79 & 1) != 0;
+    }
+
+    // The leading bit is stored, and so must agree with the exponent.
+    bool is_valid() const { return (significand >> 63 != 0) == (exponent != 0); }
+
+    long double value() const {
+        if (!is_valid() || (exponent == 0x7fff && significand << 1 != 0)) return std::nanl("");
+        const long double size =
+            std::ldexp(static_cast<long double>(significand), std::max(exponent, 1) - 16446);
+        return negative ? -size : size;
+    }
+
+    std::uint64_t significand;
+    int exponent;
+    bool negative;
+};
+
+ElementBytes little_endian_bytes(const char* data, const ElementType& type) {
+    ElementBytes bytes{};
+    std::memcpy(bytes.data(), data, type.size);
+    if (type.big_endian) std::reverse(bytes.begin(), bytes.begin() + type.size);
+    return bytes;
 }
 
 float from_binary16(std::uint16_t bits) {
@@ -41,9 +73,7 @@ void set_floating(T value, int bits, Cell& cell) {
 
 void read_binary_element(const char* data, const ElementType& type, Cell& cell) {
     using Kind = ElementType::Kind;
-    ElementBytes bytes{};
-    std::memcpy(bytes.data(), data, type.size);
-    if (type.big_endian) std::reverse(bytes.begin(), bytes.begin() + type.size);
+    const ElementBytes bytes = little_endian_bytes(data, type);
     cell.kind = Cell::Kind::binary;
     cell.bits = 0;
     if (type.kind == Kind::unsigned_integer) {
@@ -52,7 +82,7 @@ void read_binary_element(const char* data, const ElementType& type, Cell& cell) 
         const auto unused = 64 - 8 * type.size;
         cell.value = static_cast<std::int64_t>(element_as<std::uint64_t>(bytes) << unused) >> unused;
     } else if (type.kind == Kind::extended) {
-        set_floating(element_as<long double>(bytes), 64, cell);
+        set_floating(X87Fields(bytes).value(), 64, cell);
     } else if (type.size == 8) {
         set_floating(element_as<double>(bytes), 53, cell);
     } else if (type.size == 4) {
@@ -60,7 +90,7 @@ void read_binary_element(const char* data, const ElementType& type, Cell& cell) 
     } else if (type.size == 2) {
         set_floating(from_binary16(element_as<std::uint16_t>(bytes)), 11, cell);
     } else {
-        set_floating(element_as<__float128>(bytes), 113, cell);
+        set_floating(element_as<Binary128>(bytes), 113, cell);
     }
 }
 
@@ -94,12 +124,30 @@ ElementType ElementType::from_numpy(std::string_view description) {
     if (letter == 'c')
         throw InputError("holds complex numbers; save the real and imaginary parts as columns");
     if (letter == 'f' && word_sized && type.size > 1) type.kind = Kind::floating;
-    if (letter == 'f' && (type.size == 12 || type.size == 16)) type.kind = Kind::extended;  // as on x86
+    if (letter == 'f' && type.size == 12) type.kind = Kind::extended;
+    if (letter == 'f' && type.size == 16) type.kind = LDBL_MANT_DIG == 64 ? Kind::extended : Kind::floating;
     if (letter == 'i' && word_sized) type.kind = Kind::signed_integer;
     if ((letter == 'u' || letter == 'b') && word_sized) type.kind = Kind::unsigned_integer;
     if (letter == 'S') type.kind = Kind::bytes;
     if (letter == 'U') type = {.kind = Kind::unicode, .size = 4 * type.size, .big_endian = type.big_endian};
     return type;
+}
+
+ElementType::Kind detail::long_double_kind(const std::vector<ArrayColumn>& arrays, std::size_t rows) {
+    long x87_advantage = 0;  // in how far the exponents are from that of 1
+    for (const ArrayColumn& array : arrays) {
+        for (std::size_t row = 0; row < rows; ++row) {
+            const char* const element = array.data + static_cast<std::ptrdiff_t>(row) * array.stride;
+            const ElementBytes bytes = little_endian_bytes(element, array.type);
+            const X87Fields fields(bytes);
+            if (!fields.is_valid()) return ElementType::Kind::floating;
+            const auto binary128_exponent =
+                static_cast<int>(element_as<unsigned __int128>(bytes) >> 112 & 0x7fff);
+            if (fields.significand != 0)
+                x87_advantage += std::abs(binary128_exponent - 16383) - std::abs(fields.exponent - 16383);
+        }
+    }
+    return x87_advantage > 0 ? ElementType::Kind::extended : ElementType::Kind::floating;
 }
 
 void ArrayColumn::read(std::size_t row, Cell& cell) const {

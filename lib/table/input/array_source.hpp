@@ -25,7 +25,7 @@ struct ElementType {
     bool big_endian = false;
 
     // From NumPy's `dtype.str`, such as "<f8" or "|S40"; InputError if it is not of that form or is an
-    // object.
+    // object. "<f16" is this processor's long double.
     static ElementType from_numpy(std::string_view description);
 };
 
@@ -37,6 +37,12 @@ struct ArrayColumn {
 
     void read(std::size_t row, Cell& cell) const;
 };
+
+namespace detail::inline of_table_input {
+// NumPy writes "<f16" both for the x87 format and for ARM's binary128. Read as the wrong one, numbers are
+// invalid or have random exponents, so the elements of these arrays tell which they are.
+ElementType::Kind long_double_kind(const std::vector<ArrayColumn>& arrays, std::size_t rows);
+}  // namespace detail::inline of_table_input
 
 // A table of arrays in memory. A floating-point element means its exact binary value.
 class ArraySource : public RowSource {

@@ -101,7 +101,7 @@ bool read_hexadecimal_cell(std::string_view rest, Cell& cell) {
     if (count == 0 || rest.empty() || !read_whole_exponent(rest.substr(1), exponent)) return false;
     if (significand >> 113 != 0 || std::abs(exponent) > 16000) return false;
     exponent -= point < 0 ? 0 : 4 * (count - point);
-    cell.value = static_cast<__float128>(significand) * static_cast<__float128>(std::ldexp(1.0L, exponent));
+    cell.value = static_cast<Binary128>(significand) * static_cast<Binary128>(std::ldexp(1.0L, exponent));
     if (negative) cell.value = -cell.value;
     cell.bits = count <= 14 ? 53 : count <= 17 ? 64 : 113;
     cell.kind = Cell::Kind::binary;

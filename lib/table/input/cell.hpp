@@ -3,6 +3,8 @@
 #include <string>
 #include <string_view>
 
+#include "precision/binary128.hpp"
+
 namespace ulpine {
 
 // One value of a user's table, exactly as it was stored: no decimal has passed through a binary type.
@@ -21,7 +23,7 @@ struct Cell {
     int bits = 0;        // 0 for a stored integer, which has no rounding
     std::string digits;  // as printed, less leading zeros: empty for zero
     std::string text;
-    __float128 value = 0;  // wide enough for every binary type that is read
+    Binary128 value = 0;  // wide enough for every binary type that is read
 
     bool is_number() const { return kind == Kind::decimal || kind == Kind::binary; }
 

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 HDF5 = ["h5"] if os.environ["WITH_HDF5"] == "1" else []
+EMULATOR = [os.environ["EMULATOR"]] if os.environ.get("EMULATOR") else []
 BINARY = ["npy", *HDF5]
 FORMATS = ["csv", "ecsv", "json", *BINARY]
 SAMPLES = Path(__file__).parent.parent / "samples"
@@ -24,7 +25,7 @@ ROWS = [["0", "-0.1", "9007199254740993", "0.25", 'a, "b" #1'], ["1.5", "1e+300"
 
 
 def write(path, rows, columns=X, bits=53, check=True, **options):
-    command = [os.environ["WRITE_TABLE"], path, str(bits), json.dumps(METADATA, indent=1)]
+    command = [*EMULATOR, os.environ["WRITE_TABLE"], path, str(bits), json.dumps(METADATA, indent=1)]
     command += [part for column in columns for part in column]
     text = "".join("\t".join(row) + "\n" for row in rows)
     return subprocess.run(command, input=text, text=True, capture_output=True, check=check, timeout=60, **options)
@@ -83,10 +84,14 @@ def test_a_table_may_have_no_rows(tmp_path, extension):
 def test_hardware_types_keep_their_bits(tmp_path, extension, dtype):
     random = np.random.default_rng(1)
     info = np.finfo(dtype)
-    values = np.ldexp(random.normal(size=300).astype(dtype) / 3, random.integers(info.minexp + 30, info.maxexp, 300))
-    values = np.append(values, np.array([info.max, info.tiny, -0.0, -np.inf, np.nan], dtype))
+    bits = min(info.nmant + 1, 64)  # ARM's longdouble has more than the precision long-double
+    significands = random.integers(2 ** (bits - 1), 2**bits, 300, np.uint64).astype(dtype)
+    values = np.ldexp(significands, random.integers(info.minexp + 1, info.maxexp, 300) - bits)
+    values[::2] *= -1
+    largest = np.ldexp(np.uint64(2**bits - 1).astype(dtype), np.int32(info.maxexp - bits))
+    values = np.append(values, np.array([largest, info.tiny, -0.0, -np.inf, np.nan], dtype))
     path = tmp_path / f"a.{extension}"
-    write(path, [[np.format_float_scientific(value, trim="-")] for value in values], bits=info.nmant + 1)
+    write(path, [[np.format_float_scientific(value, trim="-")] for value in values], bits=bits)
     (stored,) = read(path).values()
     assert stored.dtype == dtype
     np.testing.assert_array_equal(stored, values)

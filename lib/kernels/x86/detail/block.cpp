@@ -63,7 +63,7 @@ void encode_on_factor(Code& code, Kind kind, bool scalar, const Xbyak::Xmm& resu
 // Emits nodes in their order. When registers run out, the value needed last gives up its own (Belady).
 class BlockEmitter {
 public:
-    BlockEmitter(const Block& block, Code& code, const Xbyak::Label& sign_bits)
+    BlockEmitter(const Block& block, Code& code, Xbyak::Label& sign_bits)
         : block_(block), code_(code), sign_bits_(sign_bits), states_(block.nodes.size()) {
         holders_.fill(-1);
         for (int index = 0; index < register_count; ++index) states_[index].held_in = index;
@@ -317,7 +317,7 @@ private:
 
     const Block& block_;
     Code& code_;
-    const Xbyak::Label& sign_bits_;
+    Xbyak::Label& sign_bits_;
     std::vector<State> states_;
     std::array<int, register_count> holders_{};  // the node in each register
     std::uint32_t busy_ = 0;                     // registers that the present node needs
@@ -328,7 +328,7 @@ private:
 
 }  // namespace
 
-int emit_block(const Block& block, Xbyak::CodeGenerator& code, const Xbyak::Label& sign_bits) {
+int emit_block(const Block& block, Xbyak::CodeGenerator& code, Xbyak::Label& sign_bits) {
     return BlockEmitter(block, code, sign_bits).run();
 }
 

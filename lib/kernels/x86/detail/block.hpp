@@ -77,6 +77,6 @@ struct Block {
 
 // Gives the block's values registers and appends its machine code. Returns the bytes of spill area used.
 // `sign_bits` is a wide vector of them, followed by its complement.
-int emit_block(const Block& block, Xbyak::CodeGenerator& code, const Xbyak::Label& sign_bits);
+int emit_block(const Block& block, Xbyak::CodeGenerator& code, Xbyak::Label& sign_bits);
 
 }  // namespace ulpine::x86

@@ -58,13 +58,15 @@ std::pair<Hdf5Handle, ElementType> memory_type_for(hid_t stored) {
         return H5Tget_sign(stored) == H5T_SGN_NONE ? native(H5T_NATIVE_UINT64, Kind::unsigned_integer)
                                                    : native(H5T_NATIVE_INT64, Kind::signed_integer);
     }
-    std::size_t fraction_bits = 0;
-    if (kind != H5T_FLOAT || H5Tget_fields(stored, nullptr, nullptr, nullptr, nullptr, &fraction_bits) < 0) {
+    std::size_t exponent_place = 0, fraction_bits = 0;
+    if (kind != H5T_FLOAT ||
+        H5Tget_fields(stored, nullptr, &exponent_place, nullptr, nullptr, &fraction_bits) < 0) {
         return native(H5T_NATIVE_CHAR, Kind::other);
     }
     if (fraction_bits <= 23) return native(H5T_NATIVE_FLOAT, Kind::floating);
     if (fraction_bits <= 52) return native(H5T_NATIVE_DOUBLE, Kind::floating);
-    if (fraction_bits <= 64) return native(H5T_NATIVE_LDOUBLE, Kind::extended);
+    const bool is_x87 = fraction_bits == 64 && exponent_place == 64 && H5Tget_size(stored) <= 16;
+    if (is_x87 && H5Tget_order(stored) == H5T_ORDER_LE) return native(stored, Kind::extended);
     return native(hdf5_binary128_type(), Kind::floating);
 }
 

@@ -25,7 +25,9 @@ using MatlabVariable = std::shared_ptr<matvar_t>;
 std::mutex matio_mutex;
 std::string matio_error;
 
-void note_matio_error(int level, char* message) {
+// The text is const only in later versions of matio.
+template <class Character>
+void note_matio_error(int level, Character* message) {
     if ((level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL)) != 0) matio_error = excerpt(message);
 }
 

@@ -161,9 +161,26 @@ public:
             first_row_end > part_.end ? 0 : (part_.end - first_row_end) / stride_ + 1;
         set_extent(std::min(rows_, whole_rows), stride_ * (by_columns_ ? types_.size() : 1));
         blocks_.resize(by_columns_ ? types_.size() : 1);
+        find_long_double_kind(std::min(rows_, whole_rows));
     }
 
 private:
+    void find_long_double_kind(std::size_t rows) {
+        const auto is_long_double = [](const ElementType& type) {
+            using Kind = ElementType::Kind;
+            return type.size == 16 && (type.kind == Kind::extended || type.kind == Kind::floating);
+        };
+        if (rows == 0 || std::ranges::none_of(types_, is_long_double)) return;
+        rows = std::clamp<std::size_t>((1 << 20) / (stride_ * blocks_.size()), 1, rows);
+        std::vector<ArrayColumn> arrays(types_.size());
+        NpyColumns::load(0, rows, arrays);
+        std::erase_if(arrays, [&](const ArrayColumn& array) { return !is_long_double(array.type); });
+        const ElementType::Kind kind = long_double_kind(arrays, rows);
+        for (ElementType& type : types_) {
+            if (is_long_double(type)) type.kind = kind;
+        }
+    }
+
     void lay_out_records(const std::vector<NpyField>& fields, std::size_t start) {
         std::vector<std::string> paths;
         for (const NpyField& field : fields) std::ranges::replace(paths.emplace_back(field.name), '.', '/');

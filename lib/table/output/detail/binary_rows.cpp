@@ -1,6 +1,7 @@
 #include "lib/table/output/detail/binary_rows.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <limits>
 
 #include "lib/base/text.hpp"
@@ -8,7 +9,8 @@
 namespace ulpine::detail::inline of_table_output {
 namespace {
 
-constexpr int long_double_bits = std::numeric_limits<long double>::digits;
+// ARM's has more, but a table has the same columns on every processor.
+constexpr int long_double_bits = 64;
 
 BinaryField narrowest_field(const TableHeader& header, std::size_t column) {
     const auto& [name, unit, type] = header.columns[column];
@@ -35,7 +37,7 @@ template <class Value>
 void append_bytes(std::string& bytes, Value value) {
     // The x87 type has ten bytes of value, and padding that may hold anything.
     constexpr std::size_t used =
-        std::is_same_v<Value, long double> && long_double_bits == 64 ? 10 : sizeof value;
+        std::is_same_v<Value, long double> && LDBL_MANT_DIG == 64 ? 10 : sizeof value;
     bytes.append(reinterpret_cast<const char*>(&value), used).append(sizeof value - used, '\0');
 }
 

@@ -73,7 +73,7 @@ std::string csv_heading(const TableHeader& header, bool with_units) {
 std::string ecsv_datatype(ColumnType type, int bits) {
     if (type == ColumnType::count) return "int64";
     if (type == ColumnType::estimate) return "float64";
-    if (type == ColumnType::text || bits > std::numeric_limits<long double>::digits) return "string";
+    if (type == ColumnType::text || bits > 64) return "string";
     return bits <= 24 ? "float32" : bits <= 53 ? "float64" : "float128";  // NumPy's name for long double
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/integrate/batch/detail/ps_lanes.hpp"
+#include "lib/integrate/batch/x86/detail/ps_lanes.hpp"
 
 namespace ulpine::x86::lanes {
 

@@ -1,7 +1,7 @@
 // The batch loops of PS in double.
 
-#include "lib/integrate/batch/detail/adaptive_lanes.hpp"
-#include "lib/integrate/batch/detail/fixed_lanes.hpp"
+#include "lib/integrate/batch/x86/detail/adaptive_lanes.hpp"
+#include "lib/integrate/batch/x86/detail/fixed_lanes.hpp"
 #include "lib/integrate/methods/ps_adaptive.hpp"
 #include "lib/integrate/methods/ps_fixed.hpp"
 #include "lib/kernels/instruction_set.hpp"

@@ -3,7 +3,7 @@
 #include <limits>
 #include <optional>
 
-#include "lib/integrate/batch/detail/ps_lanes.hpp"
+#include "lib/integrate/batch/x86/detail/ps_lanes.hpp"
 
 namespace ulpine::x86::lanes {
 
