@@ -68,6 +68,7 @@ MethodInfo describe_method(std::string_view name_or_path, const std::string& fol
     std::error_code ignored;
     if (text.find_first_of("/.") != std::string::npos || std::filesystem::is_regular_file(path, ignored))
         return read_method_file(path.string());
+    if (lowered(text) == "taylor") throw InputError("the Taylor series method is called ps here");
     const std::vector<std::string> names = method_names();
     throw InputError("must be " + alternatives(names) + ", or the path of a method file, not " +
                      in_quotes(text) + suggestion(lowered(text), names));

@@ -6,6 +6,7 @@
 
 #include "lib/expr/notation.hpp"
 #include "lib/expr/suggest.hpp"
+#include "lib/integrate/method_table.hpp"
 #include "lib/models/field_model.hpp"
 #include "lib/scenario/detail/table_reader.hpp"
 #include "precision/errors.hpp"
@@ -222,13 +223,14 @@ void Scenario::add_equation(std::string_view equation, const std::string& place)
 
 std::vector<std::string> Scenario::files() const {
     std::vector<std::string> paths;
+    if (is_from_file_) paths.push_back(name_);
     for (const Table& table : tables_) {
         const bool has_file = table.name.starts_with("field") || table.name.starts_with("tables.");
         const Entry* entry = has_file              ? table.find("file")
                              : table.name == "run" ? table.find("method")
                                                    : nullptr;
         if (entry == nullptr || entry->is_list) continue;
-        if (has_file || entry->values[0].find_first_of("./") != std::string::npos)
+        if (has_file || !method_named(entry->values[0]))
             paths.push_back(std::filesystem::path(detail::folder_for(*this, *entry)) / entry->values[0]);
     }
     return paths;

@@ -52,7 +52,7 @@ public:
 
     const std::string& name() const { return name_; }
 
-    // The files that its keys name: of tables, of fields and of the method.
+    // The file that it was read from, and those that its keys name: of tables, of fields and of the method.
     std::vector<std::string> files() const;
 
     // Text that from_toml reads back to the same scenario.
@@ -60,6 +60,7 @@ public:
 
 private:
     std::string name_;
+    bool is_from_file_ = false;
     std::vector<Table> tables_;
 };
 

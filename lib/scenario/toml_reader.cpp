@@ -270,7 +270,9 @@ Scenario Scenario::from_file(const std::string& path) {
         text.append(block, 0, file.gcount());
     }
     if (file.bad()) throw InputError(path + ": cannot read the scenario");
-    return from_toml(text, path);
+    Scenario scenario = from_toml(text, path);
+    scenario.is_from_file_ = true;
+    return scenario;
 }
 
 }  // namespace ulpine

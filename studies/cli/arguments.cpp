@@ -12,13 +12,17 @@ namespace {
 
 bool is_positional(const OptionSpec& spec) { return !spec.name.starts_with('-'); }
 
-// Short for --set. The studies that vary the stages have a flag of their own.
-const OptionSpec stages_flag{"--stages", "S", "Of rkg or radau"};
+// A study that varies a setting has its own flag of that name, for a list.
+bool is_setting(const OptionSpec& spec) {
+    return std::ranges::any_of(flags::setting_options(), [&](const OptionSpec& setting) {
+        return setting.name == spec.name && setting.value == spec.value;
+    });
+}
 
 bool is_common(const OptionSpec& spec) {
-    constexpr std::array<std::string_view, 7> rare{"--event", "--stop-when", "--rounding", "--arithmetic",
-                                                   "--order", "--tolerance", "--stages"};
-    return std::ranges::count(rare, spec.name) == 0;
+    constexpr std::array<std::string_view, 6> rare{"--event",      "--stop-when", "--rounding",
+                                                   "--arithmetic", "--order",     "--tolerance"};
+    return std::ranges::count(rare, spec.name) == 0 && !is_setting(spec);
 }
 
 std::string overview(std::span<const Study> commands) {
@@ -39,7 +43,8 @@ class CommandParser {
 public:
     CommandParser(const Study& command, const std::vector<OptionSpec>& passed)
         : app_(command.summary + "\n" + (command.examples.empty() ? "" : "\n" + command.examples),
-               "ulpine " + command.name) {
+               "ulpine " + command.name),
+          takes_problem_(command.takes_problem) {
         app_.allow_extras()->set_help_flag();  // groups are shown in the order of their first options
         app_.get_formatter()->column_width(36);
         const std::vector<OptionSpec> of_problem = problem_options_of(command);
@@ -71,8 +76,8 @@ public:
             for (const std::string& value : option->results()) {
                 if (is_positional(spec)) {
                     words.push_back(value);
-                } else if (spec.name == stages_flag.name && spec.help == stages_flag.help) {
-                    invocation.options.add("--set", "run.stages=" + value);
+                } else if (takes_problem_ && is_setting(spec)) {
+                    invocation.options.add("--set", flags::as_setting(spec.name, value));
                 } else {
                     invocation.options.add(spec.name, spec.value.empty() ? "" : value);
                 }
@@ -132,6 +137,7 @@ private:
     std::string see_help() const { return "; see `" + app_.get_name() + " --help`"; }
 
     CLI::App app_;
+    bool takes_problem_;
     std::vector<std::pair<OptionSpec, CLI::Option*>> declared_;
 };
 
@@ -149,7 +155,7 @@ const std::vector<OptionSpec>& general_options() {
 std::vector<OptionSpec> problem_options_of(const Study& command) {
     if (!command.takes_problem) return {};
     std::vector<OptionSpec> options = flags::problem_options();
-    options.push_back(stages_flag);
+    std::ranges::copy(flags::setting_options(), std::back_inserter(options));
     return options;
 }
 

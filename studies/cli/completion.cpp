@@ -84,11 +84,12 @@ Offers values_of(const OptionSpec& spec, const Study& command) {
             offers.words.emplace_back(scenario.name, scenario.description());
     }
     if (name == "--method" || name == "--methods" || name == "METHOD") offers.add(method_names());
-    if (name == "--precision" || name == "--precisions")
+    if (name.ends_with("-precision") || name.ends_with("-precisions"))
         offers.add(
             {"float", "double", "long-double", "double-double", "float128", "mpfr:256", "half", "bfloat16"});
     if (name == "--rounding" || name == "--roundings") offers.add(rounding_names());
     if (name == "--arithmetic") offers.add({"tuned", "plain"});
+    if (name == "--compensation" || name == "--subnormals") offers.add({"on", "off"});
     if (name == "--units") offers.add({"si", "normalised"});
     if (name == "--proof") offers.add({"auto", "required", "off"});
     if (name == "--study") offers.add(swept_studies());

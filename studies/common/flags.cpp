@@ -107,6 +107,10 @@ void judge_proof(const ProofStatus& status, ProofMode mode, Answer& answer) {
     }
 }
 
+bool parse_switch(const std::string& text, const std::string& flag) {
+    return parse_choice(text, {"off", "on", "false", "true"}, flag) % 2 == 1;
+}
+
 bool read_si(const Options& options) {
     return options.choice(units.name, {"si", "normalised", "normalized"}) == 0;
 }

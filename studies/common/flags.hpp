@@ -59,6 +59,9 @@ struct Rows {
 Job job_behind(Job job, const Rows& rows);
 Rows read_rows(const Request& request, const Job& job, bool output_is_table = true);
 
+// "on" or "off"; "true" and "false" will do too.
+bool parse_switch(const std::string& text, const std::string& flag);
+
 // Whether --units asks for SI.
 bool read_si(const Options& options);
 

@@ -2,6 +2,7 @@
 
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
+#include "studies/common/flags.hpp"
 #include "studies/scenarios/built_in.hpp"
 
 namespace ulpine::flags {
@@ -48,6 +49,30 @@ const std::vector<OptionSpec>& problem_options() {
         {"--set", "TABLE.KEY=VALUE", "Any key of the scenario; an empty value removes it", true},
     };
     return options;
+}
+
+const std::vector<OptionSpec>& setting_options() {
+    static const std::vector<OptionSpec> options{
+        {"--stages", "S", "Of rkg or radau"},
+        {"--compensation", "on|off", "Compensated summation of the state"},
+        {"--subnormals", "on|off", "Subnormal numbers (default), or zero in their place"},
+        {"--state-precision", "NAME", "A wider precision for the state alone"},
+    };
+    return options;
+}
+
+// Values are checked here, so that an error names the flag that was typed.
+std::string as_setting(const std::string& flag, const std::string& value) {
+    const auto truth = [&] { return std::string(parse_switch(value, flag) ? "true" : "false"); };
+    if (flag == "--stages")
+        return "run.stages=" + std::to_string(parse_whole_number(value, 1, StepSettings::stage_limit, flag));
+    if (flag == "--compensation") return "run.compensated=" + truth();
+    if (flag == "--subnormals") return "run.subnormals=" + truth();
+    try {
+        return "run.state_precision=" + Precision::parse(lowered(trimmed(value))).name();
+    } catch (const InputError& error) {
+        throw InputError(flag + ": " + error.what());
+    }
 }
 
 void apply(const Options& options, Scenario& scenario) {

@@ -9,6 +9,10 @@ namespace ulpine::flags {
 
 const std::vector<OptionSpec>& problem_options();
 
+// Flags that are short for --set, and the value of --set that one stands for.
+const std::vector<OptionSpec>& setting_options();
+std::string as_setting(const std::string& flag, const std::string& value);
+
 // The scenario that PROBLEM names, if given, with the flags above applied.
 Scenario read_scenario(const Options& options);
 

@@ -1,9 +1,12 @@
 #include "studies/common/study.hpp"
 
 #include "lib/expr/constant.hpp"
+#include "lib/expr/parser.hpp"
+#include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
 #include "precision/float_mode.hpp"
 #include "studies/common/flags.hpp"
+#include "studies/common/own_files.hpp"
 #include "studies/common/problem_flags.hpp"
 
 namespace ulpine {
@@ -60,13 +63,61 @@ std::vector<std::string> bare_time_warnings(const Request& request) {
     return warnings;
 }
 
+bool mentions(const std::string& text, const std::string& name) {
+    try {
+        return std::ranges::count(names_in(text), name) > 0;
+    } catch (const InputError&) {
+        return text.find(name) != std::string::npos;
+    }
+}
+
+bool is_read(const Request& request, const std::string& parameter) {
+    const auto has_it = [&](const std::string& text) { return mentions(text, parameter); };
+    for (const Scenario::Table& table : request.scenario.tables()) {
+        for (const Scenario::Entry& entry : table.entries) {
+            if (std::ranges::any_of(entry.values, has_it) ||
+                (table.name != "parameters" && has_it(entry.key)))
+                return true;
+        }
+    }
+    return std::ranges::any_of(request.options.given(), [&](const auto& given) {
+        return given.first != "--parameter" && std::ranges::any_of(given.second, has_it);
+    });
+}
+
+// A mistyped name would leave the problem as it was, with no sign of that.
+void warn_of_unread_parameters(const Request& request, std::vector<std::string>& warnings) {
+    const std::vector<Scenario::Entry>& parameters = request.scenario.table("parameters").entries;
+    for (const Scenario::Entry& entry : parameters) {
+        if (entry.place != "-p" || is_read(request, entry.key)) continue;
+        std::vector<std::string> others;
+        for (const Scenario::Entry& other : parameters) {
+            if (&other != &entry) others.push_back(other.key);
+        }
+        warnings.push_back("-p: the problem does not use " + in_quotes(entry.key) +
+                           ", so its value has no effect" + suggestion(entry.key, others));
+    }
+}
+
+void warn_of_dropped_outputs(const Options& options, const std::vector<OptionSpec>& specs,
+                             std::vector<std::string>& warnings) {
+    for (const OptionSpec& spec : specs) {
+        if ((spec.name == "--output" || spec.name == "--report") && !spec.repeated &&
+            options.values(spec.name).size() > 1)
+            warnings.push_back(spec.name + " takes one file, so only " + in_quotes(options.text(spec.name)) +
+                               " was written");
+    }
+}
+
 }  // namespace
 
 Answer answer_as_listed(const Study& typed, const Request& request) {
     const DefaultFloatMode mode;
-    refuse_overwriting(request, typed.options);
+    detail::OutputFiles(request.options).refuse_inputs_of(request, typed.options);
     Answer answer = as_requested(typed.answer(request), request);
-    const std::vector<std::string> warnings = bare_time_warnings(request);
+    std::vector<std::string> warnings = bare_time_warnings(request);
+    warn_of_unread_parameters(request, warnings);
+    warn_of_dropped_outputs(request.options, typed.options, warnings);
     answer.warnings.insert(answer.warnings.begin(), warnings.begin(), warnings.end());
     return answer;
 }

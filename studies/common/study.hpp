@@ -50,12 +50,8 @@ inline Answer as_requested(Answer answer, const Request& request) {
     return answer;
 }
 
-// Throws InputError if a file that the request writes is, under any name, one that it reads or writes
-// otherwise.
-void refuse_overwriting(const Request& request, const std::vector<OptionSpec>& specs);
-
 // The study's answer, with what holds for all studies: it keeps its inputs, is computed in the default
-// floating-point mode, and warns of a bare time beside --units si.
+// floating-point mode, and warns of flags that may not do what was meant.
 Answer answer_as_listed(const Study& typed, const Request& request);
 
 // The study that `define` gives, whose numbers are typed, as all_studies() lists it: heeding Request::typed.

@@ -9,6 +9,7 @@
 #include "lib/expr/suggest.hpp"
 #include "lib/scenario/method_file.hpp"
 #include "precision/errors.hpp"
+#include "studies/common/flags.hpp"
 #include "studies/floor/pilot_run.hpp"
 
 namespace ulpine::flags {
@@ -97,17 +98,14 @@ void vary(const Options& options, const OptionSpec& flag, std::vector<NumberOpti
 
 std::vector<NumberOptions> read_number_axes(const Options& options, const NumberOptions& given) {
     using Text = const std::string&;
-    const auto is_on = [](Text item, const OptionSpec& flag) {
-        return parse_choice(item, {"off", "on", "false", "true"}, flag.name) % 2 == 1;
-    };
     std::vector<NumberOptions> choices{given};
     vary(options, roundings, choices, &NumberOptions::rounding, [](Text item) {
         return std::array{static_cast<Rounding>(parse_choice(item, rounding_names(), roundings.name))};
     });
     vary(options, compensation, choices, &NumberOptions::compensated,
-         [&](Text item) { return std::array{std::optional(is_on(item, compensation))}; });
+         [](Text item) { return std::array{std::optional(parse_switch(item, compensation.name))}; });
     vary(options, subnormals, choices, &NumberOptions::subnormals,
-         [&](Text item) { return std::array{is_on(item, subnormals)}; });
+         [](Text item) { return std::array{parse_switch(item, subnormals.name)}; });
     vary(
         options, state_precisions, choices, &NumberOptions::state_precision,
         [](Text item) {

@@ -63,8 +63,9 @@ ReportFiles::ReportFiles(const Request& request, const std::vector<TableColumn>&
         written_.push_back(path);
     }
     if (options.has("--report")) {
-        pages_.push_back(std::make_unique<AtomicFile>(options.text("--report")));
-        written_.push_back(options.text("--report"));
+        const std::string path = options.text("--report");
+        (lowered(path).ends_with(".svg") ? drawings_ : pages_).push_back(std::make_unique<AtomicFile>(path));
+        written_.push_back(path);
     }
 }
 

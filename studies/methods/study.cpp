@@ -3,6 +3,7 @@
 #include "lib/integrate/order_conditions.hpp"
 #include "lib/report/text_table.hpp"
 #include "lib/scenario/method_file.hpp"
+#include "precision/errors.hpp"
 
 namespace ulpine {
 namespace {
@@ -15,12 +16,12 @@ std::string kind_of(const MethodInfo& method) {
 }
 
 // A method that is not data has no conditions to check.
-Json method_json(const MethodInfo& method) {
+Json method_json(const MethodInfo& method, int stages = StepSettings().stages) {
     Json json{{"name", method.name},     {"kind", kind_of(method)},          {"order", nullptr},
               {"stages", nullptr},       {"implicit", method.is_implicit()}, {"adaptive", method.adapts},
               {"order_defect", nullptr}, {"first_failure", nullptr}};
     if (method.has_stages || method.pusher) {
-        json["stages"] = method.has_stages ? StepSettings().stages : 1;
+        json["stages"] = method.has_stages ? stages : 1;
         json["order"] = method.order_at(json["stages"]);
     }
     if (!method.tableau && !method.splitting) return json;
@@ -50,7 +51,7 @@ std::string description(const MethodInfo& method, const Json& json) {
     if (json.contains("embedded_order"))
         text += ", with an embedded method of order " + count_text(json["embedded_order"]);
     text +=
-        method.has_stages ? "; run.stages sets others, and the order is " + order_rule(method) + "\n" : "\n";
+        method.has_stages ? "; --stages sets others, and the order is " + order_rule(method) + "\n" : "\n";
     if (json["order_defect"].is_null()) return text;
     const std::string defect = json["order_defect"];
     if (json["order"] != 0) {
@@ -67,10 +68,13 @@ Answer answer_methods(const Request& request) {
     Answer answer{.json = json_header("methods")};
     if (request.options.has("METHOD")) {
         const MethodInfo method = describe_method(request.options.text("METHOD"));
-        answer.json.update(method_json(method));
+        const auto stages = request.options.whole_number("--stages", 1, StepSettings::stage_limit);
+        if (stages && !method.has_stages) throw InputError("--stages: is for rkg and radau");
+        answer.json.update(method_json(method, static_cast<int>(stages.value_or(StepSettings().stages))));
         answer.text = description(method, answer.json);
         return answer;
     }
+    if (request.options.has("--stages")) throw InputError("--stages: name the method too, rkg or radau");
     TextTable table{{"method", "kind", "order", "stages", "step"}};
     for (const std::string& name : method_names()) {
         const MethodInfo method = describe_method(name);
@@ -94,7 +98,8 @@ Study methods_study() {
             .summary = "List the methods, or find the order of one",
             .examples = "Examples:\n  ulpine methods dop853\n  ulpine methods kutta3.toml\n",
             .takes_problem = false,
-            .options = {{"METHOD", "", "A name, or a file with a tableau or a splitting"}},
+            .options = {{"METHOD", "", "A name, or a file with a tableau or a splitting"},
+                        {"--stages", "S", "Of rkg or radau (default 2)"}},
             .answer = answer_methods};
 }
 

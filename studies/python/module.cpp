@@ -303,5 +303,11 @@ PYBIND11_MODULE(_core, module) {
     });
     module.def("answer", detail::answer);
     module.def("flags_of", detail::flags_of);
+    module.def("setting_flags", [] {
+        std::vector<std::string> names;
+        for (const OptionSpec& spec : flags::setting_options()) names.push_back(spec.name);
+        return names;
+    });
+    module.def("as_setting", flags::as_setting);
     module.def("version", version);
 }

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "lib/base/text.hpp"
 #include "lib/expr/suggest.hpp"
 #include "precision/errors.hpp"
 
@@ -16,6 +17,10 @@ const BuiltInScenario* look_up(const std::string& name) {
 }
 
 std::string advice(const std::string& name) {
+    std::error_code ignored;
+    if (name.find('=') != std::string::npos) return "; an equation goes after -e";
+    if (std::filesystem::exists(name + ".toml", ignored))
+        return "; did you mean " + in_quotes(name + ".toml") + "?";
     std::vector<std::string> names;
     for (const BuiltInScenario& scenario : built_in_scenarios()) names.emplace_back(scenario.name);
     const std::string nearest = suggestion(name, names);
@@ -54,7 +59,16 @@ Scenario load_scenario(const std::string& path_or_name) {
         throw InputError(in_quotes(path_or_name) + " is neither a file nor a built-in scenario" +
                          advice(path_or_name));
     }
-    return Scenario::from_file(path_or_name);
+    try {
+        return Scenario::from_file(path_or_name);
+    } catch (const InputError& error) {
+        const std::string ending = lowered(std::filesystem::path(path_or_name).extension().string());
+        if (ending != ".csv" && ending != ".npy" && ending != ".npz" && ending != ".h5" && ending != ".mat")
+            throw;
+        throw InputError(
+            error.what() +
+            std::string("; a table of results goes after the problem, as in `ulpine validate PROBLEM FILE`"));
+    }
 }
 
 }  // namespace ulpine

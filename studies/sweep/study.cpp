@@ -1,7 +1,6 @@
 #include "studies/common/study.hpp"
 
 #include <chrono>
-#include <filesystem>
 
 #include "lib/expr/suggest.hpp"
 #include "lib/report/html.hpp"
@@ -37,9 +36,6 @@ SweepPlan read_plan(const Request& request) {
     const Options& options = request.options;
     if (options.has(table_flag.name) && options.text(table_flag.name).empty())
         throw InputError("--table: the name is empty");
-    std::error_code ignored;
-    if (std::filesystem::equivalent(options.text(table_flag.name), options.text(flags::output.name), ignored))
-        throw InputError("--table and --output name the same file");
     const std::vector<std::string> studies = swept_studies();
     return {.vary = options.values(vary_flag.name),
             .table = options.text(table_flag.name),

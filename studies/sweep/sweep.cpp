@@ -4,6 +4,7 @@
 
 #include "precision/float_mode.hpp"
 #include "studies/common/flags.hpp"
+#include "studies/common/own_files.hpp"
 #include "studies/sweep/detail/runner.hpp"
 
 namespace ulpine {
@@ -104,6 +105,10 @@ SweepSummary sweep(const Scenario& scenario, const SweepPlan& plan,
                    const std::function<void(const SweepJob&)>& on_job, const Progress& progress) {
     const DefaultFloatMode mode;
     const detail::SweepGrid grid(scenario, plan);
+    if (const detail::OutputFiles outputs(plan.study_options); outputs.any_exists()) {
+        const std::vector<OptionSpec> specs = swept_options(plan.study);
+        grid.for_each_choice_of_files([&](const Request& job) { outputs.refuse_inputs_of(job, specs); });
+    }
     const detail::SweepRunner runner(grid, swept_study(plan.study));
     progress.stage(job_count_text(plan.placement.shard.size(grid.size())));
     JobDiagnostics diagnostics;

@@ -182,9 +182,17 @@ private:
         const bool is_tolerated =
             !by_step_ && pair.fine < (signs.fault ? 3 : 100) * sizes_[last] * signs.growth;
         const bool hides_roundoff = is_tolerated && sizes_[last] * signs.growth > roundoff_of(last, 0.5);
+        // A fault in the equations would spoil every file.
+        const bool is_beaten = std::ranges::any_of(tables_, [&](const Judgement& other) {
+            return other.result.digits.min > tables_[last].result.digits.min + 1;
+        });
         if (pair.fine < 2 * signs.printing) {
             settle(last, {Limit::print, shown_if(last > 1),
                           stalled + ", near the rounding of the values as written. Write more digits."});
+        } else if (is_beaten && !is_near_roundoff(last, 1)) {
+            settle(last, {Limit::undecided, Certainty::likely,
+                          "A coarser file is over ten times as accurate as this one. Check that the " +
+                              size_word() + "s are given in the order of the files."});
         } else if (has_stalled && !is_tolerated &&
                    (is_fault || (!is_near_roundoff(last, 1) && (agree || excess(last) > 10)))) {
             if (signs.fault && !is_shown(own)) blame(*signs.fault, Certainty::shown, own);

@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -17,6 +18,13 @@ FILES = {
     "rows.csv": "t,y\n0,1\n1,0.367879\n",
     "jobs.csv": "y\n1\n2\n",
     "euler.toml": "a = [[]]\nb = [1]\n",
+    "mine": "a = [[]]\nb = [1]\n",
+    "files.csv": "FILE\nrows.csv\n",
+    "methods.csv": "method\nmine\n",
+    "rates.csv": "tables.rate.file\njobs.csv\n",
+    "times": "0\n1\n",
+    "decay.rows": DECAY,
+    "log.jobs": "",
 }
 
 
@@ -36,6 +44,15 @@ FILES = {
         "validate decay.toml rows.csv --reference stored.json --output stored.json",
         "sweep decay.toml --table jobs.csv --output jobs.csv",
         "sweep decay.toml --study validate --vary FILE=rows.csv,jobs.csv --output rows.csv",
+        "run decay.toml --method mine --step 1 --report mine",
+        "run decay.rows --checkpoint decay",
+        "floor decay.toml --methods rk4,mine --report mine",
+        "sweep decay.toml --study validate --table files.csv --output rows.csv",
+        "sweep decay.toml --study validate --vary FILE=- --output rows.csv",
+        "sweep decay.toml --study validate --vary FILE=jobs.csv --times times --report times",
+        "sweep decay.toml --step 1 --table methods.csv --report mine",
+        "sweep decay.toml --table rates.csv --output jobs.csv",
+        "sweep decay.toml --vary y=1,2 --state . --report log.jobs",
     ],
 )
 def test_no_command_replaces_its_own_input(ulpine, command):
@@ -52,8 +69,60 @@ def test_no_command_replaces_its_own_input(ulpine, command):
 
 def test_two_outputs_cannot_share_a_file_but_an_earlier_result_is_replaced(ulpine):
     assert "both name" in ulpine.refusal("run", "lorenz", "--output", "a.csv", "--report", "./a.csv")
+    (ulpine.folder / "link.html").symlink_to("saved")
+    assert "both name" in ulpine.refusal("run", "lorenz", "--checkpoint", "saved", "--report", "link.html")
+    assert "both name" in ulpine.refusal("run", "lorenz", "--checkpoint", "saved", "--report", "saved.rows")
     for _ in range(2):
         ulpine("run", "lorenz", "--method", "rk45", "--until", 1, "--output", "a.csv", "--checkpoint", "rk45")
+
+
+def test_the_rows_of_a_checkpoint_replace_no_other_file(ulpine):
+    ulpine.file("saved.rows", "my notes")
+    job = ["run", "lorenz", "--until", 1, "--samples", 40000, "--checkpoint", "saved", "--output", "a.csv"]
+    assert "holds something else" in ulpine(*job, status=2).stderr
+    assert (ulpine.folder / "saved.rows").read_text() == "my notes"
+
+
+@pytest.mark.parametrize(
+    "command, warning",
+    [
+        ("reference lorenz -p roh=10", "does not use 'roh', so its value has no effect; did you mean 'rho'?"),
+        ("run lorenz -p r=10", "does not use 'r'"),
+        ("run lorenz --output a.csv --output b.csv", "only 'b.csv' was written"),
+        ("run lorenz -p rho=2*a -p a=5 -p level=1 --event x-level", ""),
+    ],
+)
+def test_a_flag_without_effect_is_warned_of(ulpine, command, warning):
+    messages = ulpine(*command.split(), "--until", 1).stderr
+    assert warning in messages if warning else messages == ""
+
+
+@pytest.mark.parametrize(
+    "command, hint",
+    [
+        ("run y'=-y -i y=1 --until 1", "goes after -e"),
+        ("run decay", "did you mean 'decay.toml'"),
+        ("validate rows.csv decay.toml", "validate PROBLEM FILE"),
+        ("run lorenz --method taylor", "called ps"),
+        ("run lorenz --method rkg --step 1 --stages 0", "--stages"),
+    ],
+)
+def test_a_newcomers_slip_gets_a_hint(ulpine, command, hint):
+    for name, text in FILES.items():
+        ulpine.file(name, text)
+    assert hint in ulpine.refusal(*command.split())
+
+
+def test_methods_gives_the_order_for_a_number_of_stages(ulpine):
+    assert [ulpine.json("methods", name, "--stages", 3)["order"] for name in ("rkg", "radau")] == [6, 5]
+
+
+def test_files_listed_in_another_order_than_their_tolerances_do_not_blame_the_equations(ulpine):
+    for tolerance in ("1e-6", "1e-8", "1e-10"):
+        ulpine("run", "pendulum", "--method", "rk45", "--tolerance", tolerance, "--output", f"{tolerance}.csv")
+    files = ["1e-10.csv", "1e-6.csv", "1e-8.csv"]  # as a shell sorts them
+    text = ulpine("validate", "pendulum", *files, "--tolerances", "1e-6,1e-8,1e-10").stdout
+    assert "another solution" not in text and "order of the files" in " ".join(text.split())
 
 
 @pytest.mark.parametrize("job", ["sweep lorenz --vary rho=1,2", "run lorenz --samples 3", "reference lorenz --json"])
@@ -143,8 +212,30 @@ def test_stages_is_a_flag_of_every_command_that_runs_a_method(ulpine):
     state = ulpine.json(*job, "--stages", 4)["state"]
     assert state == ulpine.json(*job, "--set", "run.stages=4")["state"] != ulpine.json(*job)["state"]
     assert state["x"] in ulpine("sweep", *job[1:], "--stages", 4, "--vary", "precision=double").stdout
-    assert "run.stages" in ulpine.refusal(*job, "--stages", "2,8")
+    assert "--stages" in ulpine.refusal(*job, "--stages", "2,8")
     assert len(ulpine.json("floor", *job[1:], "--precision", "double", "--stages", "2,3")["cells"]) == 2
+
+
+@pytest.mark.parametrize(
+    "flag, value, setting",
+    [
+        ("--compensation", "on", "compensated=true"),
+        ("--subnormals", "off", "subnormals=false"),
+        ("--state-precision", "float", "state_precision=float"),
+    ],
+)
+def test_the_choices_that_floor_varies_are_flags_of_run(ulpine, flag, value, setting):
+    job = ["run", "-e", "y' = -y", "-i", "y=1", "--until", 12, "--method", "euler", "--step", "1/64"]
+    job += ["--precision", "half"]
+    state = ulpine.json(*job, flag, value)["state"]
+    assert state == ulpine.json(*job, "--set", f"run.{setting}")["state"] != ulpine.json(*job)["state"]
+    assert flag in ulpine.refusal(*job, flag, f"{value},{value}")
+
+
+@pytest.mark.parametrize("command", ["run", "floor", "compare"])
+def test_a_report_named_as_a_drawing_is_one(ulpine, command):
+    ulpine(command, "pendulum", "--until", 1, "--precision", "double", "--report", "drawn.svg")
+    assert ElementTree.parse(ulpine.folder / "drawn.svg").getroot().tag.endswith("svg")
 
 
 @pytest.mark.parametrize("command", ["run", "reference", "validate", "floor", "sweep"])

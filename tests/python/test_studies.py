@@ -45,7 +45,7 @@ def test_each_flag_of_a_study_is_a_typed_parameter(study):
         "names",
         "plot",
         "threads",
-        "stages",
+        *(flag[2:].replace("-", "_") for flag in _core.setting_flags()),
     }
     assert typing.get_type_hints(getattr(ulpine, study)).keys() >= parameters.keys()
 
@@ -193,6 +193,24 @@ def test_stages_is_a_keyword_of_any_study():
     options = {"until": 1, "method": "rkg", "step": "0.5"}
     errors = [abs(ulpine.run(OSCILLATOR, stages=stages, **options).state["x"] - numpy.sin(1)) for stages in (2, 6)]
     assert errors[0] > 1e-6 and errors[1] < 1e-14
+
+
+@pytest.mark.parametrize(
+    "keyword, key, value",
+    [
+        ("compensation", "compensated", True),
+        ("subnormals", "subnormals", False),
+        ("state_precision", "state_precision", "float"),
+    ],
+)
+def test_the_choices_that_floor_varies_are_keywords_of_run(keyword, key, value):
+    def end(**more):
+        job = {"initial": {"y": 1}, "until": 12, "method": "euler", "step": "1/64", "precision": "half"}
+        return ulpine.run("y' = -y", **job, **more).state["y"]
+
+    assert end(**{keyword: value}) == end(set={f"run.{key}": value}) != end()
+    with pytest.raises(ulpine.InputError, match=flag_of(keyword)):
+        end(**{keyword: "maybe"})
 
 
 def test_work_on_arrays_gets_the_checks_of_every_study(tmp_path):

@@ -12,9 +12,9 @@ def examples(name: str | None = None) -> Result:
     return ask(Result, "examples", None, {"NAME": name})
 
 
-def methods(method: File | None = None) -> Result:
+def methods(method: File | None = None, *, stages: int | None = None) -> Result:
     """Lists the methods, or finds the order of one, given by name or in a file."""
-    return ask(Result, "methods", None, {"METHOD": method})
+    return ask(Result, "methods", None, {"METHOD": method, "stages": stages})
 
 
 def paper(

@@ -199,6 +199,9 @@ def ensemble(
     order: int | None = None,
     stages: int | None = None,
     tolerance: Number | None = None,
+    compensation: bool | str | None = None,
+    subnormals: bool | str | None = None,
+    state_precision: str | None = None,
     threads: int | None = None,
     **more: Never,
 ) -> Ensemble:

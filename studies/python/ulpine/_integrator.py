@@ -45,6 +45,9 @@ class Integrator:
         order: int | None = None,
         stages: int | None = None,
         tolerance: Number | None = None,
+        compensation: bool | str | None = None,
+        subnormals: bool | str | None = None,
+        state_precision: str | None = None,
         **more: Never,
     ) -> None:
         statement = Statement(problem, keywords(locals()))

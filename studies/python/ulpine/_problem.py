@@ -61,7 +61,12 @@ class Statement:
         if isinstance(problem, Iterator | numpy.ndarray):
             problem = list(problem)
         self._times = _times_in([problem, options])
-        self.options = {name: value for name, value in options.items() if value is not None and value is not False}
+        # False leaves a flag out, except that a setting takes it as its value.
+        self.options = {
+            name: value
+            for name, value in options.items()
+            if value is not None and (value is not False or flag_of(name) in _core.setting_flags())
+        }
         self.scenario = _core.Scenario("problem") if problem is None else self._scenario_of(problem)
         self._take_tables()
 
@@ -162,8 +167,8 @@ class Statement:
         flags = []
         for keyword, value in self.options.items():
             flag = flag_of(keyword)
-            if flag == "--stages" and flag not in repeated and "--set" in repeated:
-                flags.append(("--set", f"run.stages={self.text(value)}"))
+            if flag in _core.setting_flags() and flag not in repeated and "--set" in repeated:
+                flags.append(("--set", _core.as_setting(flag, self.text(value))))
                 continue
             if flag not in repeated:
                 keywords = [name[2:].replace("-", "_") for name in repeated if name.startswith("--")]

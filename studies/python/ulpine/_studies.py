@@ -42,6 +42,9 @@ def run(
     order: int | None = None,
     stages: int | None = None,
     tolerance: Number | None = None,
+    compensation: bool | str | None = None,
+    subnormals: bool | str | None = None,
+    state_precision: str | None = None,
     threads: int | None = None,
     **more: Never,
 ) -> Solution:
@@ -80,6 +83,9 @@ def reference(
     order: int | None = None,
     stages: int | None = None,
     tolerance: Number | None = None,
+    compensation: bool | str | None = None,
+    subnormals: bool | str | None = None,
+    state_precision: str | None = None,
     threads: int | None = None,
     **more: Never,
 ) -> Solution:
@@ -112,6 +118,9 @@ def series(
     step: Number | None = None,
     stages: int | None = None,
     tolerance: Number | None = None,
+    compensation: bool | str | None = None,
+    subnormals: bool | str | None = None,
+    state_precision: str | None = None,
     threads: int | None = None,
     **more: Never,
 ) -> Series:
@@ -141,6 +150,9 @@ def lyapunov(
     order: int | None = None,
     stages: int | None = None,
     tolerance: Number | None = None,
+    compensation: bool | str | None = None,
+    subnormals: bool | str | None = None,
+    state_precision: str | None = None,
     threads: int | None = None,
     **more: Never,
 ) -> Exponents:
@@ -168,6 +180,9 @@ def periods(
     order: int | None = None,
     stages: int | None = None,
     tolerance: Number | None = None,
+    compensation: bool | str | None = None,
+    subnormals: bool | str | None = None,
+    state_precision: str | None = None,
     threads: int | None = None,
     **more: Never,
 ) -> Periods:

@@ -29,6 +29,14 @@ void RowLog::move_to_file() {
     const long end = block_sizes_.empty() ? 0
                                           : std::accumulate(block_sizes_.begin(), block_sizes_.end(),
                                                             std::ssize(rows_heading));
+    if (end == 0) {
+        std::string heading(rows_heading.size(), '\0');
+        heading.resize(
+            std::ifstream(path_, std::ios::binary).read(heading.data(), std::ssize(heading)).gcount());
+        if (!rows_heading.starts_with(heading))
+            throw OutputError("--checkpoint: its rows go to '" + printable(path_) +
+                              "', which holds something else; name another file");
+    }
     const int descriptor = ::open(path_.c_str(), O_CREAT | O_WRONLY | O_APPEND | O_CLOEXEC, 0666);
     if (descriptor < 0) throw_output_error(path_, errno);
     int error = ::ftruncate(descriptor, end) != 0 ? errno : 0;

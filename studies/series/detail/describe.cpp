@@ -210,8 +210,9 @@ std::string true_value_text(const PartialSums& sums) {
 std::string series_time_text(const Expr& time) {
     const std::string typed = to_text(time);
     const std::string decimal = to_decimal(evaluate(time, 53));
-    const bool is_small_fraction = time.is_number() && time.value().get_den() < 10;
-    return typed.size() <= 20 && (is_small_fraction || typed.size() <= decimal.size()) ? typed : decimal;
+    const bool is_small_fraction =
+        time.is_number() && time.value().get_den() < 10 && abs(time.value().get_num()) < 10;
+    return typed.size() <= 20 && (is_small_fraction || typed.size() < decimal.size()) ? typed : decimal;
 }
 
 std::string series_subject(const SeriesResult& result, const SeriesMarkup& markup) {

@@ -60,6 +60,27 @@ Request SweepGrid::request(long index) const {
     return request;
 }
 
+void SweepGrid::for_each_choice_of_files(const std::function<void(const Request&)>& visit) const {
+    const auto may_name_file = [](const SweepKey& key) {
+        return !key.option.empty() || key.path.ends_with(".file") || key.path == "run.method";
+    };
+    visit(base_);
+    for (const Axis& axis : axes_) {
+        for (std::size_t key = 0; key < axis.keys.size(); ++key) {
+            for (long position = 0; may_name_file(axis.keys[key]) && position < axis.size; ++position) {
+                Request request = base_;
+                try {
+                    axis.keys[key].apply(axis.value(position, key).shown, axis.place(position),
+                                         request.scenario, request.options);
+                } catch (const InputError&) {
+                    continue;
+                }
+                visit(request);
+            }
+        }
+    }
+}
+
 std::string SweepGrid::identity() const {
     Json parts{base_.scenario.to_toml(), base_.options.given()};
     for (const Axis& axis : axes_) {

@@ -21,6 +21,10 @@ public:
     // Whether the flag is given to any job.
     bool has_option(const std::string& flag) const;
 
+    // Visits enough requests to have every value of each axis that may name a file. Refused ones are left
+    // out.
+    void for_each_choice_of_files(const std::function<void(const Request&)>& visit) const;
+
 private:
     // The job's position along each axis.
     std::vector<long> positions(long index) const;

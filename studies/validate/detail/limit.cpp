@@ -22,7 +22,8 @@ constexpr Real roundoff_margin = 30;
 const std::string smaller_step = "A smaller step or tolerance gives more digits.";
 const std::string more_precision = "A smaller step would not help; more precision would.";
 const std::string experiment =
-    "To decide, run again with half the step or a tenth of the tolerance, and give both files.";
+    "To decide, run again with half the step or a tenth of the tolerance, and give both files "
+    "with --steps or --tolerances.";
 
 Finding other_problem(const Validation& result) {
     return {Limit::input, result.diagnosis[0].certainty,
