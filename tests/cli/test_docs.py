@@ -32,12 +32,14 @@ SETTINGS = re.compile(r"([A-Z_]+=\S+ +)*")
 # Commands that cannot run here: a pattern, and the file that runs them or their like.
 RUN_ELSEWHERE = {
     r"make (build|test)": ".ci/run",
+    r"make demo": "tests/install/debian",
     r"cmake/install-packages .*": ".ci/run",
     r"\.ci/compile-alone.*": ".ci/run",
     r"cmake --(preset release|build build).*": "tests/install/run",
     r"sudo cmake --install build": "tests/release/build_user_project",
     r"sudo apt install \./build/ulpine_\*\.deb": "tests/install/run",  # as a dry run of dpkg
     r"pip (install|wheel) .*": "tests/install/run",
+    r"micromamba (create -y|run) -n (builder|ulpine) .*": "tests/install/conda",
     r"build/sanitize/bin/test_scenario": ".ci/run",
     r"mpirun -n \d+ ulpine sweep .*": "tests/cli/test_sweep_placement.py",
 }
@@ -45,7 +47,6 @@ RUN_ELSEWHERE = {
 # Commands that nothing runs by itself: a pattern, and why. A script among them must at least exist.
 RUN_BY_HAND = {
     r"\.ci/run": "it runs this test",
-    r"make demo": "it is a whole build; its floor study is a console block of the README",
     r"tests/install/.*": "each takes whole builds",
     r"python3 tests/proof/mutants\.py": "it builds the checker and tests it once for each term",
     r"python3 tests/models/check_igrf\.py .*": "it needs ppigrf; test_igrf.py holds values that it printed",
