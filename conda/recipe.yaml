@@ -11,7 +11,9 @@ source:
 
 build:
   skip: not linux
-  script: python -m pip install . --no-deps --no-build-isolation --verbose
+  script:
+    - export CMAKE_GENERATOR=Ninja CMAKE_BUILD_PARALLEL_LEVEL=$CPU_COUNT
+    - python -m pip install . --no-deps --no-build-isolation --verbose
   dynamic_linking:
     overdepending_behavior: ignore # the libraries for file formats are loaded at need
 

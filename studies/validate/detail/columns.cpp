@@ -1,6 +1,6 @@
 #include "studies/validate/detail/columns.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <span>

@@ -1,6 +1,6 @@
 #include "studies/validate/detail/words.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "precision/mpfr.hpp"
 
