@@ -1,6 +1,7 @@
 #include "studies/paper/detail/agreement.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
