@@ -22,7 +22,8 @@ std::string list_by_topic() {
 Answer answer_examples(const Request& request) {
     Answer answer{.json = json_header("examples")};
     if (request.options.has("NAME")) {
-        const BuiltInScenario& scenario = find_built_in(request.options.text("NAME"));
+        const std::string name = request.options.text("NAME");
+        const BuiltInScenario& scenario = find_built_in(name);
         answer.json["name"] = scenario.name;
         answer.json["scenario"] = answer.text = scenario.text;
         return answer;

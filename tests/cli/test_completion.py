@@ -33,7 +33,7 @@ def test_every_flag_of_every_command_is_offered(ulpine):
     assert offers(ulpine, "") == commands
     assert {"run", "sweep", "examples"} < set(commands)
     for command in commands:
-        listed = re.findall(r"^  (?:-\w,)?(--[\w-]+)", ulpine(command, "--help").stdout, re.MULTILINE)
+        listed = re.findall(r"^ {2,12}(?:-\w, *)?(--[\w-]+)", ulpine(command, "--help").stdout, re.MULTILINE)
         assert set(offers(ulpine, command, "--")) == set(listed), command
 
 

@@ -240,8 +240,7 @@ def test_a_report_named_as_a_drawing_is_one(ulpine, command):
 
 @pytest.mark.parametrize("command", ["run", "reference", "validate", "floor", "sweep"])
 def test_help_starts_with_an_example_and_the_common_options(ulpine, command):
-    text = ulpine(command, "--help").stdout
-    places = [
-        text.index(part) for part in (f"  ulpine {command} ", "\n  -e,--equation", "\n  --rounding", "\n  --threads")
-    ]
+    text = " ".join(ulpine(command, "--help").stdout.split())  # versions of CLI11 differ in their spacing
+    parts = (f"Examples: ulpine {command} ", """--equation "x' = v""", "--rounding NAME", "--threads N")
+    places = [text.index(part) for part in parts]
     assert places == sorted(places)

@@ -34,7 +34,7 @@ def test_each_flag_of_a_study_is_a_typed_parameter(study):
     program = Path(ulpine.__file__).parents[2] / "bin/ulpine"
     if program.exists():  # it adds flags of its own
         shown = subprocess.run([program, study, "--help"], capture_output=True, text=True, check=True).stdout
-        flags |= {*re.findall(r"^  (?:-\w,)?(--[\w-]+)", shown, re.MULTILINE)} - {"--help", "--json", "--quiet"}
+        flags |= {*re.findall(r"^ {2,12}(?:-\w, *)?(--[\w-]+)", shown, re.MULTILINE)} - {"--help", "--json", "--quiet"}
     if study in ("examples", "methods"):
         flags.discard("--threads")
     taken = {flag_of(name) for name in parameters} | {flag for flag, name in POSITIONAL.items() if name in parameters}
