@@ -24,7 +24,7 @@ ReferenceOptions read_reference_options(const Request& request) {
 
 void warn_of_unused_flags(const Options& options, std::vector<std::string>& warnings) {
     for (const std::string flag :
-         {"--method", "--precision", "--arithmetic", "--step", "--order", "--tolerance"}) {
+         {"--method", "--precision", "--rounding", "--arithmetic", "--step", "--order", "--tolerance"}) {
         if (options.has(flag)) warnings.push_back(flag + " has no effect: a reference chooses that itself");
     }
 }

@@ -1,8 +1,10 @@
 
+#include "lib/integrate/method_table.hpp"
 #include "lib/run/run.hpp"
 #include "lib/table/output/table_writer.hpp"
 #include "precision/errors.hpp"
 #include "studies/common/flags.hpp"
+#include "studies/common/problem_flags.hpp"
 #include "studies/run/detail/plots.hpp"
 #include "studies/run/detail/recorder.hpp"
 #include "studies/run/summary.hpp"
@@ -60,6 +62,15 @@ std::optional<Checkpoint> read_checkpoint(const Options& options, const Job& job
     return Checkpoint::from_options(options, "run", std::move(identity));
 }
 
+// A scenario's file may hold these keys for another method, but a flag was meant for this one.
+void warn_of_unused_settings(const Scenario& scenario, const Job& job, std::vector<std::string>& warnings) {
+    const MethodInfo& method = info_of(job.settings.method);
+    if (method.order != 0 && flags::is_overridden(scenario, "order"))
+        warnings.push_back("the order has no effect on " + method.name + ": only ps takes one");
+    if (!method.has_stages && flags::is_overridden(scenario, "stages"))
+        warnings.push_back("the stages have no effect on " + method.name + ": only rkg and radau take them");
+}
+
 Answer answer_run(const Request& whole) {
     Request request = whole;
     const Options& options = request.options;
@@ -97,6 +108,7 @@ Answer answer_run(const Request& whole) {
     RunResult result = recorder.run(table.get(), rows_in_json ? &samples : nullptr);
     result.warnings.insert(result.warnings.end(), behind.warnings.begin(), behind.warnings.end());
     add_run_result(answer, job, result, units);
+    warn_of_unused_settings(request.scenario, job, answer.warnings);
     if (table && !answer.failure.empty()) table->note_failure(answer.failure);
     if (table) table->commit();
 

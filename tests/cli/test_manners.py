@@ -88,6 +88,10 @@ def test_the_rows_of_a_checkpoint_replace_no_other_file(ulpine):
     [
         ("reference lorenz -p roh=10", "does not use 'roh', so its value has no effect; did you mean 'rho'?"),
         ("run lorenz -p r=10", "does not use 'r'"),
+        ("run lorenz --method rk4 --step 0.01 --order 8", "order has no effect on rk4"),
+        ("run lorenz --stages 3", "stages have no effect on ps"),
+        ("run lorenz --method rkg --step 0.01 --stages 3", ""),
+        ("reference lorenz --rounding up", "--rounding has no effect"),
         ("run lorenz --output a.csv --output b.csv", "only 'b.csv' was written"),
         ("run lorenz -p rho=2*a -p a=5 -p level=1 --event x-level", ""),
     ],
