@@ -172,6 +172,7 @@ struct boost::multiprecision::number_category<ulpine::detail::QuadBackend<Bits>>
 
 // long double has the same range on every processor that ulpine runs on.
 template <int Bits>
+// NOLINTNEXTLINE(bugprone-std-namespace-modification): allowed, since the backend is our own type
 struct std::numeric_limits<ulpine::detail::QuadFloat<Bits>> : std::numeric_limits<long double> {
     using Number = ulpine::detail::QuadFloat<Bits>;
     using Pattern = ulpine::detail::QuadPattern;
