@@ -33,19 +33,6 @@ bool names_own_descriptor(const std::filesystem::path& path) {
            std::filesystem::equivalent(folder_of(path), own_descriptors, ignored);
 }
 
-// Unlike canonical(), this follows a link whose target does not exist yet. It stops at a descriptor:
-// the file behind /dev/stdout is the shell's, and must not be replaced.
-std::filesystem::path follow_links(std::filesystem::path path) {
-    constexpr int max_links = 40;  // the kernel's limit, so stat() reports a loop
-    std::error_code error;
-    for (int link = 0; link < max_links && !names_own_descriptor(path); ++link) {
-        const std::filesystem::path next = std::filesystem::read_symlink(path, error);
-        if (error) break;
-        path = folder_of(path) / next;
-    }
-    return path;
-}
-
 // Offers hidden names beside `target` to `create` until one is free. Empty, with errno set, on failure.
 template <class Create>
 std::string claim_draft_name(const std::string& target, Create create) {
@@ -68,6 +55,17 @@ void sync_folder(const std::filesystem::path& folder) {
 
 }  // namespace
 
+std::filesystem::path detail::follow_links(std::filesystem::path path) {
+    constexpr int max_links = 40;  // the kernel's limit, so stat() reports a loop
+    std::error_code error;
+    for (int link = 0; link < max_links && !names_own_descriptor(path); ++link) {
+        const std::filesystem::path next = std::filesystem::read_symlink(path, error);
+        if (error) break;
+        path = folder_of(path) / next;
+    }
+    return path;
+}
+
 AtomicFile::AtomicFile(std::string path, Draft draft) : path_(std::move(path)) {
     if (path_.empty()) throw OutputError("cannot write a file with an empty name");
     open(draft);
@@ -78,7 +76,7 @@ AtomicFile::AtomicFile(std::string path, Draft draft) : path_(std::move(path)) {
 AtomicFile::~AtomicFile() { discard(); }
 
 void AtomicFile::open(Draft draft) {
-    const std::filesystem::path target = follow_links(path_);
+    const std::filesystem::path target = detail::follow_links(path_);
     if (path_ == "-" || names_own_descriptor(target)) {
         std::fflush(stdout);
         const int shared = path_ == "-" ? STDOUT_FILENO : std::stoi(target.filename());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 #include <string_view>
 
@@ -52,5 +53,11 @@ void print(std::string_view text);
 
 // The bytes of a regular file. Throws an InputError that names it.
 std::string read_whole_file(const std::string& path, std::size_t max_bytes);
+
+namespace detail::inline of_base {
+// Where an AtomicFile of this name is put. Unlike canonical(), this follows a link whose target does not
+// exist yet. It stops at a descriptor: the file behind /dev/stdout is the shell's, and must not be replaced.
+std::filesystem::path follow_links(std::filesystem::path path);
+}  // namespace detail::inline of_base
 
 }  // namespace ulpine

@@ -111,6 +111,14 @@ bool parse_switch(const std::string& text, const std::string& flag) {
     return parse_choice(text, {"off", "on", "false", "true"}, flag) % 2 == 1;
 }
 
+Precision parse_precision(const std::string& text, const std::string& flag) {
+    try {
+        return Precision::parse(lowered(text));
+    } catch (const InputError& error) {
+        throw InputError(flag + ": " + error.what());
+    }
+}
+
 bool read_si(const Options& options) {
     return options.choice(units.name, {"si", "normalised", "normalized"}) == 0;
 }

@@ -62,6 +62,9 @@ Rows read_rows(const Request& request, const Job& job, bool output_is_table = tr
 // "on" or "off"; "true" and "false" will do too.
 bool parse_switch(const std::string& text, const std::string& flag);
 
+// A precision's name, in any case of letters. An error names the flag.
+Precision parse_precision(const std::string& text, const std::string& flag);
+
 // Whether --units asks for SI.
 bool read_si(const Options& options);
 

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "lib/base/atomic_file.hpp"
 #include "lib/integrate/method_table.hpp"
 #include "precision/errors.hpp"
 
@@ -14,12 +15,9 @@ bool is_output_flag(const std::string& flag) {
     return flag == "--output" || flag == "--report" || flag == "--checkpoint";
 }
 
-// Unlike canonical(), this follows a link whose target does not exist yet, as writing would.
-std::filesystem::path resolved_path(std::filesystem::path path) {
+std::filesystem::path resolved_path(const std::string& path) {
     std::error_code ignored;
-    for (int link = 0; link < 40 && is_symlink(symlink_status(path, ignored)); ++link)
-        path = path.parent_path() / read_symlink(path, ignored);
-    return weakly_canonical(absolute(path, ignored), ignored);
+    return weakly_canonical(absolute(follow_links(path), ignored), ignored);
 }
 
 }  // namespace

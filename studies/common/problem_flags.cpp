@@ -68,11 +68,7 @@ std::string as_setting(const std::string& flag, const std::string& value) {
         return "run.stages=" + std::to_string(parse_whole_number(value, 1, StepSettings::stage_limit, flag));
     if (flag == "--compensation") return "run.compensated=" + truth();
     if (flag == "--subnormals") return "run.subnormals=" + truth();
-    try {
-        return "run.state_precision=" + Precision::parse(lowered(trimmed(value))).name();
-    } catch (const InputError& error) {
-        throw InputError(flag + ": " + error.what());
-    }
+    return "run.state_precision=" + parse_precision(std::string(trimmed(value)), flag).name();
 }
 
 void apply(const Options& options, Scenario& scenario) {

@@ -37,13 +37,7 @@ std::vector<int> read_range(const std::string& text, int least, int most, const 
 
 std::vector<Precision> read_precisions(std::string text, const std::string& flag) {
     text = lowered(text);
-    if (!text.starts_with("mpfr:")) {
-        try {
-            return {Precision::parse(text)};
-        } catch (const InputError& error) {
-            throw InputError(flag + ": " + error.what());
-        }
-    }
+    if (!text.starts_with("mpfr:")) return {parse_precision(text, flag)};
     std::vector<Precision> all;
     for (const int bits :
          read_range(text.substr(5), Precision::min_bits, Precision::max_bits, flag + ": a bit count"))
